@@ -1,0 +1,43 @@
+#include "engine/expr/linear_solve.hpp"
+
+namespace bifsweep {
+namespace {
+
+/// Exchanges two rows where the lower has the larger entry in `column`.
+void order_by_pivot(State& upper, State& lower, std::size_t column) {
+  const Expr exchange = upper[column].is(0) ? 1 : less(abs(upper[column]), abs(lower[column]));
+  for (std::size_t j = column; j < upper.size(); ++j) {
+    const Expr raised = select(exchange, lower[j], upper[j]);
+    lower[j] = select(exchange, upper[j], lower[j]);
+    upper[j] = raised;
+  }
+}
+
+}  // namespace
+
+State solve_linear(ExprMatrix matrix, const State& right) {
+  const std::size_t n = right.size();
+  for (std::size_t i = 0; i < n; ++i) matrix[i].push_back(right[i]);
+
+  State inverse_pivot(n);
+  for (std::size_t k = 0; k < n; ++k) {
+    for (std::size_t i = k + 1; i < n; ++i) {
+      if (!matrix[i][k].is(0)) order_by_pivot(matrix[k], matrix[i], k);
+    }
+    inverse_pivot[k] = 1 / matrix[k][k];
+    for (std::size_t i = k + 1; i < n; ++i) {
+      const Expr factor = matrix[i][k] * inverse_pivot[k];
+      for (std::size_t j = k + 1; j <= n; ++j) matrix[i][j] = matrix[i][j] - factor * matrix[k][j];
+    }
+  }
+
+  State solution(n);
+  for (std::size_t i = n; i-- > 0;) {
+    Expr rest = matrix[i][n];
+    for (std::size_t j = i + 1; j < n; ++j) rest = rest - matrix[i][j] * solution[j];
+    solution[i] = rest * inverse_pivot[i];
+  }
+  return solution;
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "engine/expr/op.hpp"
+
+namespace bifsweep {
+
+/// The address of SLEEF's function for a library call on vectors of `width` doubles: 1, 4 (AVX2)
+/// or 8 (AVX-512). All widths give the same bits on a CPU with fused multiply-add.
+void* math_function(Op op, int width);
+
+}  // namespace bifsweep

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "engine/expr/expr.hpp"
+#include "engine/kernel/isa.hpp"
+
+namespace bifsweep {
+
+/// An iteration inside each step, such as Newton's method for an implicit scheme. A lane stops
+/// once its `finished` is not 0, so its result does not depend on how long other lanes go on.
+struct InnerIteration {
+  State symbols;
+  State initial;  ///< From the inputs and the state.
+  State next;     ///< From the inputs, the state and the symbols.
+  Expr finished;  ///< Likewise: whether `next` is the last. Where it never is, the result is NaN.
+  int limit = 0;
+};
+
+/// A computation to be carried out in many independent lanes at once.
+struct KernelSpec {
+  State inputs;   ///< Symbols whose values stay as the caller sets them.
+  State state;    ///< Symbols that each step replaces.
+  State next;     ///< Their values after a step, from the inputs, state and inner symbols.
+  State outputs;  ///< What `evaluate` computes, from the inputs and the state.
+  InnerIteration inner;
+  /// `advance` tracks the extremes of this many leading state rows; see Workspace::extremes.
+  std::size_t watched = 0;
+  /// Inputs that have one value in all lanes. It saves registers and changes no result.
+  State uniform;
+};
+
+/// What the watched rows of one lane have done since `Workspace::forget_extremes`.
+struct Extremes {
+  bool negative;     ///< Some value was below 0, or NaN.
+  double magnitude;  ///< At least the largest magnitude, and within 1e-6 of it; NaN after a NaN.
+};
+
+/// The values of one block of lanes, a row per quantity. One thread uses it at a time.
+class Workspace {
+ public:
+  std::size_t lanes() const { return lanes_; }
+  std::span<double> input(std::size_t index) { return row(index); }
+  std::span<double> state(std::size_t index) { return row(first_state_ + index); }
+  std::span<double> output(std::size_t index) { return row(first_output_ + index); }
+
+  /// Sets every input, or the leading state rows, of one lane.
+  void set_inputs(std::size_t lane, std::span<const double> values);
+  void set_state(std::size_t lane, std::span<const double> values);
+  /// Copies the leading state rows of one lane.
+  void get_state(std::size_t lane, std::span<double> values);
+
+  Extremes extremes(std::size_t lane);
+  void forget_extremes();
+
+ private:
+  friend class Kernel;
+  struct alignas(64) CacheLine {
+    std::array<double, 8> values;
+  };
+  double* data() { return reinterpret_cast<double*>(memory_.data()); }
+  std::span<double> row(std::size_t index) { return {data() + index * lanes_, lanes_}; }
+
+  std::size_t lanes_ = 0;
+  std::size_t first_state_ = 0;
+  std::size_t first_output_ = 0;
+  std::size_t first_extreme_ = 0;
+  std::vector<CacheLine> memory_;
+};
+
+/// Machine code for a KernelSpec, compiled at run time. A lane's bits depend on nothing but its
+/// own inputs and state: not on its neighbours, the number of lanes or the instruction set.
+/// Subnormal numbers count as 0. Any number of threads may share a kernel, each with its workspace.
+class Kernel {
+ public:
+  enum class Lanes { many, one };
+
+  explicit Kernel(const KernelSpec& spec, Isa isa = best_isa(), Lanes lanes = Lanes::many);
+
+  std::size_t lanes() const;
+  Workspace workspace() const;
+
+  /// Computes what depends on the inputs alone. Call it after any input has changed.
+  void prepare(Workspace& workspace) const;
+  /// Takes `steps` steps in every lane.
+  void advance(Workspace& workspace, std::int64_t steps) const;
+  /// Fills the output rows.
+  void evaluate(Workspace& workspace) const;
+
+ private:
+  struct Compiled;
+  std::shared_ptr<const Compiled> compiled_;
+};
+
+}  // namespace bifsweep

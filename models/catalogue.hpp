@@ -1,0 +1,13 @@
+#pragma once
+
+#include "models/model.hpp"
+
+namespace bifsweep {
+
+/// The names of the built-in models, sorted.
+std::vector<std::string> catalogue_names();
+
+/// A built-in model by name, or the user's own by path. Throws InputError.
+Model load_model(const std::string& name_or_path);
+
+}  // namespace bifsweep

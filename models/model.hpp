@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/box.hpp"
+#include "engine/system.hpp"
+
+namespace bifsweep {
+
+struct Parameter {
+  std::string name;
+  double value = 0;
+};
+
+struct Variable {
+  std::string name;
+  double start = 0;
+  std::optional<Range> box;
+};
+
+struct NamedExpr {
+  std::string name;
+  Expr value;
+};
+
+/// One equation of a scheme written in a model file. Its helpers are already substituted, and
+/// `next(x)` stands in it as `next_symbol("x")`.
+struct SchemeEquation {
+  Expr left;
+  Expr right;
+  std::string where;  ///< "file:line"
+};
+
+struct WrittenScheme {
+  std::string name;
+  std::string where;  ///< Of its first line.
+  std::vector<NamedExpr> helpers;
+  std::vector<SchemeEquation> equations;
+};
+
+/// The symbol for a variable's value after the step.
+Expr next_symbol(const std::string& variable);
+
+/// A model with its functions, fixed quantities and derived parameters substituted. Its symbols
+/// are its variables and parameters, spelled as declared, `time_symbol()` and `dt_symbol()`.
+struct Model {
+  std::string name;         ///< The catalogue's, or the file's without folder and extension.
+  std::string description;  ///< The first comment line.
+  std::string text;         ///< The whole file, as UTF-8 with line feeds.
+  bool is_map = false;
+  std::vector<Variable> variables;
+  std::vector<Parameter> parameters;
+  State right_side;  ///< The rates; of a map, the next state.
+  std::vector<NamedExpr> auxiliaries;
+  std::optional<double> dt;  ///< From `@ dt`.
+  double start_time = 0;     ///< From `@ t0`; already added to `t` in the expressions.
+  std::vector<WrittenScheme> schemes;
+  std::vector<std::string> warnings;  ///< Each as "file:line:column: text".
+
+  /// The variables' symbols.
+  State state() const;
+  /// The symbols for `System::parameters`.
+  State system_parameters() const;
+  /// The right side at another state and time.
+  State rate(const State& at, const Expr& time = time_symbol()) const;
+  /// The model as it stands: a flow sampled every `dt`, or a map.
+  System system() const;
+};
+
+}  // namespace bifsweep

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace bifsweep {
+
+/// The bytes of a model or job file. Throws InputError if it is unreadable or far too large.
+std::string read_text_file(const std::string& path);
+
+/// Text as people save or paste it, as UTF-8 with line feeds and plain spaces, minus signs and
+/// apostrophes. Throws InputError, naming `source`, if it is not text.
+std::string decode_text(std::string_view bytes, const std::string& source);
+
+/// A finite number, whatever the locale. Throws InputError with a message that begins with `where`.
+double read_number(std::string_view text, const std::string& where);
+
+std::string_view trimmed(std::string_view text);
+std::string lower_case(std::string_view text);
+
+/// "; did you mean 'K'?" for the one of `known` that is near `name`; empty if none is.
+std::string suggestion(std::string_view name, const std::vector<std::string>& known);
+
+/// "a, b, c".
+std::string listed(const std::vector<std::string>& words, std::string_view separator = ", ");
+
+}  // namespace bifsweep

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+
+#include "models/model.hpp"
+
+namespace bifsweep {
+
+/// A model under a scheme.
+struct Scheme {
+  std::string label;  ///< As typed, with its options.
+  std::string name;   ///< Without options or aliases: `heun` for `rk2`, `nsfd` for `pesn:q=4`.
+  System system;
+  /// For `esn` and `nsfd`: the q in the parameters, or `automatic_q_symbol()` where none is given.
+  std::optional<Expr> q;
+  /// The order of accuracy; 0 for `ode` and `map`, which are exact.
+  int order = 1;
+
+  bool has_automatic_q() const { return q && *q == automatic_q_symbol(); }
+};
+
+/// Derives the scheme that `label` names, such as "nsfd:q=4.5". Throws InputError.
+Scheme make_scheme(const Model& model, const std::string& label);
+
+}  // namespace bifsweep

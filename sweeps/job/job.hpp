@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstdint>
+
+#include "engine/kernel/isa.hpp"
+#include "schemes/scheme.hpp"
+#include "sweeps/job/axis.hpp"
+#include "sweeps/job/options.hpp"
+
+namespace bifsweep {
+
+/// The command that a job is for; some defaults differ.
+enum class Purpose { run, audit, continuation };
+
+enum class Compute { orbit, fixed_points, error, consistency, period, lyapunov, basins };
+
+/// Which states of an orbit are its samples.
+struct Record {
+  enum class Kind { steps, maxima, section, strobe };
+  Kind kind = Kind::steps;
+  /// The variable, the expression whose zero is crossed, or the time between samples.
+  Expr argument;
+  std::string text = "steps";
+};
+
+/// What is to be computed: everything that a result's values depend on, and nothing else.
+struct Job {
+  Purpose purpose = Purpose::run;
+  Model model;
+  std::vector<Scheme> schemes;
+  std::vector<Axis> axes;
+  std::vector<double>
+      parameters;  ///< In the order of `System::parameters`; the automatic q is NaN.
+  std::vector<double> start;
+  Box box;
+  std::vector<Compute> compute;
+  std::int64_t transient = 1000;
+  std::int64_t keep = 64;
+  Record record;
+  std::int64_t average = 10000;
+  int max_period = 64;
+  double bound = 1e30;
+  double max_dt = 1000;
+  bool certify = false;
+  /// What the user should know: the model's warnings, a guessed box, an analysis that was skipped.
+  std::vector<std::string> notes;
+
+  bool wants(Compute what) const;
+  std::size_t dt_slot() const { return model.parameters.size(); }
+  std::size_t q_slot() const { return model.parameters.size() + 1; }
+};
+
+struct Shard {
+  std::size_t index = 0;
+  std::size_t count = 1;
+};
+
+/// How the work is done, never what comes out.
+struct Execution {
+  std::string output;  ///< Empty where none was named.
+  int threads = 1;
+  std::optional<Shard> shard;
+  Isa isa = best_isa();
+  bool every_step = false;
+  int compression = 0;  ///< The deflate level; 0 for none.
+  bool force = false;
+  bool quiet = false;
+  bool dry_run = false;
+};
+
+/// Checks the options against the model and fills in the defaults. Throws InputError.
+Job resolve_job(const Options& options, Purpose purpose);
+Execution resolve_execution(const Options& options);
+
+/// The job as a job file, with every default spelled out. Equal jobs give equal text.
+std::string job_text(const Job& job);
+
+/// The job that a result file was made from: `text` from `job_text`, with its model's text.
+Job restore_job(const std::string& text, const std::string& model_text, Purpose purpose);
+
+}  // namespace bifsweep

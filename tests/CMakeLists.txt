@@ -1,0 +1,37 @@
+find_package(doctest REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+# Tests spend their time in the libraries; unoptimised, they build in a third of the time.
+add_compile_options(-O0)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(test_support PUBLIC doctest::doctest PRIVATE nlohmann_json::nlohmann_json)
+target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+set_property(SOURCE support/locations.cpp PROPERTY COMPILE_DEFINITIONS
+             BIFSWEEP_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+             BIFSWEEP_PROGRAM="${PROJECT_BINARY_DIR}/bifsweep")
+
+# add_suite(FOLDER LIBRARY): one test program from the sources under FOLDER.
+function(add_suite folder library)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(sources)
+    add_executable(${folder}_tests ${sources})
+    target_link_libraries(${folder}_tests PRIVATE ${library} test_support)
+    add_test(NAME ${folder} COMMAND ${folder}_tests)
+  endif()
+endfunction()
+
+add_suite(engine engine)
+add_suite(models models)
+add_suite(schemes schemes)
+add_suite(sweeps sweeps)
+add_suite(tools commands)
+
+# Each script under scripts/ takes the program's path and checks it against another program.
+file(GLOB scripts CONFIGURE_DEPENDS scripts/*_test.*)
+foreach(script IN LISTS scripts)
+  get_filename_component(name ${script} NAME_WE)
+  add_test(NAME ${name} COMMAND ${script} $<TARGET_FILE:bifsweep>)
+endforeach()

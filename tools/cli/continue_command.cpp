@@ -1,0 +1,7 @@
+#include "tools/cli/command.hpp"
+
+namespace bifsweep {
+
+Command continue_command() { return {.name = "continue"}; }
+
+}  // namespace bifsweep

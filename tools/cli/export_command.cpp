@@ -1,0 +1,7 @@
+#include "tools/cli/command.hpp"
+
+namespace bifsweep {
+
+Command export_command() { return {.name = "export"}; }
+
+}  // namespace bifsweep

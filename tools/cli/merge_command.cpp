@@ -1,0 +1,7 @@
+#include "tools/cli/command.hpp"
+
+namespace bifsweep {
+
+Command merge_command() { return {.name = "merge"}; }
+
+}  // namespace bifsweep

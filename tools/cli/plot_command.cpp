@@ -1,0 +1,7 @@
+#include "tools/cli/command.hpp"
+
+namespace bifsweep {
+
+Command plot_command() { return {.name = "plot"}; }
+
+}  // namespace bifsweep

@@ -1,0 +1,7 @@
+#include "tools/cli/command.hpp"
+
+namespace bifsweep {
+
+Command run_command() { return {.name = "run"}; }
+
+}  // namespace bifsweep

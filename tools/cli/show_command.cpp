@@ -1,0 +1,7 @@
+#include "tools/cli/command.hpp"
+
+namespace bifsweep {
+
+Command show_command() { return {.name = "show"}; }
+
+}  // namespace bifsweep

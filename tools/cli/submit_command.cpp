@@ -1,0 +1,7 @@
+#include "tools/cli/command.hpp"
+
+namespace bifsweep {
+
+Command submit_command() { return {.name = "submit"}; }
+
+}  // namespace bifsweep

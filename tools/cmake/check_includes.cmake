@@ -1,0 +1,11 @@
+# Fails if a file under FOLDER includes a project header from outside the ALLOWED folders.
+string(REGEX REPLACE "\\|$" "" ALLOWED "${ALLOWED}")
+file(GLOB_RECURSE files ${FOLDER}/*.cpp ${FOLDER}/*.hpp)
+foreach(file IN LISTS files)
+  file(STRINGS ${file} includes REGEX "^#include \"")
+  list(FILTER includes EXCLUDE REGEX "^#include \"(${ALLOWED})/")
+  if(includes)
+    message(FATAL_ERROR "${file} may include only from ${ALLOWED}, but has ${includes}")
+  endif()
+endforeach()
+file(TOUCH ${STAMP})

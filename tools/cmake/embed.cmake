@@ -1,0 +1,16 @@
+# embed_files(TARGET FUNCTION FOLDER): builds the files under FOLDER into TARGET, as
+# `std::span<const EmbeddedFile> FUNCTION()`, sorted by their path within FOLDER.
+function(embed_files target function folder)
+  set(root ${PROJECT_SOURCE_DIR}/${folder})
+  file(GLOB_RECURSE names CONFIGURE_DEPENDS RELATIVE ${root} ${root}/*)
+  list(FILTER names EXCLUDE REGEX "\\.[ch]pp$")
+  set(entries "")
+  foreach(name IN LISTS names)
+    file(READ ${root}/${name} text)
+    string(APPEND entries "      {\"${name}\", R\"embedded(${text})embedded\"},\n")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${root}/${name})
+  endforeach()
+  set(source ${PROJECT_BINARY_DIR}/embedded/${function}.cpp)
+  configure_file(${PROJECT_SOURCE_DIR}/tools/cmake/embedded.cpp.in ${source} @ONLY)
+  target_sources(${target} PRIVATE ${source})
+endfunction()
