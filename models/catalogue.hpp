@@ -1,8 +1,12 @@
 #pragma once
 
+#include "models/embedded_file.hpp"
 #include "models/model.hpp"
 
 namespace bifsweep {
+
+/// The files of models/catalogue, which the build embeds.
+std::span<const EmbeddedFile> catalogue_files();
 
 /// The names of the built-in models, sorted.
 std::vector<std::string> catalogue_names();
