@@ -40,6 +40,12 @@ bool has_decimal_comma(std::string_view text) {
 
 }  // namespace
 
+void check_text_size(std::size_t bytes, const std::string& source) {
+  if (bytes <= limits::file_bytes) return;
+  throw InputError(source + ": too large for a model or job file; the limit is " +
+                   std::to_string(limits::file_bytes >> 20) + " MiB");
+}
+
 std::string read_text_file(const std::string& path) {
   const auto unreadable = [&] {
     return InputError("cannot read '" + path + "': " + std::strerror(errno));
@@ -50,10 +56,7 @@ std::string read_text_file(const std::string& path) {
   std::string bytes(limits::file_bytes + 1, '\0');
   bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
   if (std::ferror(file.get()) != 0) throw unreadable();
-  if (bytes.size() > limits::file_bytes) {
-    throw InputError(path + ": too large for a model or job file; the limit is " +
-                     std::to_string(limits::file_bytes >> 20) + " MiB");
-  }
+  check_text_size(bytes.size(), path);
   bytes.shrink_to_fit();
   return bytes;
 }

@@ -9,6 +9,9 @@ namespace bifsweep {
 /// The bytes of a model or job file. Throws InputError if it is unreadable or far too large.
 std::string read_text_file(const std::string& path);
 
+/// Throws InputError, naming `source`, if no model or job file may be that large.
+void check_text_size(std::size_t bytes, const std::string& source);
+
 /// Text as people save or paste it, as UTF-8 with line feeds and plain spaces, minus signs and
 /// apostrophes. Throws InputError, naming `source`, if it is not text.
 std::string decode_text(std::string_view bytes, const std::string& source);

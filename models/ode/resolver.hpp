@@ -1,0 +1,68 @@
+#pragma once
+
+#include <map>
+
+#include "models/model.hpp"
+#include "models/ode/declarations.hpp"
+
+namespace bifsweep::ode {
+
+/// Names beyond the model's that a formula may use, and that come before the model's.
+struct Scope {
+  std::vector<NamedExpr> locals;
+  bool has_next = false;  ///< Whether next(x) has a meaning.
+};
+
+/// Gives formulas their meaning as expressions in the model's symbols.
+class Resolver {
+ public:
+  Resolver(const Declarations& declared, Messages& messages);
+
+  /// Makes a definition stand for `value`. Call it before any formula is resolved.
+  void bind(const Definition& definition, const Expr& value);
+
+  Expr resolve(const Formula& formula, const Scope& scope = {});
+  /// What a definition's name stands for; a function is tried on placeholders, to find its faults.
+  Expr resolve(const Definition& definition);
+
+ private:
+  struct Frame {
+    const Scope& scope;
+    /// Set while a function is checked without real arguments, so that no index is known.
+    bool is_trial = false;
+    std::optional<double> sum_index;
+  };
+
+  Expr evaluate(const Formula& formula, const Frame& frame);
+  Expr evaluate_name(const Formula& name, const Frame& frame);
+  Expr evaluate_chain(const Formula& chain, const Frame& frame);
+  Expr evaluate_call(const Formula& call, const Frame& frame);
+  State evaluate_arguments(const Formula& call, std::size_t arity, const Frame& frame);
+  Expr evaluate_sum(const Formula& call, const Frame& frame);
+  Expr evaluate_shift(const Formula& call, const Frame& frame);
+  Expr evaluate_next(const Formula& call) const;
+  double whole_constant(const Formula& formula, const Frame& frame);
+
+  Expr value_of(const Definition& definition, Place use);
+  Expr apply_function(const Definition& function, const State& args, Place use, bool is_trial);
+  Expr expand(const Definition& definition, Place use, const Frame& frame);
+
+  void check_arity(const Formula& call, std::size_t arity) const;
+  void check_depth(const Expr& value, Place place) const;
+  [[noreturn]] void fail_for_name(const Formula& name, const Frame& frame) const;
+  [[noreturn]] void fail_for_function(const Formula& call) const;
+
+  const Declarations& declared_;
+  Messages& messages_;
+  /// Definitions as XPPAUT lays them out in memory, which is what shift() walks along.
+  std::vector<const Definition*> constants_;
+  std::vector<const Definition*> quantities_;
+  std::map<const Definition*, std::size_t> addresses_;
+  std::map<const Definition*, Expr> values_;
+  std::map<std::tuple<const Definition*, bool, std::vector<Expr::Digest>>, Expr> calls_;
+  std::vector<const Definition*> open_;  ///< The definitions being expanded, outermost first.
+  std::size_t nesting_ = 0;
+  std::size_t operations_ = 0;
+};
+
+}  // namespace bifsweep::ode

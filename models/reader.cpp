@@ -1,0 +1,194 @@
+#include "models/reader.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "engine/errors.hpp"
+#include "engine/expr/traversal.hpp"
+#include "engine/numbers.hpp"
+#include "models/ode/directives.hpp"
+#include "models/ode/lines.hpp"
+#include "models/ode/statements.hpp"
+#include "models/text.hpp"
+
+namespace bifsweep {
+namespace {
+
+using ode::Context;
+using ode::Declarations;
+using ode::Definition;
+using ode::Messages;
+using ode::Resolver;
+using Kind = Definition::Kind;
+
+std::string stem_of(std::string path) {
+  path.erase(0, path.rfind('/') + 1);
+  const std::size_t dot = path.rfind('.');
+  return dot == 0 ? path : path.substr(0, dot);
+}
+
+/// In XPPAUT the method decides whether equations are a map; x(t+1)= only changes its default.
+bool is_map(const Declarations& declared, Messages& messages) {
+  const auto& all = declared.definitions();
+  const auto first = std::ranges::find_if(all, &Definition::is_next_value);
+  if (first == all.end() || declared.method_is_discrete == true) {
+    return declared.method_is_discrete.value_or(false);
+  }
+  if (declared.method_is_discrete == false) {
+    messages.warn(first->place,
+                  "as in XPPAUT, '@ meth' makes this a differential equation "
+                  "although it is written as a map; write '@ meth=discrete' for a map");
+    return false;
+  }
+  for (const Definition& other : all) {
+    if (other.kind != Kind::variable || other.is_next_value) continue;
+    messages.warn(other.place,
+                  "as in XPPAUT, this gives the next value and not a rate, since line " +
+                      std::to_string(first->place.line) + " makes the model a map");
+  }
+  return true;
+}
+
+/// What a declared parameter stands for. One named dt is the step, unless the file shows that it
+/// is something else, such as the death rate dT; then it must not be spelled like the step.
+Expr parameter_symbol(const Definition& parameter, const Declarations& declared, bool in_map) {
+  if (lower_case(parameter.name) != "dt") return Expr::symbol(parameter.name);
+  const double value = parameter.formula.value;
+  const bool is_step = in_map || (parameter.name == "dt" && declared.dt.value_or(value) == value);
+  if (is_step && value > 0) return dt_symbol();
+  return Expr::symbol(parameter.name == "dt" ? "DT" : parameter.name);
+}
+
+void add_parameter(const Definition& parameter, Model& model, const Context& context) {
+  const Expr symbol = parameter_symbol(parameter, context.declared, model.is_map);
+  context.resolver.bind(parameter, symbol);
+  context.at_defaults.bind(parameter, parameter.formula.value);
+  if (symbol == dt_symbol()) {
+    model.dt = parameter.formula.value;
+  } else {
+    model.parameters.push_back({symbol.name(), parameter.formula.value});
+  }
+  if (symbol == dt_symbol() && !model.is_map) {
+    context.messages.warn(parameter.place,
+                          "the parameter dt is taken to be the step size; "
+                          "rename it if it is something else");
+  } else if (symbol != dt_symbol() && symbol.name() != parameter.name) {
+    context.messages.warn(parameter.place,
+                          "this parameter is not the step size, so options and "
+                          "results spell it 'DT'");
+  }
+}
+
+void check_derived(const Model& model, const Context& context) {
+  std::vector<const Definition*> derived;
+  State values;
+  for (const Definition& definition : context.declared.definitions()) {
+    if (definition.kind != Kind::derived) continue;
+    derived.push_back(&definition);
+    values.push_back(context.resolver.resolve(definition));
+  }
+  const ExprSet varying = dependents(values, joined(model.state(), {time_symbol()}));
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!varying.contains(values[i])) continue;
+    context.messages.fail(derived[i]->place,
+                          "a derived parameter cannot depend on variables or "
+                          "time; remove the '!' to make it a fixed quantity");
+  }
+}
+
+/// In the file's order, so that the first fault is the one reported.
+void add_equations(Model& model, const Context& context) {
+  for (const Definition& definition : context.declared.definitions()) {
+    const Expr value = context.resolver.resolve(definition);
+    if (definition.kind == Kind::aux) model.auxiliaries.push_back({definition.name, value});
+    if (definition.kind != Kind::variable) continue;
+    if (definition.name == dt_symbol().name()) {
+      context.messages.fail(definition.place, "'dt' is the step size; rename this variable");
+    }
+    model.variables.push_back({definition.name});
+    model.right_side.push_back(context.resolver.resolve(definition.formula));
+  }
+  check_derived(model, context);
+}
+
+void add_starts(Model& model, const Context& context) {
+  std::map<const Variable*, const ode::Start*> given;
+  for (const ode::Start& start : context.declared.starts) {
+    if (context.declared.find(start.name) == nullptr && context.declared.find_aux(start.name)) {
+      context.messages.warn(start.place, "an aux quantity needs no start; this one is ignored");
+      continue;
+    }
+    Variable& variable = find_variable(model, start.name, start.place, context);
+    const double value = constant_value(start.value, context);
+    const ode::Start* earlier = std::exchange(given[&variable], &start);
+    if (earlier != nullptr && !earlier->is_from_array && value != variable.start) {
+      context.messages.warn(start.place, ode::quoted(start.name) +
+                                             " is given a start twice; this "
+                                             "one replaces the " +
+                                             format_number(variable.start) + " of line " +
+                                             std::to_string(earlier->place.line));
+    }
+    variable.start = value;
+  }
+}
+
+/// The names of a model's text, and those that a program has added to the model since.
+Declarations declarations_of(const Model& model) {
+  Messages messages(model.name);
+  Declarations declared = read_statements(split_lines(model.text, messages).statements, messages);
+  const auto add = [&](Kind kind, const std::string& name) {
+    if (declared.find(name) == nullptr) declared.define({kind, name}, messages);
+  };
+  for (const Variable& variable : model.variables) add(Kind::variable, variable.name);
+  for (const Parameter& parameter : model.parameters) add(Kind::parameter, parameter.name);
+  return declared;
+}
+
+}  // namespace
+
+Model read_model(std::string_view bytes, const std::string& source) {
+  check_text_size(bytes.size(), source);
+  Model model{.name = stem_of(source), .text = decode_text(bytes, source)};
+  Messages messages(source);
+  const ode::Lines lines = split_lines(model.text, messages);
+  const Declarations declared = read_statements(lines.statements, messages);
+  model.description = lines.description;
+  model.is_map = is_map(declared, messages);
+  model.dt = declared.dt;
+  model.start_time = declared.start_time;
+
+  Resolver resolver(declared, messages);
+  Resolver at_defaults(declared, messages);
+  const Context context{declared, resolver, at_defaults, messages};
+  for (const Definition& definition : declared.definitions()) {
+    if (definition.kind == Kind::parameter) add_parameter(definition, model, context);
+  }
+  add_equations(model, context);
+  if (model.variables.empty()) {
+    throw InputError(source +
+                     ": the model has no equation; write one such as x' = r*x, or "
+                     "x(t+1) = r*x for a map");
+  }
+  add_starts(model, context);
+  read_directives(lines.directives, model, context);
+  model.warnings = messages.warnings();
+  return model;
+}
+
+Expr read_expression(std::string_view text, const Model& model, const std::string& source) {
+  const Declarations declared = declarations_of(model);
+  Messages messages(source, false);
+  Resolver resolver(declared, messages);
+  if (const Definition* dt = declared.find("dt"); dt != nullptr && dt->kind == Kind::parameter) {
+    resolver.bind(*dt, parameter_symbol(*dt, declared, model.is_map));
+  }
+  ode::Scope scope;
+  for (const NamedExpr& auxiliary : model.auxiliaries) {
+    if (declared.find(auxiliary.name) == nullptr) scope.locals.push_back(auxiliary);
+  }
+  const ode::Line line(decode_text(text, source), 1);
+  return resolver.resolve(parse_formula(line.view(), messages), scope);
+}
+
+}  // namespace bifsweep
