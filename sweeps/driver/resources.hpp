@@ -8,6 +8,10 @@ namespace bifsweep {
 /// Slurm's grant.
 int granted_threads();
 
+/// The cores that the tightest CPU quota allows, of cgroups version 1 or 2. `membership` is the
+/// text of /proc/self/cgroup, and `mount` is where the hierarchies are mounted.
+std::optional<int> cgroup_cores(const std::string& membership, const std::string& mount);
+
 /// The value of `--shard`: "K/N", or "auto" for what the launcher says. Throws InputError.
 Shard read_shard(const Setting& setting);
 

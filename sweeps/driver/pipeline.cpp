@@ -1,0 +1,41 @@
+#include "sweeps/driver/pipeline.hpp"
+
+#include <tbb/global_control.h>
+#include <tbb/parallel_pipeline.h>
+#include <tbb/task_arena.h>
+
+#include "engine/errors.hpp"
+
+namespace bifsweep {
+
+void stream_tiles(const std::vector<std::size_t>& tiles, int threads, std::size_t in_flight,
+                  const std::function<PackedTile(std::size_t)>& produce,
+                  const std::function<void(const PackedTile&)>& consume) {
+  // The tiles in flight live here: TBB does not destroy those it holds when it is cancelled.
+  std::vector<PackedTile> slots(in_flight);
+  std::size_t begun = 0;
+  const auto begin = [&](tbb::flow_control& flow) {
+    throw_if_stopped();
+    if (begun == tiles.size()) flow.stop();
+    return begun == tiles.size() ? begun : begun++;
+  };
+  const auto middle = [&](std::size_t turn) {
+    slots[turn % in_flight] = produce(tiles[turn]);
+    return turn;
+  };
+  const auto end = [&](std::size_t turn) {
+    throw_if_stopped();
+    consume(std::exchange(slots[turn % in_flight], {}));
+  };
+
+  using tbb::filter_mode;
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
+  tbb::task_arena(threads).execute([&] {
+    tbb::parallel_pipeline(
+        in_flight, tbb::make_filter<void, std::size_t>(filter_mode::serial_in_order, begin) &
+                       tbb::make_filter<std::size_t, std::size_t>(filter_mode::parallel, middle) &
+                       tbb::make_filter<std::size_t, void>(filter_mode::serial_in_order, end));
+  });
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,99 @@
+#include "sweeps/driver/shard_set.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "engine/errors.hpp"
+#include "models/text.hpp"
+#include "sweeps/driver/resources.hpp"
+#include "sweeps/store/result_file.hpp"
+#include "sweeps/version.hpp"
+
+namespace bifsweep {
+namespace {
+
+struct ShardFile {
+  std::string path;
+  Shard shard;
+  std::size_t job_hash = 0;
+
+  /// Equal for the shards that belong together.
+  std::pair<std::size_t, std::size_t> family() const { return {job_hash, shard.count}; }
+};
+
+ShardFile inspect(const std::string& path) {
+  const ResultFile file = ResultFile::open(path);
+  const auto shard = file.attribute("shard");
+  if (!shard) throw InputError(path + " is a whole result, not a shard");
+  if (!file.attribute("shard_checksum")) throw InputError(path + " is unfinished");
+  const std::string version = file.attribute("program_version").value_or("");
+  if (version != program_version()) {
+    throw InputError(path + " is from bifsweep " + version + ", and this is " + program_version());
+  }
+  std::string job;
+  for (const char* name : {"command", "job", "model"}) job += file.attribute(name).value_or("");
+  return {path, read_shard({"shard", *shard, path}), std::hash<std::string>()(job)};
+}
+
+/// A file of the family that most files are of.
+ShardFile typical(const std::vector<ShardFile>& files) {
+  std::map<std::pair<std::size_t, std::size_t>, std::size_t> votes;
+  for (const ShardFile& file : files) ++votes[file.family()];
+  return *std::ranges::max_element(files, {},
+                                   [&](const ShardFile& file) { return votes[file.family()]; });
+}
+
+/// Such as "shards 0, 3-7 of 9 are missing"; empty if none is.
+std::string missing_text(const std::vector<std::string>& paths) {
+  std::vector<std::string> ranges;
+  for (std::size_t first = 0; first < paths.size(); ++first) {
+    if (!paths[first].empty()) continue;
+    std::size_t last = first;
+    while (last + 1 < paths.size() && paths[last + 1].empty()) ++last;
+    if (last < first + 3) last = first;
+    ranges.push_back(std::to_string(first) + (last > first ? "-" + std::to_string(last) : ""));
+    first = last;
+  }
+  if (ranges.empty()) return "";
+  const bool is_one = std::ranges::count(paths, "") == 1;
+  return (is_one ? "shard " : "shards ") + listed(ranges) + " of " + std::to_string(paths.size()) +
+         (is_one ? " is missing" : " are missing");
+}
+
+}  // namespace
+
+std::vector<std::string> ordered_shards(const std::vector<std::string>& paths) {
+  std::vector<std::string> faults;
+  std::vector<ShardFile> files;
+  for (const std::string& path : paths) {
+    throw_if_stopped();
+    try {
+      files.push_back(inspect(path));
+    } catch (const InputError& error) {
+      faults.emplace_back(error.what());
+    }
+  }
+  if (files.empty()) throw InputError(paths.empty() ? "no shard is named" : listed(faults, "; "));
+
+  const ShardFile model = typical(files);
+  std::vector<std::string> ordered(model.shard.count);
+  for (const ShardFile& file : files) {
+    if (file.job_hash != model.job_hash) {
+      faults.push_back(file.path + " is from another job than " + model.path);
+    } else if (file.shard.count != model.shard.count) {
+      faults.push_back(file.path + " is one of " + std::to_string(file.shard.count) +
+                       " shards, but " + model.path + " is one of " +
+                       std::to_string(model.shard.count));
+    } else if (!ordered[file.shard.index].empty()) {
+      faults.push_back("shard " + std::to_string(file.shard.index) +
+                       " is doubled: " + ordered[file.shard.index] + " and " + file.path);
+    } else {
+      ordered[file.shard.index] = file.path;
+    }
+  }
+  if (const std::string text = missing_text(ordered); !text.empty()) faults.push_back(text);
+  if (!faults.empty()) throw InputError(listed(faults, "; "));
+  return ordered;
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,76 @@
+#include "sweeps/driver/shards.hpp"
+
+#include <dirent.h>
+
+#include <cstdio>
+#include <set>
+
+#include "sweeps/analyses/analysis.hpp"
+#include "sweeps/store/journal.hpp"
+
+namespace bifsweep {
+namespace {
+
+/// The output function of SplitMix64 (Steele, Lea and Flood, 2014).
+std::uint64_t scrambled(std::uint64_t value) {
+  value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
+  value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
+  return value ^ (value >> 31);
+}
+
+}  // namespace
+
+std::string shard_path(const std::string& output, const std::string& index, std::size_t count) {
+  const std::string stem = output.substr(0, output.size() - (output.ends_with(".h5") ? 3 : 0));
+  return stem + ".shard-" + index + "-of-" + std::to_string(count) + ".h5";
+}
+
+std::string shard_path(const std::string& output, const Shard& shard) {
+  return shard_path(output, std::to_string(shard.index), shard.count);
+}
+
+std::vector<Shard> shards_on_disk(const std::string& output) {
+  const auto close = [](DIR* folder) { closedir(folder); };
+  const std::unique_ptr<DIR, decltype(close)> folder(opendir(folder_of(output).c_str()), close);
+  if (!folder) return {};
+  const std::string base = output.substr(output.rfind('/') + 1);
+  std::set<std::pair<std::size_t, std::size_t>> found;
+  while (const dirent* entry = readdir(folder.get())) {
+    const std::string name = entry->d_name;
+    const std::size_t mark = name.rfind(".shard-");
+    Shard shard;
+    if (mark == std::string::npos ||
+        std::sscanf(&name[mark], ".shard-%7zu-of-%7zu", &shard.index, &shard.count) != 2) {
+      continue;
+    }
+    const std::string expected = shard_path(base, shard);
+    if (name == expected || name == journal_path(expected)) found.emplace(shard.count, shard.index);
+  }
+  std::vector<Shard> shards;
+  for (const auto& [count, index] : found) shards.push_back({index, count});
+  return shards;
+}
+
+Attributes result_attributes(const Job& job, const std::optional<Shard>& shard) {
+  Attributes attributes = job_attributes(job);
+  if (shard) {
+    attributes.emplace_back("shard",
+                            std::to_string(shard->index) + "/" + std::to_string(shard->count));
+  }
+  return attributes;
+}
+
+std::size_t shard_of_tile(std::size_t tile, std::size_t shard_count) {
+  return (tile + scrambled(tile / shard_count) % shard_count) % shard_count;
+}
+
+std::vector<std::size_t> tiles_of_shard(const Shard& shard, std::size_t tile_count) {
+  std::vector<std::size_t> tiles;
+  for (std::size_t first = 0; first < tile_count; first += shard.count) {
+    const std::size_t turn = shard.index + shard.count - shard_of_tile(first, shard.count);
+    if (first + turn % shard.count < tile_count) tiles.push_back(first + turn % shard.count);
+  }
+  return tiles;
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,140 @@
+#include "sweeps/driver/sweep.hpp"
+
+#include <cstdio>
+
+#include "engine/errors.hpp"
+#include "sweeps/analyses/analyses.hpp"
+#include "sweeps/driver/estimate.hpp"
+#include "sweeps/driver/pipeline.hpp"
+#include "sweeps/driver/shards.hpp"
+#include "sweeps/driver/stopwatch.hpp"
+#include "sweeps/store/claim.hpp"
+#include "sweeps/store/grid_writer.hpp"
+#include "sweeps/version.hpp"
+
+namespace bifsweep {
+namespace {
+
+/// Early in a run, a tile that is computed about as fast as it could be saved is not saved.
+constexpr double unsaved_seconds = 5;
+constexpr double saved_bytes_per_second = 200e6;
+
+std::string layout_text(const Layout& layout) {
+  std::string text = program_version();
+  for (const DatasetLayout& dataset : layout.datasets) {
+    text += " " + dataset.spec.name + "/" + std::to_string(dataset.spec.flags.size());
+    for (const std::size_t size : dataset.chunk_shape) text += ":" + std::to_string(size);
+  }
+  return text;
+}
+
+/// What earlier runs saved of this work, or a fresh start.
+JournalState earlier_work(const std::string& path, JournalState fresh, bool force) {
+  std::optional<JournalState> found = read_journal(path);
+  if (!found || found->identity != fresh.identity) return fresh;
+  if (found->layout == fresh.layout) return std::move(*found);
+  if (force || found->offsets.empty()) return fresh;
+  throw InputError(journal_path(path) + " was begun by another version of bifsweep; finish it " +
+                   "with that one, or start again with --force");
+}
+
+/// Gives tiles to any number of threads: from the journal, or else computed and then saved there.
+class TileSource {
+ public:
+  TileSource(const Plan& plan, const Execution& execution, Journal& journal, std::size_t cell_count,
+             const ProgressReport& report)
+      : plan_(plan),
+        execution_(execution),
+        journal_(journal),
+        report_(report),
+        progress_{journal.cells_resumed(), journal.cells_resumed(), cell_count} {
+    advance(0);
+  }
+
+  PackedTile get(std::size_t index) {
+    if (std::optional<PackedTile> saved = journal_.load(index)) {
+      set_compression(plan_.layout, *saved, execution_.compression);
+      return std::move(*saved);
+    }
+    const Stopwatch effort(CLOCK_THREAD_CPUTIME_ID);
+    PackedTile tile = plan_.compute(index);
+    if (execution_.shard) tile.checksum = checksum(tile);
+    set_compression(plan_.layout, tile, execution_.compression);
+
+    const std::size_t cells = plan_.layout.tiling.tile(index).size();
+    const bool is_cheap =
+        effort.seconds() * saved_bytes_per_second < static_cast<double>(tile.byte_count());
+    if (!is_cheap || age_.seconds() > unsaved_seconds) journal_.save(tile, cells);
+    if (!journal_.was_saved_earlier(index)) advance(cells);
+    return tile;
+  }
+
+ private:
+  void advance(std::size_t cells) {
+    const std::lock_guard lock(mutex_);
+    progress_.cells_done += cells;
+    if (report_) report_(progress_);
+  }
+
+  const Plan& plan_;
+  const Execution& execution_;
+  Journal& journal_;
+  const ProgressReport& report_;
+  const Stopwatch age_;
+  std::mutex mutex_;
+  Progress progress_;
+};
+
+void fill(ResultFile& file, const Plan& plan, const Execution& execution,
+          const std::vector<std::size_t>& tiles, TileSource& source) {
+  GridWriter writer(file, plan.schema, plan.layout, execution.compression);
+  std::uint64_t sum = 0;
+  stream_tiles(
+      tiles, execution.threads, plan.tiles_in_flight(execution.threads),
+      [&](std::size_t index) { return source.get(index); },
+      [&](const PackedTile& tile) {
+        writer.write(tile);
+        sum += tile.checksum;
+      });
+  writer.finish();
+  if (execution.shard) {
+    file.set_attribute("shard_checksum", std::to_string(sum));
+  } else {
+    finish_result(plan.job, file);
+  }
+}
+
+}  // namespace
+
+SweepOutcome run_sweep(const Job& job, const Execution& execution, const ProgressReport& report) {
+  const bool is_shard = execution.shard && !execution.output.empty();
+  const std::string path =
+      is_shard ? shard_path(execution.output, *execution.shard) : execution.output;
+  const Attributes attributes = result_attributes(job, execution.shard);
+  const Claim claim(path, attributes, execution.force);
+  if (claim.is_done()) return {path, true};
+
+  const Plan plan(job, execution);
+  const auto tiles =
+      tiles_of_shard(execution.shard.value_or(Shard{}), plan.layout.tiling.tile_count());
+  const std::size_t cell_count = plan.cell_count(tiles);
+  JournalState earlier =
+      earlier_work(claim.path(), {identity_of(attributes), layout_text(plan.layout), cell_count},
+                   execution.force);
+  require_room(plan, tiles, execution.compression, claim.path(), 2,
+               file_size(journal_path(claim.path())));
+
+  Journal journal(claim.path(), std::move(earlier));
+  try {
+    TileSource source(plan, execution, journal, cell_count, report);
+    ResultFile file = claim.create_file(attributes);
+    fill(file, plan, execution, tiles, source);
+    claim.publish(file);
+  } catch (const InputError&) {  // The job itself is at fault, so it will never be resumed.
+    if (journal.cells_resumed() == 0) std::remove(journal_path(claim.path()).c_str());
+    throw;
+  }
+  return {path, false};
+}
+
+}  // namespace bifsweep

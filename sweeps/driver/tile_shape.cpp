@@ -1,0 +1,70 @@
+#include "sweeps/driver/tile_shape.hpp"
+
+#include <algorithm>
+#include <optional>
+
+namespace bifsweep {
+namespace {
+
+constexpr double lanes = 64;                 // Fewer cells leave a kernel's lanes idle.
+constexpr double refilling_cells = 256;      // With these, lanes that finish early find more work.
+constexpr double usual_bytes = 1 << 20;      // Within a core's cache, and HDF5's chunk cache.
+constexpr double most_bytes = 8 << 20;       // Memory comes before full lanes.
+constexpr double shortest_seconds = 0.002;   // Below this, the handling of a tile starts to count.
+constexpr double longest_seconds = 0.2;      // A kill loses the tiles in flight.
+constexpr double tiles_for_balance = 4096;   // Several for each core of many shards.
+constexpr double most_tiles = 1 << 20;       // The index of tiles and chunks stays small.
+constexpr double seconds_per_byte = 0.5e-9;  // To fill and write it.
+constexpr std::size_t uncut_axis_size = 7;   // Cutting so short an axis wastes room in the file.
+
+double wanted_cells(double cell_count, const CellCost& cell) {
+  const double seconds = cell.seconds + cell.bytes * seconds_per_byte;
+  const double balanced = std::clamp(cell_count / tiles_for_balance, shortest_seconds / seconds,
+                                     longest_seconds / seconds);
+  // Tiles of only one batch of lanes, where that is the way to use more cores or to lose less.
+  const bool is_starved = cell_count < 32 * refilling_cells && lanes * seconds > shortest_seconds;
+  const bool is_slow = refilling_cells * seconds > 10 * longest_seconds;
+  const double least =
+      std::max(is_starved || is_slow ? lanes : refilling_cells, cell_count / most_tiles);
+  return std::min(std::max(least, std::min(balanced, usual_bytes / cell.bytes)),
+                  most_bytes / cell.bytes);
+}
+
+std::size_t longer_edge(std::size_t edge, std::size_t axis_size) {
+  return axis_size <= uncut_axis_size ? axis_size : std::min(2 * edge, axis_size);
+}
+
+/// Edge tiles are padded in the file; where that wastes much, all tiles get a little shorter.
+std::size_t evened_edge(std::size_t edge, std::size_t axis_size) {
+  const std::size_t count = (axis_size + edge - 1) / edge;
+  const bool wastes_much = 16 * (count * edge - axis_size) > axis_size;
+  return wastes_much ? (axis_size + count - 1) / count : edge;
+}
+
+}  // namespace
+
+std::vector<std::size_t> choose_tile_shape(const std::vector<std::size_t>& grid_shape,
+                                           const CellCost& cell) {
+  double cell_count = 1;
+  for (const std::size_t size : grid_shape) cell_count *= static_cast<double>(size);
+  const double most_cells = 1.5 * wanted_cells(cell_count, cell);
+
+  std::vector<std::size_t> shape(grid_shape.size(), 1);
+  for (std::size_t cells = 1;;) {
+    std::optional<std::size_t> shortest;
+    for (std::size_t axis = 0; axis < shape.size(); ++axis) {
+      const std::size_t grown = cells / shape[axis] * longer_edge(shape[axis], grid_shape[axis]);
+      if (grown == cells || static_cast<double>(grown) > most_cells) continue;
+      if (!shortest || shape[axis] <= shape[*shortest]) shortest = axis;
+    }
+    if (!shortest) break;
+    std::size_t& edge = shape[*shortest];
+    cells /= edge;
+    edge = longer_edge(edge, grid_shape[*shortest]);
+    cells *= edge;
+  }
+  std::ranges::transform(shape, grid_shape, shape.begin(), evened_edge);
+  return shape;
+}
+
+}  // namespace bifsweep

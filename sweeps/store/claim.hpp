@@ -1,0 +1,44 @@
+#pragma once
+
+#include "sweeps/store/journal.hpp"
+#include "sweeps/store/lock_file.hpp"
+#include "sweeps/store/result_file.hpp"
+
+namespace bifsweep {
+
+/// The attributes that tell one job's result from another's, as one text.
+std::string identity_of(const Attributes& attributes);
+
+/// Whether `path` is a whole result of the job that `attributes` describe. Throws InputError if it
+/// can be no output, or, unless `force`, if it or its journal is something else.
+bool inspect_output(const std::string& path, const Attributes& attributes, bool force);
+
+/// The right to write an output. The result is made in OUTPUT.partial, which is renamed once it is
+/// whole and is otherwise thrown away.
+class Claim {
+ public:
+  /// Throws InputError if the output is unwritable, in use, or another job's (unless `force`).
+  Claim(const std::string& path, const Attributes& attributes, bool force);
+  ~Claim();
+
+  /// Whether the output holds this job already and `force` is off. Then nothing else may be called.
+  bool is_done() const { return is_done_; }
+  /// The output's path, with symbolic links followed.
+  const std::string& path() const { return path_; }
+
+  ResultFile create_file(const Attributes& attributes) const;
+  /// Closes the file, gives it the output's name and removes the journal.
+  void publish(ResultFile& file) const;
+
+ private:
+  std::string partial_path() const { return path_ + ".partial"; }
+
+  std::string path_;
+  std::optional<LockFile> lock_;
+  bool is_done_ = false;
+};
+
+/// `path`, or what it points to if it is a symbolic link.
+std::string followed(std::string path);
+
+}  // namespace bifsweep

@@ -1,0 +1,216 @@
+#include "sweeps/store/packed_tile.hpp"
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <span>
+
+#include "engine/errors.hpp"
+#include "engine/numbers.hpp"
+
+namespace bifsweep {
+namespace {
+
+template <class Value>
+Value absent_value(const DatasetSpec& spec) {
+  if constexpr (std::is_floating_point_v<Value>) return not_a_number;
+  return static_cast<Value>(spec.absent);
+}
+
+template <class Value>
+bool all_absent(std::span<const Value> values, Value absent) {
+  if constexpr (std::is_floating_point_v<Value>) {
+    return std::ranges::all_of(values, [](Value value) { return std::isnan(value); });
+  }
+  return std::ranges::all_of(values, [&](Value value) { return value == absent; });
+}
+
+template <class Value>
+std::string_view bytes_of(std::span<const Value> values) {
+  return {reinterpret_cast<const char*>(values.data()), values.size_bytes()};
+}
+
+/// Calls `copy(from, to, count)` for each run of values that are adjacent both in the box `part` of
+/// an array of `shape` and at the origin of a chunk.
+template <class Copy>
+void for_each_run(const std::vector<std::size_t>& shape, const Slab& part,
+                  const std::vector<std::size_t>& chunk_shape, const Copy& copy) {
+  std::vector<std::size_t> from_stride(shape.size());
+  std::vector<std::size_t> to_stride(shape.size());
+  std::size_t from = 0;
+  std::size_t run = 1;
+  std::size_t outer = shape.size();
+  for (std::size_t at = shape.size(), from_step = 1, to_step = 1; at-- > 0;) {
+    from_stride[at] = from_step;
+    to_stride[at] = to_step;
+    from += part.offset[at] * from_step;
+    if (outer == at + 1 && from_step == run && to_step == run) run *= part.count[--outer];
+    from_step *= shape[at];
+    to_step *= chunk_shape[at];
+  }
+  std::vector<std::size_t> place(outer);
+  for (std::size_t to = 0, left = part.size() / run; left > 0; --left) {
+    copy(from, to, run);
+    for (std::size_t at = outer; at-- > 0;) {
+      from += from_stride[at];
+      to += to_stride[at];
+      if (++place[at] < part.count[at]) break;
+      from -= place[at] * from_stride[at];
+      to -= place[at] * to_stride[at];
+      place[at] = 0;
+    }
+  }
+}
+
+/// Empty if all its values are absent.
+template <class Value>
+std::string cut_chunk(std::span<const Value> values, const Tiling& chunks, const Slab& part,
+                      Value absent) {
+  const std::size_t size = Slab{{}, chunks.tile_shape}.size();
+  std::string bytes;
+  bytes.reserve(size * sizeof(Value));
+  const auto pad_to = [&](std::size_t count) {
+    while (bytes.size() < count * sizeof(Value))
+      bytes += bytes_of(std::span<const Value>(&absent, 1));
+  };
+  bool is_empty = true;
+  for_each_run(chunks.grid_shape, part, chunks.tile_shape,
+               [&](std::size_t from, std::size_t to, std::size_t count) {
+                 pad_to(to);
+                 bytes += bytes_of(values.subspan(from, count));
+                 is_empty = is_empty && all_absent(values.subspan(from, count), absent);
+               });
+  if (is_empty) return {};
+  pad_to(size);
+  return bytes;
+}
+
+template <class Value>
+void tally(const DatasetLayout& dataset, std::span<const Value> values,
+           std::vector<std::size_t>& tallies) {
+  const std::vector<Flag>& flags = dataset.spec.flags;
+  const std::size_t share = values.size() / dataset.scheme_count();
+  for (std::size_t scheme = 0; scheme < dataset.scheme_count(); ++scheme) {
+    std::vector<std::size_t> row(flags.size() + 1);
+    const auto own = values.subspan(scheme * share, share);
+    for (auto run = own.begin(); run != own.end();) {
+      const auto end = std::find_if(run, own.end(), [&](Value value) { return value != *run; });
+      if (*run != dataset.spec.absent) {
+        const auto flag = std::ranges::find(flags, static_cast<int>(*run), &Flag::value);
+        if (flag != flags.end()) row[flag - flags.begin()] += end - run;
+        row.back() += end - run;
+      }
+      run = end;
+    }
+    tallies.insert(tallies.end(), row.begin(), row.end());
+  }
+}
+
+template <class Value>
+void pack_block(const DatasetLayout& dataset, std::size_t number, const Slab& slab,
+                std::span<const Value> values, PackedTile& packed) {
+  if (values.size() != slab.size() || sizeof(Value) != dataset.value_size()) {
+    throw std::logic_error("a tile does not fit the dataset " + dataset.spec.name);
+  }
+  const Tiling chunks{slab.count, dataset.chunk_shape};
+  for (std::size_t index = 0; index < chunks.tile_count(); ++index) {
+    Slab part = chunks.tile(index);
+    std::string bytes = cut_chunk(values, chunks, part, absent_value<Value>(dataset.spec));
+    if (bytes.empty()) continue;
+    std::ranges::transform(part.offset, slab.offset, part.offset.begin(), std::plus<>());
+    packed.chunks.push_back({number, std::move(part.offset), std::move(bytes)});
+  }
+  if constexpr (std::is_integral_v<Value>) {
+    if (!dataset.spec.flags.empty()) tally(dataset, values, packed.tallies);
+  }
+}
+
+/// HDF5's shuffle filter is the transpose of the matrix that has a row of bytes for each value.
+std::string transposed(const std::string& bytes, std::size_t columns) {
+  std::string result(bytes.size(), '\0');
+  const std::size_t rows = bytes.size() / columns;
+  for (std::size_t column = 0; column < columns; ++column) {
+    for (std::size_t row = 0; row < rows; ++row) {
+      result[column * rows + row] = bytes[row * columns + column];
+    }
+  }
+  return result;
+}
+
+const Bytef* zlib_bytes(std::string_view bytes) {
+  return reinterpret_cast<const Bytef*>(bytes.data());
+}
+
+std::string deflated(const std::string& bytes, int level) {
+  uLongf size = compressBound(bytes.size());
+  std::string result(size, '\0');
+  if (compress2(reinterpret_cast<Bytef*>(result.data()), &size, zlib_bytes(bytes), bytes.size(),
+                level) != Z_OK) {
+    throw std::bad_alloc();
+  }
+  return result.substr(0, size);
+}
+
+std::string inflated(const std::string& bytes, uLongf size) {
+  std::string result(size, '\0');
+  if (uncompress(reinterpret_cast<Bytef*>(result.data()), &size, zlib_bytes(bytes), bytes.size()) !=
+      Z_OK) {
+    throw std::runtime_error("a saved tile cannot be decompressed");
+  }
+  return result;
+}
+
+}  // namespace
+
+std::size_t PackedTile::byte_count() const {
+  std::size_t count = 0;
+  for (const Chunk& chunk : chunks) count += chunk.bytes.size();
+  return count;
+}
+
+PackedTile pack(const Layout& layout, const TileResult& tile) {
+  PackedTile packed{.index = tile.index};
+  const Slab cells = layout.tiling.tile(tile.index);
+  for (std::size_t number = 0; number < layout.datasets.size(); ++number) {
+    const DatasetLayout& dataset = layout.datasets[number];
+    const Block& block = tile.blocks.at(number);
+    const Slab slab = dataset.slab(cells, block.inner_shape);
+    std::visit(
+        [&](const auto& values) { pack_block(dataset, number, slab, std::span(values), packed); },
+        block.values);
+  }
+  return packed;
+}
+
+void set_compression(const Layout& layout, PackedTile& tile, int level) {
+  if (tile.compression == level) return;
+  for (Chunk& chunk : tile.chunks) {
+    throw_if_stopped();
+    const DatasetLayout& dataset = layout.datasets[chunk.dataset];
+    if (dataset.shape.empty()) continue;  // HDF5 has no filters for a scalar.
+    const std::size_t count = Slab{{}, dataset.chunk_shape}.size();
+    if (tile.compression != 0) {
+      chunk.bytes = transposed(inflated(chunk.bytes, count * dataset.value_size()), count);
+    }
+    if (level != 0) chunk.bytes = deflated(transposed(chunk.bytes, dataset.value_size()), level);
+  }
+  tile.compression = level;
+}
+
+std::uint32_t checksum(std::string_view bytes, std::uint32_t previous) {
+  if (bytes.empty()) return previous;
+  return static_cast<std::uint32_t>(crc32_z(previous, zlib_bytes(bytes), bytes.size()));
+}
+
+std::uint32_t checksum(const PackedTile& tile) {
+  std::uint32_t sum = 0;
+  for (const Chunk& chunk : tile.chunks) {
+    sum = checksum(bytes_of(std::span(&chunk.dataset, 1)), sum);
+    sum = checksum(chunk.bytes, checksum(bytes_of(std::span(chunk.offset)), sum));
+  }
+  return sum;
+}
+
+}  // namespace bifsweep
