@@ -33,8 +33,8 @@ struct KernelSpec {
 
 /// What the watched rows of one lane have done since `Workspace::forget_extremes`.
 struct Extremes {
-  bool negative;     ///< Some value was below 0, or NaN.
-  double magnitude;  ///< At least the largest magnitude, and within 1e-6 of it; NaN after a NaN.
+  bool negative;     ///< Some value was below 0. It means nothing after a NaN.
+  double magnitude;  ///< At least the largest magnitude, and within 1e-6 of it; NaN if not finite.
 };
 
 /// The values of one block of lanes, a row per quantity. One thread uses it at a time.

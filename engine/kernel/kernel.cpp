@@ -1,0 +1,75 @@
+#include "engine/kernel/kernel.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <stdexcept>
+
+#include "engine/kernel/flush_subnormals.hpp"
+#include "engine/kernel/machine_code.hpp"
+
+namespace bifsweep {
+
+void Workspace::set_inputs(std::size_t lane, std::span<const double> values) {
+  for (std::size_t i = 0; i < values.size(); ++i) input(i)[lane] = values[i];
+}
+
+void Workspace::set_state(std::size_t lane, std::span<const double> values) {
+  for (std::size_t i = 0; i < values.size(); ++i) state(i)[lane] = values[i];
+}
+
+void Workspace::get_state(std::size_t lane, std::span<double> values) {
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = state(i)[lane];
+}
+
+// The kernel keeps the signed and the unsigned maximum of each value's upper 32 bits: two integer
+// instructions that, unlike a floating-point maximum, never lose a NaN. The first finds the largest
+// positive value and the second the most negative one.
+Extremes Workspace::extremes(std::size_t lane) {
+  constexpr std::uint64_t sign = 0x80000000;
+  const std::uint64_t highest = std::bit_cast<std::uint64_t>(row(first_extreme_)[lane]) >> 32;
+  const std::uint64_t lowest = std::bit_cast<std::uint64_t>(row(first_extreme_ + 1)[lane]) >> 32;
+  const std::uint64_t largest = std::max(highest, lowest & ~sign);
+  return {lowest > sign, std::bit_cast<double>(largest << 32 | 0xffffffff)};
+}
+
+void Workspace::forget_extremes() { std::fill_n(row(first_extreme_).begin(), 2 * lanes_, 0.0); }
+
+struct Kernel::Compiled {
+  MachineCode code;
+  Workspace blank;
+};
+
+Kernel::Kernel(const KernelSpec& spec, Isa isa, Lanes lanes) {
+  if (!is_supported(isa)) throw std::runtime_error("this CPU lacks " + std::string(isa_name(isa)));
+  const KernelPlan plan = plan_kernel(spec, isa, lanes);
+  Compiled compiled{.code = compile(plan)};
+  Workspace& blank = compiled.blank;
+  blank.lanes_ = plan.lanes();
+  blank.first_state_ = plan.first_state();
+  blank.first_output_ = plan.first_output();
+  blank.first_extreme_ = plan.first_extreme();
+  const std::size_t values = (plan.first_scratch() + compiled.code.scratch_rows) * plan.lanes();
+  blank.memory_.resize(values * sizeof(double) / sizeof(Workspace::CacheLine) + 1);
+  compiled_ = std::make_shared<const Compiled>(std::move(compiled));
+}
+
+std::size_t Kernel::lanes() const { return compiled_->blank.lanes(); }
+
+Workspace Kernel::workspace() const { return compiled_->blank; }
+
+void Kernel::prepare(Workspace& workspace) const {
+  const FlushSubnormals flush;
+  compiled_->code.prepare(workspace.data(), 0);
+}
+
+void Kernel::advance(Workspace& workspace, std::int64_t steps) const {
+  const FlushSubnormals flush;
+  if (steps > 0) compiled_->code.advance(workspace.data(), steps);
+}
+
+void Kernel::evaluate(Workspace& workspace) const {
+  const FlushSubnormals flush;
+  compiled_->code.evaluate(workspace.data(), 0);
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "engine/kernel/plan.hpp"
+
+namespace bifsweep {
+
+/// A plan compiled and loaded. The functions take the address of a workspace's first row.
+struct MachineCode {
+  using Function = void (*)(double* rows, std::int64_t steps);
+
+  Function prepare = nullptr;
+  Function advance = nullptr;  ///< Needs at least one step.
+  Function evaluate = nullptr;
+  std::size_t scratch_rows = 0;
+  std::shared_ptr<void> owner;  ///< Keeps the code in memory.
+};
+
+/// Compiles for the plan's instruction set, whether or not this CPU has it.
+MachineCode compile(const KernelPlan& plan);
+
+}  // namespace bifsweep
