@@ -28,19 +28,11 @@ std::string stem_of(std::string path) {
   return dot == 0 ? path : path.substr(0, dot);
 }
 
-/// In XPPAUT the method decides whether equations are a map; x(t+1)= only changes its default.
+/// In XPPAUT one equation written x(t+1)= makes a map of all, whatever the method.
 bool is_map(const Declarations& declared, Messages& messages) {
   const auto& all = declared.definitions();
   const auto first = std::ranges::find_if(all, &Definition::is_next_value);
-  if (first == all.end() || declared.method_is_discrete == true) {
-    return declared.method_is_discrete.value_or(false);
-  }
-  if (declared.method_is_discrete == false) {
-    messages.warn(first->place,
-                  "as in XPPAUT, '@ meth' makes this a differential equation "
-                  "although it is written as a map; write '@ meth=discrete' for a map");
-    return false;
-  }
+  if (first == all.end() || declared.method_is_discrete) return declared.method_is_discrete;
   for (const Definition& other : all) {
     if (other.kind != Kind::variable || other.is_next_value) continue;
     messages.warn(other.place,
@@ -112,24 +104,25 @@ void add_equations(Model& model, const Context& context) {
   check_derived(model, context);
 }
 
+/// The last start counts, but XPPAUT applies those written x[1..n](0)= after all others.
 void add_starts(Model& model, const Context& context) {
   std::map<const Variable*, const ode::Start*> given;
-  for (const ode::Start& start : context.declared.starts) {
-    if (context.declared.find(start.name) == nullptr && context.declared.find_aux(start.name)) {
-      context.messages.warn(start.place, "an aux quantity needs no start; this one is ignored");
-      continue;
+  for (const bool is_late : {false, true}) {
+    for (const ode::Start& start : context.declared.starts) {
+      if (start.is_late != is_late) continue;
+      Variable& variable = find_variable(model, start.name, start.place, context);
+      const double value = constant_value(start.value, context);
+      const ode::Start* lost = std::exchange(given[&variable], &start);
+      const bool is_exception = lost && lost->is_repeated && lost->place.line < start.place.line;
+      if (lost != nullptr && !is_exception && value != variable.start) {
+        context.messages.warn(lost->place, ode::quoted(start.name) +
+                                               " is given a start twice; as "
+                                               "in XPPAUT, the " +
+                                               format_number(value) + " of line " +
+                                               std::to_string(start.place.line) + " counts");
+      }
+      variable.start = value;
     }
-    Variable& variable = find_variable(model, start.name, start.place, context);
-    const double value = constant_value(start.value, context);
-    const ode::Start* earlier = std::exchange(given[&variable], &start);
-    if (earlier != nullptr && !earlier->is_from_array && value != variable.start) {
-      context.messages.warn(start.place, ode::quoted(start.name) +
-                                             " is given a start twice; this "
-                                             "one replaces the " +
-                                             format_number(variable.start) + " of line " +
-                                             std::to_string(earlier->place.line));
-    }
-    variable.start = value;
   }
 }
 

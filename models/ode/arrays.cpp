@@ -41,20 +41,21 @@ void refuse_integrals(Snippet line, const Messages& messages) {
 
 class Expander {
  public:
-  Expander(Messages& messages, const std::function<void(const Snippet&, bool)>& read)
-      : messages_(messages), read_(read) {}
+  Expander(Messages& messages, const StatementSink& read) : messages_(messages), read_(read) {}
 
   void expand(std::span<const Line> lines) {
     const auto is_mark = [](const Line& line) { return line.view().at(0) == '%'; };
     for (auto line = lines.begin(); line != lines.end(); ++line) {
       const Snippet text = line->view();
       if (!is_mark(*line)) {
-        repeat({line, 1}, range_in(text));
-      } else if (const auto range =
-                     text.from(1).trimmed().at(0) == '[' ? range_in(text) : std::nullopt) {
+        const auto own = range_in(text);
+        repeat({line, 1}, own, own ? Origin::array_line : Origin::plain_line);
+      } else if (text.from(1).trimmed().at(0) == '[') {
+        const auto range = range_in(text);
+        if (!range) messages_.fail(text.place(), "a block begins with a range, as in %[1..10]");
         const auto end = std::find_if(line + 1, lines.end(), is_mark);
         if (end == lines.end()) messages_.fail(text.place(), "this block lacks its closing '%'");
-        repeat({line + 1, end}, range);
+        repeat({line + 1, end}, range, Origin::array_block);
         line = end - 1;
       }
     }
@@ -74,7 +75,7 @@ class Expander {
     return IndexRange{std::min(*first, *last), std::max(*first, *last)};
   }
 
-  void repeat(std::span<const Line> lines, std::optional<IndexRange> range) {
+  void repeat(std::span<const Line> lines, std::optional<IndexRange> range, Origin origin) {
     if (lines.empty()) return;
     for (const Line& line : lines) refuse_integrals(line.view(), messages_);
     const auto [first, last] = range.value_or(IndexRange{0, 0});
@@ -83,7 +84,7 @@ class Expander {
         count(line.view());
         const Line copy =
             indexed(line.view(), range ? std::optional(j) : std::nullopt, first, last);
-        read_(copy.view().trimmed(), range.has_value());
+        read_(copy.view().trimmed(), origin);
       }
     }
   }
@@ -135,15 +136,14 @@ class Expander {
   }
 
   Messages& messages_;
-  const std::function<void(const Snippet&, bool)>& read_;
+  const StatementSink& read_;
   std::size_t statements_ = 0;
   std::size_t bytes_ = 0;
 };
 
 }  // namespace
 
-void expand_arrays(const std::vector<Line>& lines, Messages& messages,
-                   const std::function<void(const Snippet&, bool)>& read) {
+void expand_arrays(const std::vector<Line>& lines, Messages& messages, const StatementSink& read) {
   Expander(messages, read).expand(lines);
 }
 

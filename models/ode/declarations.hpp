@@ -26,7 +26,8 @@ struct Start {
   std::string name;
   Place place;
   Formula value;
-  bool is_from_array;
+  bool is_repeated;      ///< Whether it is one of an array.
+  bool is_late = false;  ///< Whether it is written x[1..n](0)=.
 };
 
 /// What a file's statements say, in their order.
@@ -41,7 +42,7 @@ class Declarations {
   std::vector<std::string> names_of(std::initializer_list<Definition::Kind> kinds) const;
 
   std::vector<Start> starts;
-  std::optional<bool> method_is_discrete;
+  bool method_is_discrete = false;
   std::optional<double> dt;
   double start_time = 0;
 

@@ -160,7 +160,7 @@ double constant_value(const Formula& formula, const Context& context) {
 
 void read_directives(const std::vector<Line>& lines, Model& model, const Context& context) {
   std::vector<SchemeText> schemes;
-  expand_arrays(lines, context.messages, [&](Snippet rest, bool) {
+  expand_arrays(lines, context.messages, [&](Snippet rest, Origin) {
     const Snippet word = rest.take_name();
     const std::string lower = lower_case(word.text());
     if (lower == "box") return read_box(rest, model, context);

@@ -71,6 +71,11 @@ class Parser {
     result.operands.push_back(operand(level));
     for (const Operator* op = nullptr; (op = operator_ahead()) != nullptr && op->level == level;) {
       const Place place = rest_.take(op->sign.size()).place();
+      if (Snippet ahead = rest_;
+          level != Level::sum && lower_case(ahead.take_name().text()) == "not") {
+        messages_.warn(rest_.place(),
+                       "XPPAUT miscomputes 'not' after this operator; write (not(...))");
+      }
       Formula right = operand(level);
       right.joiner = op->sign;
       warn_of_precedence(result.operands.back(), right, level, place);

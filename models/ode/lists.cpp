@@ -32,6 +32,7 @@ std::vector<ListEntry> split_list(Snippet list) {
 double read_value(const Snippet& value, Messages& messages) {
   const std::string where = messages.where(value.place());
   Snippet rest = value;
+  if (value.text().starts_with("- ")) return read_number(value.text(), where);
   const bool is_negative = rest.skip("-");
   if (!is_negative) rest.skip("+");
   const std::string number = (is_negative ? "-" : "") + rest.take_number().string();

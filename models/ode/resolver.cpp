@@ -48,7 +48,7 @@ Expr Resolver::resolve(const Formula& formula, const Scope& scope) {
 Expr Resolver::resolve(const Definition& definition) {
   if (definition.kind != Kind::function) return value_of(definition, definition.place);
   const State args = private_symbols("argument", definition.arguments.size());
-  return apply_function(definition, args, definition.place, true);
+  return apply_function(definition, args, definition.place, {Scope(), true});
 }
 
 Expr Resolver::evaluate(const Formula& formula, const Frame& frame) {
@@ -83,7 +83,7 @@ Expr Resolver::evaluate_name(const Formula& name, const Frame& frame) {
   if (lower == "t") return time_symbol() + declared_.start_time;
   if (lower == "dt") return dt_symbol();
   if (lower == "pi") return std::numbers::pi;
-  if (lower == "i'" && frame.sum_index) return *frame.sum_index;
+  if (lower == "i'" && (frame.sum_index || frame.is_trial)) return frame.sum_index.value_or(0);
   fail_for_name(name, frame);
 }
 
@@ -102,7 +102,7 @@ Expr Resolver::evaluate_call(const Formula& call, const Frame& frame) {
   const Definition* function = declared_.find(name);
   if (function != nullptr && function->kind == Kind::function) {
     const State args = evaluate_arguments(call, function->arguments.size(), frame);
-    return apply_function(*function, args, call.place, frame.is_trial);
+    return apply_function(*function, args, call.place, frame);
   }
   if (name == "shift") return evaluate_shift(call, frame);
   if (name == "next" && frame.scope.has_next) return evaluate_next(call);
@@ -124,6 +124,11 @@ State Resolver::evaluate_arguments(const Formula& call, std::size_t arity, const
 }
 
 Expr Resolver::evaluate_sum(const Formula& call, const Frame& frame) {
+  if (frame.sum_index) {
+    messages_.warn(
+        call.place,
+        "this sum has an i' of its own here; in XPPAUT it overwrites that of the sum around it");
+  }
   const double first = whole_constant(call.operands[0], frame);
   const double last = whole_constant(call.operands[1], frame);
   Expr sum = 0;
@@ -196,15 +201,16 @@ Expr Resolver::value_of(const Definition& definition, Place use) {
 }
 
 Expr Resolver::apply_function(const Definition& function, const State& args, Place use,
-                              bool is_trial) {
-  std::tuple key(&function, is_trial, std::vector<Expr::Digest>());
+                              const Frame& caller) {
+  std::tuple key(&function, caller.is_trial, std::vector<Expr::Digest>());
+  if (caller.sum_index) std::get<2>(key).push_back(Expr(*caller.sum_index).digest());
   Scope scope;
   for (std::size_t i = 0; i < args.size(); ++i) {
     std::get<2>(key).push_back(args[i].digest());
     scope.locals.push_back({function.arguments[i], args[i]});
   }
   if (const auto known = calls_.find(key); known != calls_.end()) return known->second;
-  Expr value = expand(function, use, {scope, is_trial});
+  Expr value = expand(function, use, {scope, caller.is_trial, caller.sum_index});
   calls_.emplace(std::move(key), value);
   return value;
 }

@@ -44,7 +44,8 @@ class Resolver {
   double whole_constant(const Formula& formula, const Frame& frame);
 
   Expr value_of(const Definition& definition, Place use);
-  Expr apply_function(const Definition& function, const State& args, Place use, bool is_trial);
+  Expr apply_function(const Definition& function, const State& args, Place use,
+                      const Frame& caller);
   Expr expand(const Definition& definition, Place use, const Frame& frame);
 
   void check_arity(const Formula& call, std::size_t arity) const;

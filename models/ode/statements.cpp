@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <utility>
 
 #include "models/ode/arrays.hpp"
 #include "models/ode/lines.hpp"
 #include "models/ode/lists.hpp"
+#include "models/ode/options.hpp"
 #include "models/text.hpp"
 
 namespace bifsweep::ode {
@@ -56,8 +56,8 @@ class StatementReader {
   explicit StatementReader(Messages& messages) : messages_(messages) {}
 
   Declarations read(const std::vector<Line>& lines) {
-    expand_arrays(lines, messages_, [&](const Snippet& statement, bool is_from_array) {
-      is_from_array_ = is_from_array;
+    expand_arrays(lines, messages_, [&](const Snippet& statement, Origin origin) {
+      origin_ = origin;
       if (!statement.empty()) read_statement(statement);
     });
     return std::move(declared_);
@@ -66,7 +66,7 @@ class StatementReader {
  private:
   void read_statement(const Snippet& statement) {
     Snippet rest = statement;
-    if (rest.skip("@")) return read_options(rest, statement.at(1) != ' ');
+    if (rest.at(0) == '@') return read_options(statement, declared_, messages_);
     if (rest.skip("!")) {
       const Snippet name = rest.take_name();
       return define(Kind::derived, name, rest);
@@ -110,7 +110,8 @@ class StatementReader {
   bool read_command(const Snippet& keyword, const Snippet& rest) {
     const std::string word = lower_case(keyword.text());
     if (word[0] == 'p' || word[0] == 'n' || word[0] == 'i') {
-      for (const ListEntry& entry : split_list(rest)) read_entry(word[0], entry);
+      const Snippet list = rest.before(rest.text().find('%'));
+      for (const ListEntry& entry : split_list(list)) read_entry(word[0], entry);
     } else if (word.starts_with("au")) {
       const std::size_t equals = rest.text().find('=');
       const Snippet name = rest.before(equals).trimmed();
@@ -176,6 +177,9 @@ class StatementReader {
   void read_entry(char keyword, const ListEntry& entry) {
     const std::string name = entry.name.string();
     const Place place = entry.name.place();
+    if (!entry.value && name_length(name) == 0 && !is_digit(name[0])) {
+      return messages_.warn(place, quoted(name) + " is passed over; a comment begins with #");
+    }
     check_new_name(name, place, messages_);
     Formula value{.place = place};
     if (entry.value) {
@@ -184,7 +188,7 @@ class StatementReader {
       messages_.warn(place, quoted(name) + " is given no value, so it is 0");
     }
     if (keyword == 'i') {
-      declared_.starts.push_back({name, place, value, is_from_array_});
+      declared_.starts.push_back({name, place, value, origin_ != Origin::plain_line});
     } else {
       declared_.define({keyword == 'p' ? Kind::parameter : Kind::number, name, place, value},
                        messages_);
@@ -196,7 +200,7 @@ class StatementReader {
     Formula value{.place = text.place()};
     Snippet digits = text;
     if (!digits.skip("-")) digits.skip("+");
-    if (is_from_array_) {
+    if (origin_ == Origin::array_line) {
       value = parse_formula(text, messages_);
     } else if (digits.empty() || !digits.take_number().empty()) {
       value.value = read_value(text, messages_);
@@ -206,45 +210,13 @@ class StatementReader {
                                        " is read as 0, as in XPPAUT, where a "
                                        "start is a number and no formula");
     }
-    declared_.starts.push_back({name.string(), name.place(), std::move(value), is_from_array_});
-  }
-
-  void read_options(const Snippet& list, bool touches_sign) {
-    for (const ListEntry& entry : split_list(list)) {
-      const bool is_lost = entry.is_spaced || std::exchange(touches_sign, false);
-      if (entry.value && read_option(entry.name, *entry.value) && is_lost) {
-        messages_.warn(entry.name.place(),
-                       "this option counts here, but XPPAUT would miss it; "
-                       "write '@ name=value', with no other spaces");
-      }
-    }
-  }
-
-  /// Whether the option bears on the model.
-  bool read_option(const Snippet& name, const Snippet& value) {
-    const std::string key = lower_case(name.text());
-    if (key.starts_with("meth")) {
-      declared_.method_is_discrete = value.at(0) == 'd' || value.at(0) == 'D' || value.at(0) == '0';
-    } else if (key == "t0") {
-      declared_.start_time = read_value(value, messages_);
-    } else if (key == "dt") {
-      declared_.dt = read_value(value, messages_);
-      if (*declared_.dt <= 0) {
-        messages_.fail(value.place(), "dt must be positive; to go back in time, negate the rates");
-      }
-    } else if (key == "fold") {
-      messages_.fail(name.place(),
-                     "variables on a torus ('fold') are not supported; remove the "
-                     "option to follow the unwrapped angle, or use mod() in a map");
-    } else {
-      return false;
-    }
-    return true;
+    declared_.starts.push_back({name.string(), name.place(), std::move(value),
+                                origin_ != Origin::plain_line, origin_ == Origin::array_line});
   }
 
   Messages& messages_;
   Declarations declared_;
-  bool is_from_array_ = false;
+  Origin origin_ = Origin::plain_line;
 };
 
 }  // namespace

@@ -1,0 +1,160 @@
+#!/usr/bin/python3
+"""Checks that model files mean to bifsweep what they mean to XPPAUT.
+
+usage: xppaut_test.py PROGRAM [--all] [NAME...]
+
+Both programs take the same steps of rk4, or of the map, through the examples that Debian's xppaut
+package installs, the catalogue, and a file of random formulas without brackets. Every variable and
+aux quantity must agree to the single precision that XPPAUT prints. An example may instead be
+refused, if the message names a construct or XPPAUT cannot read the file either.
+"""
+
+import os
+import random
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+EXAMPLES = Path("/usr/share/doc/xppaut/examples/ode")
+CATALOGUE = Path(__file__).resolve().parents[2] / "models" / "catalogue"
+STEPS = 200
+CHAOTIC_STEPS = 25  # A chaotic map doubles a rounding error at nearly every step.
+SINGLE_PRECISION = 1.2e-7
+LEAST_MATCHES = 50
+
+
+def execute(command, folder):
+    environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
+    return subprocess.run(command, cwd=folder, env=environment | {"HOME": str(folder)}, timeout=300,
+                          stdin=subprocess.DEVNULL, capture_output=True, errors="replace")
+
+
+def statements(path):
+    """The file's text up to `done`, without the lines that split or cut XPPAUT's output."""
+    text = re.split(r"(?mi)^\s*d(?:one)?\s*$", path.read_text("latin-1"))[0]
+    return re.sub(r"(?mi)^(set|only) (.*\\\s*\n)*.*$", "", text)
+
+
+def is_map(text):
+    return bool(re.search(r"(?mi)^\w+\(t\+1\)|^@.*\bmeth\w*=d", text))
+
+
+def run_xppaut(text, dt, steps, folder):
+    """A row for each step, of the variables and then the aux quantities; None if it fails."""
+    method = "discrete" if is_map(text) else "rungekutta"
+    (folder / "peer.ode").write_text(
+        f"{text}\n@ meth={method},dt={dt},total={dt * (steps + 1)}\n"
+        "@ nout=1,njmp=1,trans=0,bound=1e30,maxstor=10000\ndone\n", "latin-1")
+    output = folder / "output.dat"
+    output.unlink(missing_ok=True)
+    execute(["xppaut", "peer.ode", "-silent"], folder)
+    if not output.exists() or output.stat().st_size == 0:
+        return None
+    return np.loadtxt(output, ndmin=2)[:steps + 1, 1:]
+
+
+def peer_trajectory(path, folder):
+    """The step and XPPAUT's rows: the file's own step, or less where rk4 is unstable at that."""
+    text = statements(path)
+    if is_map(text):
+        return None, run_xppaut(text, 1, CHAOTIC_STEPS, folder)
+    own = float((re.findall(r"(?mi)^@.*\bdt=([-+.\de]+)", text) or [0.05])[-1])
+    for dt in (own, own / 10, own / 100, own / 1000):
+        rows = run_xppaut(text, dt, STEPS, folder)
+        if rows is None or len(rows) > STEPS:
+            break
+    return (None if dt == own else dt), rows
+
+
+def run_ours(program, path, dt, samples, folder):
+    step = [] if dt is None else ["--set", f"dt={dt}"]
+    return execute([program, "run", "--model", str(path), "--compute", "orbit", "--transient", "0",
+                    "--keep", str(samples), "--force", "--quiet", "-o", "ours.h5", *step], folder)
+
+
+def mismatch(expected, folder):
+    with h5py.File(folder / "ours.h5") as result:
+        ours = np.hstack([result[name][0] for name in ("orbit", "auxiliary") if name in result])
+    if ours.shape != expected.shape:
+        return f"shape {ours.shape} against {expected.shape}"
+    # A value that cancels to nearly 0 keeps the rounding error of its terms.
+    wrong = ~np.isclose(ours, expected, rtol=SINGLE_PRECISION, atol=1e-12)
+    if not wrong.any():
+        return None
+    step, column = np.argwhere(wrong)[0]
+    return f"step {step}, column {column}: {ours[step, column]} against {expected[step, column]}"
+
+
+def compare(program, path, folder):
+    """A verdict, of 'matches', 'refused' and 'WRONG', and its reason."""
+    dt, expected = peer_trajectory(path, folder)
+    outcome = run_ours(program, path, dt, 1 if expected is None else len(expected), folder)
+    message = outcome.stderr.strip().replace(f"{path.parent}/", "")
+    if outcome.returncode == 2 and re.search(r"\.ode:\d+:\d+: ", message):
+        is_named = "not supported" in message or expected is None
+        return "refused" if is_named else "WRONG", message.split(";")[0]
+    if outcome.returncode != 0:
+        return "WRONG", f"exit status {outcome.returncode}: {message}"
+    if expected is None or len(expected) <= CHAOTIC_STEPS:
+        return "WRONG", "XPPAUT gives no trajectory"
+    fault = mismatch(expected, folder)
+    return ("WRONG", fault) if fault else ("matches", f"at dt={dt:g}" if dt else "")
+
+
+def random_formulas(folder):
+    """Operators side by side, so that any difference in precedence or meaning shows."""
+    choose = random.Random(8).choice
+
+    def operand(depth):
+        if depth == 0:
+            return choose(["x", "y", "2", ".5", "3", "t"])
+        a, b, c = (formula(depth - 1) for _ in range(3))
+        return choose([operand(0)] * 8 + [
+            f"({a})", f"heav({a})", f"sign({a})", f"mod({a},1.7)", f"mod({a},-1.3)", f"flr({a})",
+            f"min({a},{b})", f"max({a},{b})", f"(not({a}))", f"if({a})then({b})else({c})",
+            f"log(1+abs({a}))", f"atan2({a}+.1,1)"])
+
+    def formula(depth):
+        text = choose(["", "", "-"]) + operand(depth)
+        for _ in range(choose([1, 2, 3])):
+            sign = choose("+ - * / ^ ** < > <= >= == & |".split())
+            text += sign + {"/": "4", "^": "2", "**": "2"}.get(sign, operand(depth))
+        return text
+
+    lines = [f"aux f{k}={formula(1)}" for k in range(300)]
+    path = folder / "formulas.ode"
+    path.write_text("\n".join(["x(t+1)=x+.25", "y(t+1)=-y", "init x=-3,y=1.5", *lines, "done\n"]))
+    return path
+
+
+def main(program, *arguments):
+    if not shutil.which("xppaut") or not any(EXAMPLES.glob("*.ode")):
+        sys.exit("this test needs Debian's xppaut package, with its examples")
+    names = set(arguments) - {"--all"}
+    is_whole = "--all" in arguments and not names
+    examples = sorted(EXAMPLES.glob("*.ode"))
+    if not arguments:
+        examples = sorted(random.Random(1).sample(examples, 40))
+    verdicts = {}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for path in [*examples, *sorted(CATALOGUE.glob("*.ode")), random_formulas(folder)]:
+            if names and path.stem not in names:
+                continue
+            verdict, reason = compare(os.path.abspath(program), path, folder)
+            verdicts[path] = "WRONG" if verdict == "refused" and path not in examples else verdict
+            print(f"{verdicts[path]:8}{path.name:26}{reason}", flush=True)
+    of_examples = [verdicts.get(path) for path in examples]
+    print(f"Examples: {of_examples.count('matches')} match, {of_examples.count('refused')} refused")
+    too_few = is_whole and of_examples.count("matches") < LEAST_MATCHES
+    return 1 if too_few or "WRONG" in verdicts.values() else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
