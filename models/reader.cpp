@@ -176,9 +176,10 @@ Expr read_expression(std::string_view text, const Model& model, const std::strin
   if (const Definition* dt = declared.find("dt"); dt != nullptr && dt->kind == Kind::parameter) {
     resolver.bind(*dt, parameter_symbol(*dt, declared, model.is_map));
   }
-  ode::Scope scope;
+  ode::Scope scope{.has_step = true};
   for (const NamedExpr& auxiliary : model.auxiliaries) {
-    if (declared.find(auxiliary.name) == nullptr) scope.locals.push_back(auxiliary);
+    if (declared.find(auxiliary.name) != nullptr) continue;
+    scope.locals.emplace(lower_case(auxiliary.name), auxiliary.value);
   }
   const ode::Line line(decode_text(text, source), 1);
   return resolver.resolve(parse_formula(line.view(), messages), scope);

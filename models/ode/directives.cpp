@@ -99,8 +99,8 @@ bool is_helper(const SchemeLine& line, const Scope& scope, const Context& contex
   if (line.left.kind != Formula::Kind::name) return false;
   const std::string name = lower_case(line.left.name);
   const Definition* taken = context.declared.find(name);
-  const auto is_same = [&](const NamedExpr& helper) { return lower_case(helper.name) == name; };
-  if (taken == nullptr && name != "dt" && std::ranges::none_of(scope.locals, is_same)) {
+
+  if (taken == nullptr && name != "dt" && !scope.locals.contains(name)) {
     check_new_name(line.left.name, line.place, context.messages);
     return true;
   }
@@ -114,16 +114,18 @@ bool is_helper(const SchemeLine& line, const Scope& scope, const Context& contex
 }
 
 WrittenScheme resolve_scheme(const SchemeText& text, const Context& context) {
-  Scope scope{.has_next = true};
+  WrittenScheme scheme{text.name, context.messages.where_line(text.lines[0].place)};
+  Scope scope{.has_step = true, .has_next = true};
   std::vector<const SchemeLine*> equations;
   for (const SchemeLine& line : text.lines) {
     if (is_helper(line, scope, context)) {
-      scope.locals.push_back({line.left.name, context.resolver.resolve(line.right, scope)});
+      scheme.helpers.push_back({line.left.name, context.resolver.resolve(line.right, scope)});
+      scope.locals.emplace(lower_case(line.left.name), scheme.helpers.back().value);
     } else {
       equations.push_back(&line);
     }
   }
-  WrittenScheme scheme{text.name, context.messages.where_line(text.lines[0].place), scope.locals};
+
   for (const SchemeLine* line : equations) {
     scheme.equations.push_back({context.resolver.resolve(line->left, scope),
                                 context.resolver.resolve(line->right, scope),

@@ -65,7 +65,7 @@ class Splitter {
       }
       // XPPAUT joins lines without a gap, even within a name; in a list the indent separates.
       next = next_line();
-      if (next.view().at(0) == ' ' || in_directive) whole.append(" ", code.place(backslash));
+      if (next.view().at(0) == ' ' || in_directive) whole.append(" ", next.view().place());
     }
   }
 

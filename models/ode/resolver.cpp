@@ -17,10 +17,6 @@ std::string counted(std::size_t count) {
   return std::to_string(count) + (count == 1 ? " argument" : " arguments");
 }
 
-bool same_name(std::string_view a, std::string_view b) {
-  return a.size() == b.size() && lower_case(a) == lower_case(b);
-}
-
 }  // namespace
 
 Resolver::Resolver(const Declarations& declared, Messages& messages)
@@ -72,14 +68,15 @@ Expr Resolver::evaluate(const Formula& formula, const Frame& frame) {
 }
 
 Expr Resolver::evaluate_name(const Formula& name, const Frame& frame) {
-  for (const NamedExpr& local : frame.scope.locals) {
-    if (same_name(local.name, name.name)) return local.value;
+  const std::string lower = lower_case(name.name);
+  if (const auto local = frame.scope.locals.find(lower); local != frame.scope.locals.end()) {
+    return local->second;
   }
+  if (frame.scope.has_step && name.name == "dt") return dt_symbol();
   const Definition* definition = declared_.find(name.name);
   if (definition != nullptr && definition->kind != Kind::function) {
     return value_of(*definition, name.place);
   }
-  const std::string lower = lower_case(name.name);
   if (lower == "t") return time_symbol() + declared_.start_time;
   if (lower == "dt") return dt_symbol();
   if (lower == "pi") return std::numbers::pi;
@@ -207,7 +204,7 @@ Expr Resolver::apply_function(const Definition& function, const State& args, Pla
   Scope scope;
   for (std::size_t i = 0; i < args.size(); ++i) {
     std::get<2>(key).push_back(args[i].digest());
-    scope.locals.push_back({function.arguments[i], args[i]});
+    scope.locals.emplace(function.arguments[i], args[i]);
   }
   if (const auto known = calls_.find(key); known != calls_.end()) return known->second;
   Expr value = expand(function, use, {scope, caller.is_trial, caller.sum_index});
@@ -255,7 +252,7 @@ void Resolver::fail_for_name(const Formula& name, const Frame& frame) const {
   }
   std::vector<std::string> known = declared_.names_of(
       {Kind::parameter, Kind::variable, Kind::number, Kind::derived, Kind::fixed});
-  for (const NamedExpr& local : frame.scope.locals) known.push_back(local.name);
+  for (const auto& local : frame.scope.locals) known.push_back(local.first);
   std::string hint = suggestion(name.name, known);
   if (hint.empty() && frame.scope.has_next) hint = "; the step is called dt";
   if (hint.empty() && !known.empty() && known.size() <= 20) hint = "; known are " + listed(known);

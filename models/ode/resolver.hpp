@@ -9,7 +9,9 @@ namespace bifsweep::ode {
 
 /// Names beyond the model's that a formula may use, and that come before the model's.
 struct Scope {
-  std::vector<NamedExpr> locals;
+  std::map<std::string, Expr> locals;  ///< By their names in lower case.
+  /// Whether `dt`, spelled so, is the step even if the model has a name such as dT.
+  bool has_step = false;
   bool has_next = false;  ///< Whether next(x) has a meaning.
 };
 

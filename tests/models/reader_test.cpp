@@ -91,6 +91,9 @@ TEST_CASE("a parameter named dt is the step, unless the file shows otherwise") {
   const Model flow = read("par dt=0.1\nx'=-dt*x\n@ dt=0.01");
   CHECK(flow.parameters[0].name == "DT");
   CHECK(flow.dt == 0.01);
+  const Model cells = read("par dT=0.1\nx'=-dT*x\n#: scheme s: next(x) = x - dt*dT*x");
+  CHECK(to_text(cells.schemes[0].equations[0].right) == "x - dt*dT*x");
+  CHECK(to_text(read_expression("dt/DT", cells, "q")) == "dt/dT");
 }
 
 TEST_CASE("formulas mean what XPPAUT 6.11 makes of them") {
