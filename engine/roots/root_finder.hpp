@@ -5,28 +5,29 @@
 #include "engine/box.hpp"
 #include "engine/cells.hpp"
 #include "engine/kernel/isa.hpp"
+#include "engine/roots/root_set.hpp"
 #include "engine/system.hpp"
 
 namespace bifsweep {
 
-/// The fixed points of one cell, each once, sorted by first variable, then second, and so on.
-struct RootSet {
-  std::size_t dimension = 1;
-  std::vector<double> coordinates;  ///< Point after point.
-
-  std::size_t size() const { return coordinates.size() / dimension; }
-  std::span<const double> point(std::size_t index) const {
-    return {coordinates.data() + index * dimension, dimension};
-  }
-};
-
-/// Finds all equilibria of a flow, or fixed points of a map, in a box, edges included.
+/// Finds all equilibria of a flow, or fixed points of a map, in a box, edges included, by Newton's
+/// method from many starts. It goes on while more starts find more, up to a bound.
 class RootFinder {
  public:
   RootFinder(const System& system, const Box& box, Isa isa = best_isa());
 
   /// One set per cell, which depends on that cell's parameters alone. Safe in several threads.
-  std::vector<RootSet> find(const Cells& cells) const;
+  /// `hints`, unless empty, has for each cell some points that are likely roots, such as the
+  /// equilibria of the ODE behind a map. Those that are roots keep their exact coordinates.
+  std::vector<RootSet> find(const Cells& cells, std::span<const RootSet* const> hints = {}) const;
+
+  /// Whether the equations hold, as far as rounding can tell, within `radius` of `point`.
+  /// A map's fixed point is spurious where this is false for its ODE.
+  bool is_root(std::span<const double> parameters, std::span<const double> point,
+               std::span<const double> radius) const;
+
+  /// Roughly how many evaluations of the system one cell costs.
+  double steps_per_cell() const;
 
  private:
   struct Search;

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/roots/local_model.hpp"
+
+namespace bifsweep {
+
+/// What lies where a run of Newton's method ended.
+struct Finding {
+  enum class Kind { nothing, simple, multiple, continuum };
+  Kind kind = Kind::nothing;
+  Point point;
+  Point radius;
+  Point soft_direction;  ///< Towards where a neighbouring root would be, or away from it.
+};
+
+/// Polishes candidates and tells roots from poles and plateaus, and multiple roots from continua.
+/// One thread uses it at a time.
+class Examiner {
+ public:
+  Examiner(const Linearizer& residual, const Box& box) : model_(residual, box) {}
+
+  void set_parameters(std::span<const double> parameters) { model_.set_parameters(parameters); }
+
+  /// With `expects_continuum`, a singular root is taken to be part of one without a test.
+  Finding examine(std::span<const double> candidate, bool expects_continuum);
+
+  /// Whether the Jacobian in all the variables may be singular within `radius` of the point.
+  bool is_singular(std::span<const double> point, std::span<const double> radius) {
+    return model_.is_singular(point, radius);
+  }
+
+ private:
+  bool polish(Point& point);
+  bool try_zeros(Point& point, const Point& reach, double factor);
+  Finding examine_singular(Point point, const LocalModel::Conditioning& conditioning);
+  std::optional<Point> walk(const Point& from, std::size_t variable, double distance,
+                            double misfit);
+  double flat_distance(const Point& from, std::size_t variable, double farthest, double misfit);
+  void centre(Finding& root, std::size_t variable, double farthest);
+
+  LocalModel model_;
+};
+
+}  // namespace bifsweep

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/stability/eigenvalues.hpp"
+#include "engine/stability/linearizer.hpp"
+#include "engine/system.hpp"
+
+namespace bifsweep {
+
+/// The values are those of result files. One growing mode makes a point unstable, whatever the
+/// others do. It is undefined where the Jacobian is not finite.
+enum class Stability : std::int8_t { unstable = 0, stable = 1, non_hyperbolic = 2, undefined = 3 };
+
+/// One eigenvalue at a fixed point.
+struct Mode {
+  Complex rate;        ///< Of the increment's Jacobian: for a flow, the ODE's eigenvalue.
+  Complex multiplier;  ///< 1 + step * rate; for a flow, exp(step * rate).
+  Complex shift;       ///< The multiplier less 1, accurate however small the step.
+  /// A flow's real part, or a map's (|multiplier| - 1)/step: positive where the mode grows.
+  double growth = 0;
+  double error = 0;  ///< What rounding may have done to `rate` and to `growth`.
+
+  bool is_neutral() const { return std::abs(growth) <= error; }
+};
+
+struct Spectrum {
+  Stability stability = Stability::undefined;
+  std::vector<Mode> modes;  ///< The largest growth first; of a pair, the upper one first.
+
+  bool is_hyperbolic() const;
+  /// Fills in the n + 1 values of `jury_conditions`.
+  void jury(std::span<double> conditions) const;
+};
+
+/// The linear stability of a system's fixed points. It compiles nothing.
+class StabilityAnalyser {
+ public:
+  explicit StabilityAnalyser(const System& system);
+
+  /// `radius` is how far off each coordinate may be, as `RootSet::radius` gives it; without it a
+  /// multiple root may pass for hyperbolic. Safe in several threads.
+  Spectrum at(std::span<const double> parameters, std::span<const double> point,
+              std::span<const double> radius = {}) const;
+  /// The same into a spectrum whose memory is used again.
+  void analyse(std::span<const double> parameters, std::span<const double> point,
+               std::span<const double> radius, Spectrum& spectrum) const;
+
+ private:
+  void linearize(std::span<const double> parameters, std::span<const double> point,
+                 std::span<const double> radius, Linearization& result) const;
+
+  bool is_flow_;
+  Tape step_;
+  /// The increment, then any implicit equations, in the variables and then the unknowns.
+  Linearizer equations_;
+  std::optional<Linearizer> unknowns_at_rest_;
+};
+
+}  // namespace bifsweep
