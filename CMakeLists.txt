@@ -28,6 +28,7 @@ include(tools/cmake/embed.cmake)
 
 add_layer(engine)
 target_link_libraries(engine PRIVATE Eigen3::Eigen Boost::headers llvm_c_api sleef)
+set_property(SOURCE engine/flow/embedded_steps.cpp PROPERTY COMPILE_OPTIONS -std=c++17)
 
 add_layer(models USES engine)
 embed_files(models catalogue_files models/catalogue)

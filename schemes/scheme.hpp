@@ -15,9 +15,19 @@ struct Scheme {
   std::optional<Expr> q;
   /// The order of accuracy; 0 for `ode` and `map`, which are exact.
   int order = 1;
+  /// The scheme as a paper would state it. Each formula may use the names of those before it, and
+  /// `next(x)` is a variable's new value; where the map is implicit, that stands on the right too.
+  std::vector<SchemeEquation> formulas;
 
   bool has_automatic_q() const { return q && *q == automatic_q_symbol(); }
 };
+
+struct SchemeSummary {
+  std::string name;
+  std::string description;
+};
+
+std::vector<SchemeSummary> built_in_schemes();
 
 /// Derives the scheme that `label` names, such as "nsfd:q=4.5". Throws InputError.
 Scheme make_scheme(const Model& model, const std::string& label);

@@ -1,0 +1,207 @@
+#include "engine/flow/flow_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/errors.hpp"
+#include "engine/flow/embedded_steps.hpp"
+#include "engine/flow/flow_equations.hpp"
+#include "engine/kernel/flush_subnormals.hpp"
+#include "engine/numbers.hpp"
+#include "engine/orbit/failure.hpp"
+
+namespace bifsweep {
+namespace {
+
+using Vector = EmbeddedSteps::Vector;
+
+/// A solution that needs more steps than this for one sample is given up.
+constexpr std::int64_t most_steps_per_sample = 2'000'000;
+constexpr double shortest_step = 1e-290;
+constexpr int steps_between_stiffness_checks = 50;
+
+/// Everything about a solution that a copy takes over.
+struct Course {
+  std::shared_ptr<const FlowEquations> equations;
+  double tolerance = 0;
+  double sample_time = 0;
+  Workspace workspace;
+  Vector inputs;  ///< The parameters, the origins, and room for the coordinates.
+  Vector state;   ///< The variables.
+  Vector point;   ///< The coordinates.
+  Vector rate;
+  Vector largest;  ///< Of each variable's magnitude so far.
+  double time = 0;
+  double step = 0;
+  bool is_stiff = false;
+  bool went_negative = false;
+  std::int64_t steps_taken = 0;
+};
+
+}  // namespace
+
+class FlowSolution::Integration : public Course {
+ public:
+  explicit Integration(Course course)
+      : Course(std::move(course)),
+        steps_(
+            point.size(), [this](const double* at, double* out) { rates_at(at, out); },
+            [this](const double* at, double* out) {
+              equations->jacobian.evaluate(inputs_at(at), {out, point.size() * point.size()});
+            }) {}
+
+  void set_state(std::span<const double> values) {
+    const std::size_t first_origin = equations->sample_time.input_count();
+    for (std::size_t i = 0; i < state.size(); ++i) {
+      state[i] = inputs[first_origin + i] = values[i];
+      point[i] = equations->is_logarithmic[i] ? 0 : values[i];
+      largest[i] = std::abs(values[i]);
+    }
+    if (equations->is_forced) point.back() = time;
+    workspace.set_inputs(0, std::span(inputs).first(first_origin + state.size()));
+    equations->rates.prepare(workspace);
+    rates_at(point.data(), rate.data());
+  }
+
+  OrbitStatus advance(double duration, double bound) {
+    const FlushSubnormals flush;
+    const double end = time + duration;
+    double remaining = duration;
+    double mark = duration;
+    std::int64_t tries = 0;
+    while (remaining > 0) {
+      if (!std::ranges::all_of(rate, [](double v) { return std::isfinite(v); })) {
+        return cause_of_failure(equations->plain_rates, inputs_at(point.data()));
+      }
+      if (mark - remaining >= sample_time) {
+        mark = remaining;
+        tries = 0;
+      }
+      if (++tries > most_steps_per_sample || step < shortest_step) return OrbitStatus::undefined;
+      remaining -= try_step(remaining);
+      if (equations->is_forced && remaining <= 0) point.back() = end;
+      if (std::ranges::any_of(state, [&](double v) { return std::abs(v) > bound; })) {
+        return OrbitStatus::diverged;
+      }
+      if (++steps_taken % steps_between_stiffness_checks == 0) choose_method();
+    }
+    time = end;
+    return OrbitStatus::bounded;
+  }
+
+ private:
+  void rates_at(const double* at, double* out) {
+    std::copy_n(at, point.size(), workspace.state(0).data());
+    equations->rates.evaluate(workspace);
+    std::copy_n(workspace.output(0).data(), point.size(), out);
+  }
+
+  std::span<const double> inputs_at(const double* at) {
+    std::copy_backward(at, at + point.size(), inputs.end());
+    return inputs;
+  }
+
+  /// The largest error as a multiple of what is allowed; infinite if the step gave a NaN.
+  double error_ratio(const EmbeddedSteps::Trial& trial) const {
+    double worst = 0;
+    for (std::size_t i = 0; i < state.size(); ++i) {
+      const double size = std::max(std::abs(point[i]), std::abs(trial.point[i]));
+      // A variable that passes through 0 is judged by a share of the size that it has had.
+      const double scale = equations->is_logarithmic[i] ? std::max(1.0, size / 16)
+                                                        : size + 1e-3 * largest[i] + 1e-290;
+      const double ratio = std::abs(trial.error[i]) / (tolerance * scale);
+      if (!std::isfinite(ratio + trial.point[i])) return infinity;
+      worst = std::max(worst, ratio);
+    }
+    return worst;
+  }
+
+  /// Returns the time gained: 0 if the step was rejected.
+  double try_step(double remaining) {
+    // A longer step than a sample could pass over a pulse of forcing without seeing it.
+    if (equations->is_forced) step = std::min(step, sample_time);
+    const double length = std::min(step, remaining);
+    const EmbeddedSteps::Trial& trial =
+        is_stiff ? steps_.stiff_step(point, length) : steps_.explicit_step(point, rate, length);
+    const double ratio = error_ratio(trial);
+    const double factor =
+        std::clamp(0.9 * apply(Op::power, ratio, is_stiff ? -0.25 : -0.2), 0.1, 5.0);
+    // A jump in the forcing can be located no better than the clock resolves.
+    const bool at_jump =
+        equations->is_forced && std::isfinite(ratio) && length < 4e-15 * point.back();
+    if (ratio > 1 && !at_jump) {
+      step = length * factor;
+      return 0;
+    }
+    step = ratio > 1 ? length : std::max(length * factor, length < step ? step : 0);
+    point = trial.point;
+    rate = trial.rate;
+    update_state();
+    return length;
+  }
+
+  void update_state() {
+    const std::size_t first_origin = equations->sample_time.input_count();
+    for (std::size_t i = 0; i < state.size(); ++i) {
+      state[i] = equations->is_logarithmic[i] ? inputs[first_origin + i] * apply(Op::exp, point[i])
+                                              : point[i];
+      largest[i] = std::max(largest[i], std::abs(state[i]));
+      went_negative = went_negative || state[i] < -10 * tolerance * largest[i];
+    }
+  }
+
+  /// The explicit pair is stable up to step * rate = 3.3, and stiff steps cost several times more.
+  void choose_method() {
+    throw_if_stopped();
+    is_stiff = step * steps_.fastest_rate(point) > (is_stiff ? 3 : 1);
+  }
+
+  EmbeddedSteps steps_;
+};
+
+FlowSolution::FlowSolution(std::unique_ptr<Integration> integration)
+    : integration_(std::move(integration)) {}
+
+FlowSolution::FlowSolution(const FlowSolution& other) { *this = other; }
+
+FlowSolution& FlowSolution::operator=(const FlowSolution& other) {
+  integration_ = std::make_unique<Integration>(static_cast<const Course&>(*other.integration_));
+  return *this;
+}
+
+FlowSolution::~FlowSolution() = default;
+
+OrbitStatus FlowSolution::advance(double duration, double bound) {
+  return integration_->advance(duration, bound);
+}
+void FlowSolution::set_state(std::span<const double> state) { integration_->set_state(state); }
+std::span<const double> FlowSolution::state() const { return integration_->state; }
+double FlowSolution::time() const { return integration_->time; }
+double FlowSolution::sample_time() const { return integration_->sample_time; }
+bool FlowSolution::went_negative() const { return integration_->went_negative; }
+
+FlowSolver::FlowSolver(const System& flow, Isa isa, double accuracy)
+    : equations_(std::make_shared<const FlowEquations>(flow, isa)), accuracy_(accuracy) {}
+
+FlowSolution FlowSolver::start(std::span<const double> parameters, std::span<const double> state,
+                               double time) const {
+  const std::size_t coordinates = equations_->spec.state.size();
+  const double sample_time = equations_->sample_time(parameters).front();
+  Course course{.equations = equations_,
+                .tolerance = accuracy_ / 10,
+                .sample_time = sample_time,
+                .workspace = equations_->rates.workspace(),
+                .inputs = Vector(parameters.size() + state.size() + coordinates),
+                .state = Vector(state.size()),
+                .point = Vector(coordinates),
+                .rate = Vector(coordinates),
+                .largest = Vector(state.size()),
+                .time = time,
+                .step = sample_time / 64};
+  std::ranges::copy(parameters, course.inputs.begin());
+  FlowSolution solution(std::make_unique<FlowSolution::Integration>(std::move(course)));
+  solution.set_state(state);
+  return solution;
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/cells.hpp"
+#include "engine/kernel/isa.hpp"
+#include "engine/orbit/status.hpp"
+#include "engine/system.hpp"
+
+namespace bifsweep {
+
+/// Sample k is the state after `transient + k` steps.
+struct OrbitRequest {
+  std::int64_t transient = 0;
+  std::int64_t keep = 1;
+  double bound = 1e30;
+  /// Takes every step even of an orbit that has failed or repeats itself. No bit changes.
+  bool every_step = false;
+};
+
+/// Where the results go.
+struct OrbitOutput {
+  std::span<double> samples;      ///< [cell][sample][variable]; NaN from a failure on.
+  std::span<std::int8_t> status;  ///< An OrbitStatus.
+  std::span<std::int8_t> went_negative;
+};
+
+/// The same, owning its memory.
+struct Orbits {
+  std::vector<double> samples;
+  std::vector<std::int8_t> status;
+  std::vector<std::int8_t> went_negative;
+
+  OrbitStatus status_of(std::size_t cell) const { return static_cast<OrbitStatus>(status[cell]); }
+};
+
+class FlowSolver;
+class StepperVariants;
+
+/// Iterates a map, or solves a flow and samples it every step. Safe in several threads.
+class OrbitSolver {
+ public:
+  /// `uniform` lists parameters that will have one value in all cells of a call; it only saves
+  /// time.
+  explicit OrbitSolver(const System& system, Isa isa = best_isa(), const State& uniform = {});
+
+  void run(const Cells& cells, const OrbitRequest& request, const OrbitOutput& output) const;
+  Orbits run(const Cells& cells, const OrbitRequest& request) const;
+
+ private:
+  std::shared_ptr<const FlowSolver> flow_;
+  std::shared_ptr<const StepperVariants> map_;
+};
+
+}  // namespace bifsweep

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "engine/cells.hpp"
+#include "engine/expr/tape.hpp"
+#include "engine/kernel/kernel.hpp"
+#include "engine/system.hpp"
+
+namespace bifsweep {
+
+/// A compiled step of a map, with what is needed to tell why it failed.
+struct Stepper {
+  Stepper(const KernelSpec& spec, Isa isa);
+
+  Kernel kernel;
+  std::size_t state_rows;
+  /// The kernel's operations, from its inputs and state; null for an implicit map.
+  std::unique_ptr<const Tape> tape;
+};
+
+/// A map's kernels, specialised to the signs of a cell's parameters and compiled on first use.
+/// Which one a cell gets depends on that cell alone, so its bits do not depend on the grid.
+class StepperVariants {
+ public:
+  struct Group {
+    const Stepper* stepper;
+    std::vector<std::size_t> cells;
+  };
+
+  StepperVariants(const System& map, Isa isa, State uniform);
+
+  /// Sorts the cells by the kernel that serves them. Safe in several threads.
+  std::vector<Group> group(const Cells& cells, double bound) const;
+
+ private:
+  void describe(const Cells& cells, std::size_t cell, double bound, std::string& kind) const;
+  const Stepper& stepper_for(const std::string& kind, std::span<const double> parameters) const;
+
+  System map_;
+  Isa isa_;
+  State uniform_;
+  Tape conditions_;
+  bool has_nested_fractions_;
+  mutable std::mutex mutex_;
+  mutable std::map<std::string, const Stepper*> by_kind_;
+  mutable std::map<std::vector<Expr::Digest>, Stepper> by_formula_;
+};
+
+}  // namespace bifsweep

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "engine/expr/expr.hpp"
+
+namespace bifsweep {
+
+/// Rewrites the denominator functions of papers so that they hold at tiny steps and at a rate of 0:
+/// exp(z) - 1 becomes expm1(z), and (exp(r h) - 1)/r becomes h exprel(r h).
+Expr in_accurate_form(const Expr& e);
+
+}  // namespace bifsweep

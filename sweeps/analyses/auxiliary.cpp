@@ -1,0 +1,88 @@
+#include <cmath>
+
+#include "engine/errors.hpp"
+#include "engine/expr/traversal.hpp"
+#include "engine/kernel/kernel.hpp"
+#include "engine/orbit/stepping.hpp"
+#include "sweeps/analyses/orbit.hpp"
+
+namespace bifsweep {
+namespace {
+
+KernelSpec auxiliary_spec(const Model& model) {
+  KernelSpec spec{.inputs = model.system_parameters(),
+                  .state = joined(model.state(), {step_count_symbol()})};
+  for (const NamedExpr& auxiliary : model.auxiliaries) spec.outputs.push_back(auxiliary.value);
+  spec.outputs =
+      substitute(spec.outputs, {time_symbol()}, {step_count_symbol() * model.system().step});
+  return spec;
+}
+
+class AuxiliaryAnalysis : public Analysis {
+ public:
+  AuxiliaryAnalysis(const Job& job, const Execution& execution)
+      : job_(job), kernel_(auxiliary_spec(job.model), execution.isa) {}
+
+  void declare(SchemaBuilder& schema) const override {
+    Dimension quantities{.name = "quantity",
+                         .long_name = "auxiliary quantity",
+                         .size = job_.model.auxiliaries.size()};
+    for (const NamedExpr& auxiliary : job_.model.auxiliaries)
+      quantities.labels.push_back(auxiliary.name);
+    schema.add_dimension(quantities);
+    schema.add_per_scheme({.name = "auxiliary",
+                           .long_name = "the model's aux quantities along the orbit",
+                           .dimensions = {"sample", "quantity"}});
+  }
+
+  double steps_per_cell() const override {
+    return 10.0 * static_cast<double>(job_.keep * job_.schemes.size());
+  }
+
+  void compute(TileWork& tile) const override {
+    Workspace block = kernel_.workspace();
+    for (std::size_t s = 0; s < job_.schemes.size(); ++s) {
+      for (std::size_t first = 0; first < tile.cell_count(); first += block.lanes()) {
+        throw_if_stopped();
+        const std::size_t lanes = std::min(block.lanes(), tile.cell_count() - first);
+        for (std::size_t lane = 0; lane < lanes; ++lane)
+          block.set_inputs(lane, tile.cells(s).parameters(first + lane));
+        kernel_.prepare(block);
+        evaluate_samples(block, first, lanes, tile.values<double>("orbit", s),
+                         tile.values<double>("auxiliary", s));
+      }
+    }
+  }
+
+ private:
+  void evaluate_samples(Workspace& block, std::size_t first, std::size_t lanes,
+                        std::span<const double> orbit, std::span<double> values) const {
+    const std::size_t n = job_.start.size();
+    const std::size_t count = job_.model.auxiliaries.size();
+    const bool by_steps = job_.record.kind == Record::Kind::steps;
+    for (std::int64_t k = 0; k < job_.keep; ++k) {
+      const auto sample = [&](std::size_t lane) { return (first + lane) * job_.keep + k; };
+      for (std::size_t lane = 0; lane < lanes; ++lane)
+        block.set_state(lane, orbit.subspan(sample(lane) * n, n));
+      std::ranges::fill(block.state(n),
+                        by_steps ? static_cast<double>(job_.transient + k) : not_a_number);
+      kernel_.evaluate(block);
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        if (std::isnan(orbit[sample(lane) * n])) continue;
+        for (std::size_t i = 0; i < count; ++i)
+          values[sample(lane) * count + i] = block.output(i)[lane];
+      }
+    }
+  }
+
+  const Job& job_;
+  Kernel kernel_;
+};
+
+}  // namespace
+
+std::unique_ptr<const Analysis> auxiliary_analysis(const Job& job, const Execution& execution) {
+  return std::make_unique<AuxiliaryAnalysis>(job, execution);
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "sweeps/analyses/analysis.hpp"
+
+namespace bifsweep {
+
+class ResultFile;
+
+/// `orbit`, `status` and `went_negative`, with samples at maxima, on a section or by a strobe.
+std::unique_ptr<const Analysis> event_analysis(const Job& job, const Execution& execution);
+
+/// Those of `period`, `lyapunov` and `basins` that the job wants.
+void add_long_run_analyses(Analyses& analyses, const Job& job, const Execution& execution);
+
+/// Finds the attractors of the whole grid and labels each cell with its own.
+void label_basins(const Job& job, ResultFile& file);
+
+}  // namespace bifsweep

@@ -1,0 +1,78 @@
+#include "sweeps/analyses/orbit.hpp"
+
+namespace bifsweep {
+namespace {
+
+class OrbitAnalysis : public Analysis {
+ public:
+  OrbitAnalysis(const Job& job, const Execution& execution)
+      : job_(job), request_{job.transient, job.keep, job.bound, execution.every_step} {
+    for (const Scheme& scheme : job.schemes)
+      solvers_.emplace_back(scheme.system, execution.isa, uniform_parameters(job));
+  }
+
+  void declare(SchemaBuilder& schema) const override {
+    declare_samples(schema, job_);
+    declare_status(schema);
+  }
+
+  double steps_per_cell() const override {
+    double cost = 0;
+    for (const Scheme& scheme : job_.schemes) cost += step_cost(scheme.system);
+    return cost * static_cast<double>(job_.transient + job_.keep);
+  }
+
+  void compute(TileWork& tile) const override {
+    for (std::size_t s = 0; s < solvers_.size(); ++s) {
+      solvers_[s].run(tile.cells(s), request_,
+                      {tile.values<double>("orbit", s), tile.values<std::int8_t>("status", s),
+                       tile.values<std::int8_t>("went_negative", s)});
+    }
+  }
+
+ private:
+  const Job& job_;
+  OrbitRequest request_;
+  std::vector<OrbitSolver> solvers_;
+};
+
+}  // namespace
+
+void declare_status(SchemaBuilder& schema) {
+  schema.add_per_scheme(
+      {.name = "status",
+       .long_name = "how the orbit ended",
+       .type = ValueType::int8,
+       .flags = {{0, "not_computed"}, {1, "bounded"}, {2, "diverged"}, {3, "undefined"}}});
+  schema.add_per_scheme({.name = "went_negative",
+                         .long_name = "whether any variable was below 0 at any step",
+                         .type = ValueType::int8,
+                         .flags = {{0, "never_negative"}, {1, "went_negative"}}});
+}
+
+void declare_samples(SchemaBuilder& schema, const Job& job) {
+  schema.add_dimension({.name = "sample",
+                        .long_name = "sample after the transient",
+                        .size = static_cast<std::size_t>(job.keep)});
+  schema.add_per_scheme(
+      {.name = "orbit", .long_name = "state of the orbit", .dimensions = {"sample", "variable"}});
+}
+
+State uniform_parameters(const Job& job) {
+  const State symbols = job.model.system_parameters();
+  State uniform;
+  for (std::size_t slot = 0; slot < job.q_slot(); ++slot) {
+    if (std::ranges::count(job.axes, slot, &Axis::slot) == 0) uniform.push_back(symbols[slot]);
+  }
+  return uniform;
+}
+
+double step_cost(const System& system) {
+  return system.is_flow() ? 2000 : system.is_implicit() ? 10 : 1;
+}
+
+std::unique_ptr<const Analysis> orbit_analysis(const Job& job, const Execution& execution) {
+  return std::make_unique<OrbitAnalysis>(job, execution);
+}
+
+}  // namespace bifsweep

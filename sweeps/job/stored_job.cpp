@@ -1,0 +1,93 @@
+// A job as a result file records it, and back.
+
+#include <fstream>
+
+#include "engine/errors.hpp"
+#include "engine/numbers.hpp"
+#include "models/text.hpp"
+#include "sweeps/job/job.hpp"
+#include "sweeps/job/values.hpp"
+#include "sweeps/store/result_file.hpp"
+
+namespace bifsweep {
+namespace {
+
+std::string axis_text(const Axis& axis, Purpose purpose) {
+  std::vector<std::string> parts;
+  for (const double value : axis.listed) parts.push_back(format_number(value));
+  if (!parts.empty()) return listed(parts, ", ");
+  parts = {format_number(axis.low), format_number(axis.high)};
+  if (purpose != Purpose::continuation) parts.push_back(std::to_string(axis.size));
+  if (axis.logarithmic) parts.emplace_back("log");
+  return listed(parts, ":");
+}
+
+Options with_model_text(Options options, const std::string& model_text) {
+  options.settings.push_back({"model-text", model_text, "the stored model"});
+  return options;
+}
+
+bool is_hdf5(const std::string& path) {
+  std::string magic(4, ' ');
+  std::ifstream(path, std::ios::binary).read(magic.data(), 4);
+  return magic == "\x89HDF";
+}
+
+}  // namespace
+
+std::string job_text(const Job& job) {
+  std::string text;
+  const auto line = [&](const std::string& key, const std::string& value) {
+    text += key + " = " + value + "\n";
+  };
+  const auto set = [&](const std::string& name, std::size_t slot, double value) {
+    for (const Axis& axis : job.axes) {
+      if (axis.slot == slot) return;
+    }
+    line("set", name + "=" + format_number(value));
+  };
+  const Model& model = job.model;
+  const char quote = model.name.find('"') == std::string::npos ? '"' : '\'';
+  line("model", model.name.find_first_of("#;'\"") == std::string::npos
+                    ? model.name
+                    : quote + model.name + quote);
+  for (const Scheme& scheme : job.schemes) line("scheme", scheme.label);
+  for (const Axis& axis : job.axes) line("vary", axis.name + "=" + axis_text(axis, job.purpose));
+  for (std::size_t i = 0; i < model.parameters.size(); ++i)
+    set(model.parameters[i].name, i, job.parameters[i]);
+  set("dt", job.dt_slot(), job.parameters[job.dt_slot()]);
+  for (std::size_t i = 0; i < job.start.size(); ++i)
+    set(model.variables[i].name, job.parameters.size() + i, job.start[i]);
+  for (std::size_t i = 0; i < job.box.size(); ++i) {
+    line("box", model.variables[i].name + "=" + format_number(job.box[i].low) + ":" +
+                    format_number(job.box[i].high));
+  }
+  std::vector<std::string> computed;
+  for (const Compute what : job.compute)
+    computed.push_back(compute_names()[static_cast<std::size_t>(what)]);
+  line("compute", listed(computed, ","));
+  line("transient", std::to_string(job.transient));
+  line("keep", std::to_string(job.keep));
+  line("record", job.record.text);
+  line("average", std::to_string(job.average));
+  line("max-period", std::to_string(job.max_period));
+  line("bound", format_number(job.bound));
+  line("max-dt", format_number(job.max_dt));
+  line("certify", job.certify ? "true" : "false");
+  return text;
+}
+
+Job restore_job(const std::string& text, const std::string& model_text, Purpose purpose) {
+  return resolve_job(with_model_text(read_job_text(text, "the stored job"), model_text), purpose);
+}
+
+Options read_job_file(const std::string& path) {
+  if (!is_hdf5(path)) return read_job_text(read_text_file(path), path);
+  const ResultFile file = ResultFile::open(path);
+  const auto text = file.attribute("job");
+  const auto model_text = file.attribute("model");
+  if (!text || !model_text) throw InputError(path + ": this file holds no job");
+  return with_model_text(read_job_text(*text, "the stored job"), *model_text);
+}
+
+}  // namespace bifsweep

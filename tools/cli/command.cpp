@@ -1,0 +1,89 @@
+#include "tools/cli/command.hpp"
+
+#include <algorithm>
+#include <iostream>
+
+#include "engine/errors.hpp"
+#include "models/text.hpp"
+#include "sweeps/version.hpp"
+#include "tools/cli/help.hpp"
+#include "tools/cli/parser.hpp"
+
+namespace bifsweep {
+namespace {
+
+std::vector<Command> all_commands() {
+  return {run_command(),    audit_command(),  continue_command(), plot_command(),
+          show_command(),   export_command(), list_command(),     explain_command(),
+          papers_command(), submit_command(), merge_command()};
+}
+
+const Command& find_command(const std::vector<Command>& commands, const std::string& name) {
+  std::vector<std::string> known;
+  for (const Command& command : commands) {
+    if (command.name == name) return command;
+    known.emplace_back(command.name);
+  }
+  const std::string hint = suggestion(name, known);
+  throw InputError("unknown command '" + name + "'" +
+                   (hint.empty() ? "; the commands are " + listed(known) : hint));
+}
+
+void check_operands(const Command& command, Invocation& invocation) {
+  // Only a command that passes words on to another program gives `--` a meaning of its own.
+  if (command.usage.find("-- ") == std::string_view::npos) {
+    invocation.operands.insert(invocation.operands.end(), invocation.after_dashes.begin(),
+                               invocation.after_dashes.end());
+  }
+  const std::string usage =
+      "usage: bifsweep " + std::string(command.name) + " " + std::string(command.usage);
+  if (invocation.operands.size() < command.least_operands)
+    throw InputError("too few arguments; " + usage);
+  if (invocation.operands.size() > command.most_operands) {
+    throw InputError("unexpected argument '" + invocation.operands[command.most_operands] + "'; " +
+                     usage);
+  }
+}
+
+}  // namespace
+
+void run_command_line(const std::vector<std::string>& words) {
+  const std::vector<Command> commands = all_commands();
+  if (words.empty()) throw InputError("no command was given\n\n" + program_help(commands));
+  const std::string& first = words.front();
+  if (first == "--version") {
+    std::cout << "bifsweep " << program_version() << '\n';
+  } else if (first == "--help" || first == "-h" || first == "help") {
+    std::cout << (words.size() > 1 ? command_help(find_command(commands, words[1]))
+                                   : program_help(commands));
+  } else {
+    const Command& command = find_command(commands, first);
+    Invocation invocation = parse_arguments(command, {words.begin() + 1, words.end()});
+    if (invocation.options.flag("help")) {
+      std::cout << command_help(command);
+      return;
+    }
+    check_operands(command, invocation);
+    command.run(invocation);
+  }
+}
+
+Options job_options(const Invocation& invocation) {
+  if (invocation.operands.empty()) return invocation.options;
+  const std::string& path = invocation.operands.front();
+  if (lower_case(path).ends_with(".ode")) {
+    throw InputError("'" + path + "' stands where a job file would; a model is given as --model " +
+                     path);
+  }
+  return overridden(read_job_file(path), invocation.options);
+}
+
+std::vector<OptionSpec> job_option_specs(const std::vector<std::string_view>& names) {
+  std::vector<OptionSpec> specs;
+  for (const OptionSpec& spec : job_option_table()) {
+    if (std::ranges::count(names, spec.name) > 0) specs.push_back(spec);
+  }
+  return specs;
+}
+
+}  // namespace bifsweep
