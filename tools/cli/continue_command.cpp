@@ -1,7 +1,51 @@
+#include <iostream>
+
+#include "engine/errors.hpp"
+#include "sweeps/continuation/diagram_file.hpp"
+#include "sweeps/driver/stopwatch.hpp"
+#include "tools/cli/bifurcation_report.hpp"
 #include "tools/cli/command.hpp"
+#include "tools/cli/summary.hpp"
+#include "tools/cli/table.hpp"
 
 namespace bifsweep {
+namespace {
 
-Command continue_command() { return {.name = "continue"}; }
+void follow_branches(const Invocation& invocation) {
+  const Stopwatch watch;
+  const Options options = job_options(invocation);
+  const Job job = resolve_job(options, Purpose::continuation);
+  const Execution execution = resolve_execution(options);
+  if (execution.output.empty()) throw InputError("'continue' needs an output; add -o OUT.h5");
+  const bool is_new = run_continuation(job, execution);
+
+  const ResultFile file = ResultFile::open(execution.output);
+  std::cout << bifurcation_table(file) << std::flush;
+  if (execution.quiet) return;
+  std::cerr << '\n' << heading_of(file) << continuation_summary(file);
+  if (is_new) {
+    std::cerr << "Wrote " << file.path() << " in " << format_duration(watch.seconds()) << ".\n";
+  } else {
+    print_summary({.path = file.path(), .was_already_done = true}, 0);
+  }
+}
+
+}  // namespace
+
+Command continue_command() {
+  return {.name = "continue",
+          .usage = "[JOB.ini] [options] -o OUT.h5",
+          .summary = "Follow every branch, and find and classify the bifurcation points",
+          .examples =
+              "bifsweep continue --model budworm --scheme ode,euler,neds --vary r=0.3:4 "
+              "--set dt=1 -o b.h5\n"
+              "bifsweep continue --model logistic_map --vary r=2.5:4 --max-period 8 -o flips.h5\n"
+              "bifsweep continue --model budworm --scheme ode --vary r=0.1:1 --vary K=1:20 "
+              "-o cusp.h5\n",
+          .options = job_option_specs({"model", "scheme", "vary", "set", "box", "max-period",
+                                       "output", "threads", "isa", "force", "quiet"}),
+          .most_operands = 1,
+          .run = follow_branches};
+}
 
 }  // namespace bifsweep

@@ -1,0 +1,108 @@
+#include "engine/continuation/atlas.hpp"
+
+#include <algorithm>
+
+#include "engine/errors.hpp"
+
+namespace bifsweep::continuation {
+namespace {
+
+constexpr std::size_t most_paths = 2000;
+
+bool is_steady(Type type) { return type == Type::fold || type == Type::branch_point; }
+
+bool is_same(const Landmark& a, const Landmark& b) {
+  const CycleEquations& equations = a.curve->equations();
+  const auto halves = [](const Landmark& mark) { return mark.finding.end == End::half_period; };
+  if (equations.period() != b.curve->equations().period() || halves(a) != halves(b)) return false;
+  if (a.finding.type != b.finding.type &&
+      !(is_steady(a.finding.type) && is_steady(b.finding.type))) {
+    return false;
+  }
+  return std::ranges::any_of(equations.rotations(a.finding.node.point), [&](const Vector& point) {
+    return is_same_place(equations, point, b.finding.node.point);
+  });
+}
+
+/// A branch point can pass for a fold on one of its branches, and a crossing for a touch.
+auto insight(const Finding& finding) {
+  return std::tuple(finding.type == Type::branch_point, finding.multiplicity,
+                    !finding.is_degenerate);
+}
+
+}  // namespace
+
+bool is_same_place(const CycleEquations& equations, const Vector& a, const Vector& b) {
+  const Vector unit = equations.unit_at(a);
+  const Vector gap = a - b;
+  return norm(gap, unit) < 5e-5 &&
+         norm(equations.free_parameters(gap), equations.free_parameters(unit)) < 1e-8;
+}
+
+bool Atlas::is_full() const { return paths_.size() >= most_paths; }
+
+bool Atlas::covers(const Curve& curve, const Vector& point) const {
+  throw_if_stopped();
+  for (const Vector& rotation : curve.equations().rotations(point)) {
+    const Vector unit = curve.equations().unit_at(rotation);
+    for (const Path& path : paths_) {
+      if (path.curve != &curve) continue;
+      for (std::size_t k = 0; k < path.nodes.size(); ++k) {
+        const Node& next = path.nodes[std::min(k + 1, path.nodes.size() - 1)];
+        if (passage(curve, path.nodes[k], next, rotation, unit)) return true;
+      }
+    }
+  }
+  return false;
+}
+
+void Atlas::follow(std::vector<Start> starts) {
+  const auto is_needless = [&](const Start& start) {
+    return is_full() || covers(*start.curve, start.node.point);
+  };
+  std::erase_if(starts, is_needless);
+  std::vector<Path> traced(starts.size());
+  parallel_for_(starts.size(),
+                [&](std::size_t i) { traced[i] = trace(*starts[i].curve, starts[i].node); });
+  for (std::size_t i = 0; i < starts.size(); ++i) {
+    if (!is_needless(starts[i])) add(std::move(traced[i]));
+  }
+}
+
+void Atlas::follow_through(const std::vector<std::pair<const Curve*, Vector>>& seeds) {
+  std::vector<Start> starts;
+  for (const auto& [curve, point] : seeds) {
+    if (is_full() || covers(*curve, point)) continue;
+    if (const auto node = step_off(*curve, point, flat_directions(*curve, point, 1)[0])) {
+      starts.push_back({curve, *node});
+    } else {
+      singular_seeds_.emplace_back(curve, point);
+    }
+  }
+  follow(std::move(starts));
+}
+
+void Atlas::add(Path path) {
+  for (const Finding& finding : path.findings) {
+    if (!is_inside(*path.curve, finding.node.point)) continue;
+    const Landmark mark{path.curve, finding};
+    const auto known =
+        std::ranges::find_if(landmarks_, [&](const Landmark& old) { return is_same(old, mark); });
+    if (known == landmarks_.end()) {
+      landmarks_.push_back(mark);
+    } else if (insight(finding) > insight(known->finding)) {
+      *known = mark;
+    }
+  }
+  paths_.push_back(std::move(path));
+}
+
+std::vector<Solution> Atlas::unfollowed() const {
+  std::vector<Solution> solutions;
+  for (const auto& [curve, point] : singular_seeds_) {
+    if (!covers(*curve, point)) solutions.push_back(curve->equations().solution(point));
+  }
+  return solutions;
+}
+
+}  // namespace bifsweep::continuation

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <deque>
+
+#include "engine/continuation/tracer.hpp"
+
+namespace bifsweep::continuation {
+
+/// A regular node of a curve, from which to follow it.
+struct Start {
+  const Curve* curve = nullptr;
+  Node node;
+};
+
+/// A finding, with the curve that it was met on.
+struct Landmark {
+  const Curve* curve = nullptr;
+  Finding finding;
+};
+
+/// The paths found so far, each once.
+class Atlas {
+ public:
+  explicit Atlas(ParallelFor parallel_for) : parallel_for_(std::move(parallel_for)) {}
+
+  /// Follows, side by side, the curves through those `starts` that are not yet on a path. Of two
+  /// that prove to be the same the earlier is kept, so that threads cannot change the result.
+  void follow(std::vector<Start> starts);
+  /// The same from solutions that may be singular or slightly off.
+  void follow_through(const std::vector<std::pair<const Curve*, Vector>>& seeds);
+
+  const std::deque<Path>& paths() const { return paths_; }
+  /// The findings within bounds, each once, in the order found. Those on two paths are given as
+  /// the path that saw more of them has it.
+  const std::deque<Landmark>& landmarks() const { return landmarks_; }
+  /// The seeds from which no curve could be followed, and which are on no path.
+  std::vector<Solution> unfollowed() const;
+  bool is_full() const;
+
+ private:
+  bool covers(const Curve& curve, const Vector& point) const;
+  void add(Path path);
+
+  ParallelFor parallel_for_;
+  std::deque<Path> paths_;
+  std::deque<Landmark> landmarks_;
+  std::vector<std::pair<const Curve*, Vector>> singular_seeds_;
+};
+
+/// Whether two points of curves with the same layout are one bifurcation point. Along a curve
+/// that turns, the state is far less well determined than the parameters.
+bool is_same_place(const CycleEquations& equations, const Vector& a, const Vector& b);
+
+}  // namespace bifsweep::continuation

@@ -1,0 +1,209 @@
+#include "engine/continuation/branch_curve.hpp"
+
+#include <algorithm>
+
+#include "engine/continuation/atlas.hpp"
+#include "engine/continuation/return_map.hpp"
+#include "engine/continuation/zeros.hpp"
+
+namespace bifsweep::continuation {
+namespace {
+
+// The tests, by their place in a reading.
+constexpr std::size_t crossing_test = 0;
+constexpr std::size_t turning_test = 1;
+constexpr std::size_t first_growth_test = 2;
+
+struct Mode {
+  Complex eigenvalue;
+  double growth;
+  double noise;
+
+  bool is_neutral() const { return std::abs(growth) <= noise; }
+};
+
+/// Fastest growth first.
+std::vector<Mode> modes_of(const ReturnMap& map) {
+  const std::vector<Complex> eigenvalues = map.eigenvalues();
+  std::vector<Mode> modes;
+  for (const Complex eigenvalue : eigenvalues) {
+    const double growth = map.growth(eigenvalue);
+    // An infinite multiplier, at a pole of an implicit map, is as unstable as its neighbours.
+    modes.push_back(std::isnan(growth)
+                        ? Mode{infinity, infinity, 0}
+                        : Mode{eigenvalue, growth, growth_noise(eigenvalue, eigenvalues)});
+  }
+  std::ranges::stable_sort(modes, std::greater(), &Mode::growth);
+  return modes;
+}
+
+Complex nearest_to_zero(const std::vector<Mode>& modes) {
+  return std::ranges::min(modes, {}, [](const Mode& mode) { return std::abs(mode.eigenvalue); })
+      .eigenvalue;
+}
+
+int eigenvector_count(const ReturnMap& map, Complex eigenvalue, double tolerance) {
+  const Matrix singular = shifted(map.jacobian(), eigenvalue);
+  int count = 0;  // Each complex eigenvector counts twice.
+  for (const Vector& direction : kernel(singular, singular.rows)) {
+    const Vector image = singular * direction;
+    count += dot(image, image) <= tolerance * tolerance ? 1 : 0;
+  }
+  return std::max(count / 2, 1);
+}
+
+/// What the zeros at one place have shown.
+struct Evidence {
+  Finding finding;
+  int growth_crossings = 0;
+  bool is_crossed = false;  ///< By another branch.
+  bool turns = false;
+  int accuracy = -1;  ///< Of the zero that gave the finding its node.
+};
+
+class Inspection {
+ public:
+  Inspection(const Curve& curve, const Segment& step)
+      : curve_(curve),
+        step_(step),
+        first_(modes_of(map_at(step.from()))),
+        last_(modes_of(map_at(step.to()))),
+        is_upright_(std::max(lean(step.from()), lean(step.to())) < 1e-8) {
+    const std::ptrdiff_t at_first = std::ranges::count_if(first_, &Mode::is_neutral);
+    const std::ptrdiff_t at_last = std::ranges::count_if(last_, &Mode::is_neutral);
+    neutral_count_ = std::max<std::ptrdiff_t>(std::min(at_first, at_last), is_upright_ ? 1 : 0);
+    neutrality_ends_ = at_first != at_last;
+  }
+
+  std::optional<std::vector<Finding>> run() {
+    const auto zeros = find_zeros(curve_, step_, [&](const Node& node) { return read(node); });
+    if (!zeros) return std::nullopt;
+    for (const Zero& zero : *zeros) weigh(zero);
+    std::vector<Finding> findings;
+    for (const Evidence& evidence : evidence_) findings.push_back(verdict(evidence));
+    return findings;
+  }
+
+ private:
+  ReturnMap map_at(const Node& node) const { return {curve_.equations(), node.point}; }
+
+  /// How much of the direction of travel is the parameter's.
+  double lean(const Node& node) const { return std::abs(node.tangent.back() / step_.unit().back()); }
+
+  /// Modes that are neutral all along, as at a centre, would mask the others' crossings.
+  std::vector<Mode> active(std::vector<Mode> modes) const {
+    for (std::ptrdiff_t k = 0; k < neutral_count_; ++k) {
+      modes.erase(std::ranges::min_element(modes, {},
+                                           [](const Mode& mode) { return std::abs(mode.growth); }));
+    }
+    return modes;
+  }
+
+  Tests read(const Node& node) const {
+    Tests tests = {{.value = static_cast<double>(orientation(curve_, node))},
+                   {.value = is_upright_ ? 1 : node.tangent.back()}};
+    for (const Mode& mode : active(modes_of(map_at(node)))) {
+      tests.push_back({neutrality_ends_ && mode.is_neutral() ? 0 : mode.growth, mode.noise});
+    }
+    return tests;
+  }
+
+  /// The finding that a zero stands for, if it is no pole and no corner.
+  std::optional<Finding> identify(const Zero& zero) const {
+    const ReturnMap map = map_at(zero.node);
+    const std::vector<Mode> modes = modes_of(map);
+    Finding finding{.node = zero.node, .eigenvalue = nearest_to_zero(modes)};
+    // How much the critical eigenvalue changes over the step.
+    double change = std::max(std::abs(nearest_to_zero(first_)), std::abs(nearest_to_zero(last_)));
+    if (zero.test >= first_growth_test) {
+      const std::size_t rank = zero.test - first_growth_test;
+      change = std::max(std::abs(active(first_)[rank].growth), std::abs(active(last_)[rank].growth));
+      finding.eigenvalue = active(modes)[rank].eigenvalue;
+      if (std::abs(finding.eigenvalue.imag()) > 1e-4 * change) {
+        finding.type = curve_.equations().family().is_flow() ? Type::hopf : Type::neimark_sacker;
+      } else if (map.step() * finding.eigenvalue.real() < -1) {
+        finding.type = Type::flip;
+      }
+    } else if (!is_upright_ && !(std::abs(finding.eigenvalue) <= 1e-3 * change)) {
+      return std::nullopt;
+    }
+
+    const auto critical = std::ranges::count_if(modes, [&](const Mode& mode) {
+      return std::abs(mode.growth) <= 1e-7 * change + mode.noise;
+    });
+    if (critical > 1) {
+      finding.multiplicity = eigenvector_count(map, finding.eigenvalue, 1e-7 * change + modes[0].noise);
+    }
+    const bool is_pair = finding.type == Type::hopf || finding.type == Type::neimark_sacker;
+    finding.is_degenerate = critical > (is_pair ? 2 : 1);
+    return finding;
+  }
+
+  void weigh(const Zero& zero) {
+    const std::optional<Finding> finding = identify(zero);
+    if (!finding) return;
+    auto known = std::ranges::find_if(evidence_, [&](const Evidence& old) {
+      return old.finding.type == finding->type &&
+             is_same_place(curve_.equations(), old.finding.node.point, zero.node.point);
+    });
+    if (known == evidence_.end()) known = evidence_.emplace(known);
+
+    const bool is_growth = zero.test >= first_growth_test;
+    known->is_crossed |= zero.test == crossing_test;
+    known->turns |= zero.test == turning_test;
+    known->growth_crossings += is_growth && zero.crosses ? 1 : 0;
+    const int accuracy = zero.test == crossing_test ? 3 : !zero.crosses ? 0 : is_growth ? 2 : 1;
+    if (accuracy > known->accuracy) {
+      known->finding = *finding;
+      known->accuracy = accuracy;
+    }
+  }
+
+  Finding verdict(const Evidence& evidence) const {
+    Finding finding = evidence.finding;
+    if (finding.type != Type::fold) {
+      finding.is_degenerate |= evidence.growth_crossings == 0;
+    } else if (curve_.equations().repeats_itself(finding.node.point)) {
+      finding.type = Type::flip;
+      finding.end = End::half_period;
+    } else if (evidence.is_crossed || finding.multiplicity > 1 ||
+               (!evidence.turns && lean(finding.node) > 1e-3)) {
+      finding.type = Type::branch_point;
+      finding.is_degenerate |= !evidence.is_crossed;
+    } else {
+      finding.is_degenerate |= evidence.growth_crossings % 2 == 0;
+    }
+    return finding;
+  }
+
+  const Curve& curve_;
+  const Segment& step_;
+  std::vector<Mode> first_;
+  std::vector<Mode> last_;
+  /// Whether the parameter stands still, which keeps one eigenvalue at zero.
+  bool is_upright_;
+  std::ptrdiff_t neutral_count_ = 0;
+  /// Whether some modes are neutral for part of the step, as when a centre becomes a saddle.
+  bool neutrality_ends_ = false;
+  std::vector<Evidence> evidence_;
+};
+
+}  // namespace
+
+Family::Linearisation BranchCurve::linearise(const Vector& point) const {
+  return equations().linearise(point);
+}
+
+bool BranchCurve::admits(const Vector& point) const { return !equations().repeats_itself(point); }
+
+std::optional<std::vector<Finding>> BranchCurve::inspect(const Segment& step) const {
+  return Inspection(*this, step).run();
+}
+
+NodeStability stability_at(const CycleEquations& equations, const Vector& point) {
+  const Mode fastest = modes_of(ReturnMap(equations, point)).front();
+  if (fastest.is_neutral()) return NodeStability::non_hyperbolic;
+  return fastest.growth > 0 ? NodeStability::unstable : NodeStability::stable;
+}
+
+}  // namespace bifsweep::continuation

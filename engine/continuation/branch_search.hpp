@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/continuation/atlas.hpp"
+#include "engine/continuation/branch_curve.hpp"
+
+namespace bifsweep::continuation {
+
+/// The fixed points at one value of the free parameter.
+struct Section {
+  double parameter = 0;
+  std::vector<Vector> states;
+};
+
+/// Every branch in one parameter that can be reached from some fixed points: their own, those
+/// that cross them, and the cycles born at flips.
+class BranchSearch {
+ public:
+  BranchSearch(const Setting& setting, int max_period, const std::vector<Section>& sections,
+               const ParallelFor& parallel_for);
+
+  const Atlas& atlas() const { return atlas_; }
+
+ private:
+  const Curve& curve_of(int period);
+  std::vector<Start> starts_at(const Landmark& mark);
+  void switch_branches();
+
+  Setting setting_;
+  int max_period_;
+  std::vector<std::unique_ptr<const Curve>> curves_;  ///< Of periods 1, 2, 4 and so on.
+  Atlas atlas_;
+  std::size_t landmarks_done_ = 0;
+};
+
+}  // namespace bifsweep::continuation

@@ -1,0 +1,134 @@
+#include "engine/continuation/comparison.hpp"
+
+#include <algorithm>
+
+#include "engine/continuation/locus.hpp"
+#include "engine/continuation/seeds.hpp"
+
+namespace bifsweep::continuation {
+namespace {
+
+Type type_in_a_flow(Type type) { return type == Type::neimark_sacker ? Type::hopf : type; }
+
+/// Follows a scheme's bifurcation points as its step shrinks.
+class Shrinker {
+ public:
+  Shrinker(Problem problem, const std::vector<Vector>& known_states, std::size_t dt_slot)
+      : family_(problem.system, {problem.varied[0].slot, dt_slot}), dt_(problem.parameters[dt_slot]) {
+    problem.varied.push_back({dt_slot, {1e-8 * dt_, dt_}});
+    setting_ = setting_of(problem, family_, known_states);
+    // On its way the point may leave the range.
+    Range& range = setting_.parameter_extents[0].range;
+    range = {range.low - range.width(), range.high + range.width()};
+  }
+
+  std::optional<Solution> limit_of(const Bifurcation& point) const {
+    const CycleEquations equations(setting_, 1);
+    const auto locus = make_locus(equations, point.type);
+    const Vector from = equations.point_at_rest(point.at.states[0], {point.at.parameters[0], dt_});
+    const auto start = step_off(*locus, from, flat_directions(*locus, from, 1)[0]);
+    if (!start) return std::nullopt;
+    const Node last = std::ranges::min(trace(*locus, *start).nodes, {},
+                                       [](const Node& node) { return node.point.back(); });
+    if (last.point.back() > 1e-3 * dt_) return std::nullopt;
+    Solution limit = equations.solution(last.point);
+    limit.parameters.pop_back();
+    return limit;
+  }
+
+ private:
+  Family family_;
+  double dt_;
+  Setting setting_;
+};
+
+class Matcher {
+ public:
+  Matcher(const Diagram& of_ode, const Problem& problem, const Diagram& of_scheme)
+      : ode_(of_ode.points), scheme_(of_scheme.points), problem_(problem) {
+    for (std::size_t i = 0; i < ode_.size(); ++i) matches_.push_back({Verdict::loses, i, {}});
+    for (const Branch& branch : of_ode.branches) {
+      for (const Solution& node : branch.nodes) known_states_.push_back(node.states[0]);
+    }
+  }
+
+  std::vector<Match> run() {
+    for (std::size_t k = 0; k < scheme_.size(); ++k) {
+      if (is_open(k)) pair(k, scheme_[k].at, 1e-8, 1e-4, Verdict::keeps);
+    }
+    for (std::size_t k = 0; k < scheme_.size(); ++k) {
+      if (!is_open(k)) continue;
+      if (problem_.varied.size() == 2) {
+        pair(k, scheme_[k].at, 0.25, 0.25, Verdict::moves);
+      } else if (const std::optional<Solution> limit = limit_of(scheme_[k])) {
+        pair(k, *limit, 1e-2, 1e-2, Verdict::moves);
+      }
+    }
+    for (std::size_t k = 0; k < scheme_.size(); ++k) {
+      if (!is_paired(k)) matches_.push_back({Verdict::invents, {}, k});
+    }
+    return matches_;
+  }
+
+ private:
+  bool is_paired(std::size_t k) const {
+    return std::ranges::any_of(matches_, [&](const Match& match) { return match.of_scheme == k; });
+  }
+
+  bool could_pair(const Match& match, std::size_t k) const {
+    return match.verdict == Verdict::loses && scheme_[k].at.period() == 1 &&
+           ode_[*match.of_ode].type == type_in_a_flow(scheme_[k].type);
+  }
+
+  bool is_open(std::size_t k) const {
+    return !is_paired(k) &&
+           std::ranges::any_of(matches_, [&](const Match& match) { return could_pair(match, k); });
+  }
+
+  std::optional<Solution> limit_of(const Bifurcation& point) {
+    const State& symbols = problem_.system.parameters;
+    const auto dt_slot = static_cast<std::size_t>(std::ranges::find(symbols, dt_symbol()) - symbols.begin());
+    if (problem_.varied[0].slot == dt_slot) return std::nullopt;
+    if (!shrinker_) shrinker_.emplace(problem_, known_states_, dt_slot);
+    return shrinker_->limit_of(point);
+  }
+
+  /// Pairs the scheme's point `k` with the ODE's nearest to `at`, if that is near enough.
+  void pair(std::size_t k, const Solution& at, double parameter_tolerance, double state_tolerance,
+            Verdict verdict) {
+    Match* nearest = nullptr;
+    double least = 1;
+    for (Match& match : matches_) {
+      if (!could_pair(match, k)) continue;
+      const Solution& other = ode_[*match.of_ode].at;
+      double distance = 0;
+      for (std::size_t j = 0; j < at.parameters.size(); ++j) {
+        const double unit = parameter_extent(problem_.varied[j].range).unit_at(other.parameters[j]);
+        distance += std::abs(at.parameters[j] - other.parameters[j]) / unit / parameter_tolerance;
+      }
+      for (std::size_t i = 0; i < problem_.box.size(); ++i) {
+        distance += std::abs(at.states[0][i] - other.states[0][i]) / problem_.box[i].width() / state_tolerance;
+      }
+      if (distance < least) {
+        least = distance;
+        nearest = &match;
+      }
+    }
+    if (nearest != nullptr) *nearest = {verdict, nearest->of_ode, k};
+  }
+
+  const std::vector<Bifurcation>& ode_;
+  const std::vector<Bifurcation>& scheme_;
+  const Problem& problem_;
+  std::vector<Vector> known_states_;
+  std::optional<Shrinker> shrinker_;
+  std::vector<Match> matches_;
+};
+
+}  // namespace
+
+std::vector<Match> compare(const Diagram& of_ode, const Problem& scheme, const Diagram& of_scheme) {
+  return Matcher(of_ode, scheme, of_scheme).run();
+}
+
+}  // namespace bifsweep::continuation

@@ -1,0 +1,105 @@
+#include "engine/continuation/diagram.hpp"
+
+#include <algorithm>
+
+#include "engine/continuation/normal_form.hpp"
+#include "engine/continuation/plane_search.hpp"
+
+namespace bifsweep::continuation {
+namespace {
+
+/// The paths within bounds, by period. Each runs towards larger values of the first parameter.
+std::vector<Path> pieces_of(const Atlas& atlas) {
+  std::vector<Path> pieces;
+  for (const Path& path : atlas.paths()) {
+    for (Path& piece : clipped(path)) {
+      const std::size_t first = piece.curve->equations().size();
+      if (piece.nodes.front().point[first] > piece.nodes.back().point[first]) {
+        std::ranges::reverse(piece.nodes);
+        std::ranges::reverse(piece.ends);
+      }
+      pieces.push_back(std::move(piece));
+    }
+  }
+  std::ranges::stable_sort(pieces, {},
+                           [](const Path& piece) { return piece.curve->equations().period(); });
+  return pieces;
+}
+
+Branch branch_of(const Path& path) {
+  const CycleEquations& equations = path.curve->equations();
+  Branch branch{.ends = path.ends};
+  for (const Node& node : path.nodes) {
+    branch.nodes.push_back(equations.solution(node.point));
+    branch.stability.push_back(node.is_critical ? NodeStability::non_hyperbolic
+                                                : stability_at(equations, node.point));
+  }
+  return branch;
+}
+
+BifurcationCurve curve_of(const Path& path) {
+  const auto& locus = dynamic_cast<const Locus&>(*path.curve);
+  const auto regular = std::find_if(path.nodes.begin() + std::ssize(path.nodes) / 3,
+                                    path.nodes.end() - 1, std::not_fn(&Node::is_critical));
+  BifurcationCurve curve{.type = locus.type_at(regular->point), .ends = path.ends};
+  for (const Node& node : path.nodes) {
+    const Vector point = locus.equations().least_rotation(node.point);
+    curve.nodes.push_back(locus.equations().solution(node.point));
+    curve.coefficients.push_back(
+        node.is_critical
+            ? not_a_number
+            : coefficient_at(locus.equations(), point, curve.type, locus.eigenvalue_at(point)));
+  }
+  return curve;
+}
+
+/// Parameters that differ by rounding alone must not decide the order of mirror images.
+auto sort_key(const Bifurcation& point) {
+  std::vector<float> parameters(point.at.parameters.begin(), point.at.parameters.end());
+  return std::tuple(point.at.period(), parameters, point.at.states[0], point.at.parameters);
+}
+
+Diagram outline_of(const Atlas& atlas, const Seeds& seeds) {
+  Diagram diagram{.unfollowed = atlas.unfollowed(), .cut_short = atlas.is_full(), .continua = seeds.cells_with(SearchOutcome::continuum), .unsettled = seeds.cells_with(SearchOutcome::possibly_incomplete)};
+  for (const auto& [curve, finding] : atlas.landmarks()) {
+    if (finding.end == End::half_period || finding.end == End::resonance) continue;
+    diagram.points.push_back(classify(curve->equations(), finding));
+  }
+  std::ranges::stable_sort(diagram.points, {}, sort_key);
+  return diagram;
+}
+
+}  // namespace
+
+std::string_view type_name(Type type) {
+  constexpr std::array names = {"fold", "transcritical",  "pitchfork", "branch-point",   "hopf",
+                                "flip", "neimark-sacker", "cusp",      "bogdanov-takens"};
+  return names.at(static_cast<std::size_t>(type));
+}
+
+void one_by_one(std::size_t count, const std::function<void(std::size_t)>& work) {
+  for (std::size_t i = 0; i < count; ++i) work(i);
+}
+
+Diagram compute_diagram(const Problem& problem, const ParallelFor& parallel_for) {
+  std::vector<std::size_t> slots;
+  for (const Varied& varied : problem.varied) slots.push_back(varied.slot);
+  const Family family(problem.system, slots);
+  const Seeds seeds(problem, parallel_for);
+  const Setting setting = setting_of(problem, family, seeds.all_states());
+
+  if (slots.size() == 1) {
+    const BranchSearch search(setting, problem.max_period, seeds.along(0), parallel_for);
+    Diagram diagram = outline_of(search.atlas(), seeds);
+    for (const Path& piece : pieces_of(search.atlas())) diagram.branches.push_back(branch_of(piece));
+    return diagram;
+  }
+  const PlaneSearch search(setting, problem.max_period, seeds, parallel_for);
+  Diagram diagram = outline_of(search.atlas(), seeds);
+  for (const Path& piece : pieces_of(search.atlas())) diagram.curves.push_back(curve_of(piece));
+  diagram.unfollowed.insert(diagram.unfollowed.end(), search.dead_ends().begin(),
+                            search.dead_ends().end());
+  return diagram;
+}
+
+}  // namespace bifsweep::continuation

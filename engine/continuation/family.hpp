@@ -1,0 +1,59 @@
+#pragma once
+
+#include "engine/continuation/linear_algebra.hpp"
+#include "engine/expr/tape.hpp"
+#include "engine/system.hpp"
+
+namespace bifsweep::continuation {
+
+/// One step of a system, with exact derivatives by its variables, by the unknowns of an implicit
+/// map and by the varied parameters. A "stage" is the variables followed by the unknowns, and the
+/// step's functions are the increment followed by the implicit residual.
+class Family {
+ public:
+  /// The first three derivatives of something along a path.
+  using Jet = std::array<Vector, 3>;
+
+  Family(const System& system, const std::vector<std::size_t>& varied_slots);
+
+  std::size_t dimension() const { return dimension_; }
+  std::size_t stage_size() const { return stage_size_; }
+  bool is_flow() const { return is_flow_; }
+  const std::vector<std::size_t>& varied_slots() const { return varied_slots_; }
+  /// The variable that entry `index` of a stage is, or decides.
+  std::size_t variable_of(std::size_t index) const { return variable_of_[index]; }
+  /// Whether entry `index` of a stage is a rate of change, not a state.
+  bool is_rate(std::size_t index) const { return is_rate_[index]; }
+
+  /// The time that a step takes. It is 0 for a flow, which makes the formulas for maps its own.
+  double step(const Vector& parameters) const;
+  /// The derivative of `step` by a varied parameter.
+  double step_slope(std::size_t varied) const;
+
+  Vector stage_at_rest(const Vector& state, const Vector& parameters) const;
+
+  struct Linearisation {
+    Vector values;
+    Matrix jacobian;  ///< By the stage, then by the varied parameters.
+  };
+  Linearisation linearise(const Vector& stage, const Vector& parameters) const;
+
+  /// The jet of the step's functions along a path of the stage and the varied parameters.
+  Jet along(const Vector& stage, const Vector& parameters, const Jet& path) const;
+
+ private:
+  Vector evaluate(const Tape& tape, Vector inputs) const;
+
+  std::size_t dimension_;
+  std::size_t stage_size_;
+  bool is_flow_;
+  std::size_t step_slot_;  ///< Past the parameters where the step is not one of them.
+  std::vector<std::size_t> varied_slots_;
+  std::vector<std::size_t> variable_of_;
+  std::vector<bool> is_rate_;
+  Tape at_rest_;
+  Tape linear_;
+  Tape jet_;
+};
+
+}  // namespace bifsweep::continuation

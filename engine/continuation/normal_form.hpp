@@ -1,0 +1,21 @@
+#pragma once
+
+#include "engine/continuation/curve.hpp"
+
+namespace bifsweep::continuation {
+
+/// The normal-form coefficient at a point of the given type, from exact derivatives, after
+/// Kuznetsov, Elements of Applied Bifurcation Theory. The critical eigenvector q has length 1 in
+/// the model's own units, and the adjoint p has <p, q> = 1. For a cycle it is that of the return
+/// map at the first state. `eigenvalue` picks the pair at a Hopf or Neimark-Sacker point.
+double coefficient_at(const CycleEquations& equations, const Vector& point, Type type,
+                      Complex eigenvalue = 0);
+
+/// Whether the quadratic term along the null vector vanishes, as it does at a pitchfork.
+bool is_symmetric_at(const CycleEquations& equations, const Vector& point);
+
+/// A finding's final type, coefficient and criticality. A coefficient counts as zero if the
+/// uncertainty of the point's position could account for it, which needs no scale to be known.
+Bifurcation classify(const CycleEquations& equations, const Finding& finding);
+
+}  // namespace bifsweep::continuation

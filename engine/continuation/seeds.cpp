@@ -1,0 +1,101 @@
+#include "engine/continuation/seeds.hpp"
+
+#include <algorithm>
+
+#include "engine/roots/root_finder.hpp"
+
+namespace bifsweep::continuation {
+namespace {
+
+constexpr int values_on_a_line = 128;
+constexpr int values_on_a_side = 24;
+constexpr std::size_t cells_per_task = 32;
+
+}  // namespace
+
+Seeds::Seeds(const Problem& problem, const ParallelFor& parallel_for) {
+  std::size_t count = 1;
+  for (const Varied& varied : problem.varied) {
+    values_.push_back(sample_values(
+        varied.range, problem.varied.size() == 1 ? values_on_a_line : values_on_a_side));
+    count *= values_.back().size();
+  }
+  roots_.resize(count);
+  const RootFinder finder(problem.system, problem.box, problem.isa);
+  parallel_for((count + cells_per_task - 1) / cells_per_task, [&](std::size_t task) {
+    const std::size_t first = task * cells_per_task;
+    Cells cells(problem.parameters.size(), problem.box.size());
+    Vector parameters = problem.parameters;
+    for (std::size_t cell = first; cell < std::min(first + cells_per_task, count); ++cell) {
+      const Vector values = varied_values(cell);
+      for (std::size_t j = 0; j < values.size(); ++j) parameters[problem.varied[j].slot] = values[j];
+      cells.add(parameters, Vector(problem.box.size()));
+    }
+    std::ranges::move(finder.find(cells), &roots_[first]);
+  });
+}
+
+Vector Seeds::varied_values(std::size_t cell) const {
+  Vector result;
+  for (const Vector& values : values_) {
+    result.push_back(values[cell % values.size()]);
+    cell /= values.size();
+  }
+  return result;
+}
+
+std::vector<Vector> Seeds::states(std::size_t cell) const {
+  std::vector<Vector> result;
+  for (std::size_t k = 0; k < roots_[cell].size(); ++k) {
+    result.emplace_back(roots_[cell].point(k).begin(), roots_[cell].point(k).end());
+  }
+  return result;
+}
+
+std::vector<Section> Seeds::along(std::size_t varied, std::size_t other) const {
+  const std::size_t row = values_[0].size();
+  std::vector<Section> sections;
+  for (std::size_t i = 0; i < values_[varied].size(); ++i) {
+    sections.push_back({values_[varied][i], states(varied == 0 ? other * row + i : i * row + other)});
+  }
+  return sections;
+}
+
+std::vector<Vector> Seeds::all_states() const {
+  std::vector<Vector> all;
+  for (std::size_t cell = 0; cell < roots_.size(); ++cell) {
+    std::ranges::move(states(cell), std::back_inserter(all));
+  }
+  return all;
+}
+
+std::vector<Vector> Seeds::cells_with(SearchOutcome outcome) const {
+  const auto is_inner = [](double value, const Vector& values) {
+    return value != values.end()[-2] && value != values.back();
+  };
+  std::vector<Vector> found;
+  for (std::size_t cell = 0; cell < roots_.size(); ++cell) {
+    const Vector values = varied_values(cell);
+    if (roots_[cell].outcome == outcome && std::ranges::equal(values, values_, is_inner)) {
+      found.push_back(values);
+    }
+  }
+  return found;
+}
+
+Setting setting_of(const Problem& problem, const Family& family,
+                   const std::vector<Vector>& known_states) {
+  Setting setting{.family = &family, .parameters = problem.parameters};
+  for (std::size_t j = 0; j < problem.varied.size(); ++j) {
+    setting.free.push_back(j);
+    setting.parameter_extents.push_back(parameter_extent(problem.varied[j].range));
+  }
+  for (std::size_t i = 0; i < problem.box.size(); ++i) {
+    Vector values;
+    for (const Vector& state : known_states) values.push_back(state[i]);
+    setting.variable_extents.push_back(variable_extent(problem.box[i], std::move(values)));
+  }
+  return setting;
+}
+
+}  // namespace bifsweep::continuation

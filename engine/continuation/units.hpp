@@ -1,0 +1,27 @@
+#pragma once
+
+#include "engine/box.hpp"
+#include "engine/continuation/linear_algebra.hpp"
+
+namespace bifsweep::continuation {
+
+/// The range of one quantity, and the unit in which steps and tolerances along it are measured.
+/// The unit is the range's width, but shrinks towards zero with the quantity itself, so that a
+/// generous box does not hide what happens at small values.
+struct Extent {
+  Range range;
+  double least_unit = 0;
+
+  double unit_at(double value) const;
+};
+
+Extent parameter_extent(const Range& range);
+
+/// `values` are those that the variable takes at the solutions known beforehand.
+Extent variable_extent(const Range& range, Vector values);
+
+/// Values of a parameter at which to search: `count` spread evenly but off all round numbers, more
+/// where the range spans decades, and last the two ends.
+Vector sample_values(const Range& range, int count);
+
+}  // namespace bifsweep::continuation

@@ -1,0 +1,160 @@
+#include "engine/continuation/zeros.hpp"
+
+#include <algorithm>
+
+namespace bifsweep::continuation {
+namespace {
+
+/// Off the middle, so that symmetry does not put a node on a branch point.
+constexpr double split = 0.4871;
+constexpr double exact_cubic = 1e-11;
+constexpr double shortest_corrected = 1e-6;
+constexpr double shortest_searched = 1e-10;
+constexpr int most_readings = 2000;
+
+bool changes_sign(const Test& a, const Test& b) { return (a.value > 0) != (b.value > 0); }
+
+/// Whether some test is too far from straight to tell from three values what zeros it has.
+bool bends(const Tests& a, const Tests& middle, const Tests& b) {
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    const double sag = std::abs(middle[i].value - std::lerp(a[i].value, b[i].value, split));
+    const double clearance =
+        std::min({std::abs(a[i].value), std::abs(middle[i].value), std::abs(b[i].value)});
+    if (sag > clearance / 4 && sag > middle[i].noise) return true;
+  }
+  return false;
+}
+
+bool any_changes_sign(const Tests& a, const Tests& b) {
+  return !std::ranges::equal(a, b, std::not_fn(changes_sign));
+}
+
+class Search {
+ public:
+  Search(const Curve& curve, const Segment& step, const std::function<Tests(const Node&)>& read)
+      : curve_(curve), step_(step), read_(read), first_(read(step.from())), last_(read(step.to())) {
+    lowest_.resize(first_.size());
+    for (std::size_t i = 0; i < first_.size(); ++i) {
+      lowest_[i].size = std::min(std::abs(first_[i].value), std::abs(last_[i].value));
+    }
+  }
+
+  std::optional<std::vector<Zero>> run() {
+    if (!on_curve(step_, first_, last_)) return std::nullopt;
+    add_touches();
+    const Vector chord = step_.to().point - step_.from().point;
+    std::ranges::stable_sort(zeros_, {}, [&](const Zero& zero) {
+      return dot(zero.node.point - step_.from().point, chord, step_.unit());
+    });
+    return zeros_;
+  }
+
+ private:
+  struct Lowest {
+    double size = 0;
+    std::optional<Node> node;  ///< Only if it is inside the step.
+  };
+
+  Tests read(const Node& node) {
+    ++readings_;
+    Tests tests = read_(node);
+    for (std::size_t i = 0; i < tests.size(); ++i) {
+      if (std::abs(tests[i].value) < lowest_[i].size) lowest_[i] = {std::abs(tests[i].value), node};
+    }
+    return tests;
+  }
+
+  /// The size of a test where it is not near zero.
+  double typical(std::size_t test) const {
+    return std::max(std::abs(first_[test].value), std::abs(last_[test].value));
+  }
+
+  bool on_curve(const Segment& piece, const Tests& a, const Tests& b) {
+    const Node guess = piece.at(split);
+    const std::optional<Node> node = correct(curve_, guess);
+    if (!node) return false;
+    const double error = norm(node->point - guess.point, piece.unit());
+    if (error > 2e-3 * piece.length() + 1e-9) return false;
+    if (error < exact_cubic || piece.length() < shortest_corrected) {
+      on_cubic(piece, 0, a, 1, b);
+      return true;
+    }
+    const Tests middle = read(*node);
+    const bool is_hiding = readings_ < most_readings && bends(a, middle, b);
+    if (!is_hiding && !any_changes_sign(a, middle) && !any_changes_sign(middle, b)) return true;
+    return readings_ < 2 * most_readings &&
+           on_curve(Segment(curve_, piece.from(), *node), a, middle) &&
+           on_curve(Segment(curve_, *node, piece.to()), middle, b);
+  }
+
+  void on_cubic(const Segment& piece, double low, const Tests& a, double high, const Tests& b) {
+    const double s = std::lerp(low, high, split);
+    const Tests middle = read(piece.at(s));
+    if ((high - low) * piece.length() > shortest_searched && readings_ < most_readings &&
+        bends(a, middle, b)) {
+      on_cubic(piece, low, a, s, middle);
+      on_cubic(piece, s, middle, high, b);
+    } else {
+      add_crossings(piece, low, a, s, middle);
+      add_crossings(piece, s, middle, high, b);
+    }
+  }
+
+  void add_crossings(const Segment& piece, double low, const Tests& a, double high,
+                     const Tests& b) {
+    for (std::size_t i = 0; i < a.size(); ++i) {
+      const bool is_rounding = std::isfinite(a[i].noise) && typical(i) <= a[i].noise;
+      if (!changes_sign(a[i], b[i]) || is_rounding) continue;
+      std::array<Test, 2> sides = {a[i], b[i]};
+      const double s = bisect(low, high, [&](double trial) {
+        const Test test = read_(piece.at(trial))[i];
+        const bool is_beyond = changes_sign(a[i], test);
+        sides[is_beyond ? 1 : 0] = test;
+        return is_beyond;
+      });
+      const double gap = std::abs(sides[0].value - sides[1].value);
+      if (gap <= 1e-3 * typical(i) + sides[0].noise) zeros_.push_back({i, piece.at(s)});
+    }
+  }
+
+  void add_touches() {
+    for (std::size_t i = 0; i < lowest_.size(); ++i) {
+      const double noise = first_[i].noise;
+      const bool touches = lowest_[i].node && typical(i) > 1e3 * noise &&
+                           lowest_[i].size < 1e-8 * typical(i) + 4 * noise;
+      if (touches && std::ranges::find(zeros_, i, &Zero::test) == zeros_.end()) {
+        zeros_.push_back({i, *lowest_[i].node, false});
+      }
+    }
+  }
+
+  const Curve& curve_;
+  const Segment& step_;
+  const std::function<Tests(const Node&)>& read_;
+  Tests first_;
+  Tests last_;
+  std::vector<Lowest> lowest_;
+  std::vector<Zero> zeros_;
+  int readings_ = 0;
+};
+
+}  // namespace
+
+std::optional<std::vector<Zero>> find_zeros(const Curve& curve, const Segment& step,
+                                            const std::function<Tests(const Node&)>& read) {
+  return Search(curve, step, read).run();
+}
+
+bool is_smooth(const Curve& curve, const Segment& step) {
+  return find_zeros(curve, step, [](const Node&) { return Tests{}; }).has_value();
+}
+
+double bisect(double low, double high, const std::function<bool(double)>& is_beyond) {
+  while (high - low > 1e-14) {
+    const double middle = (low + high) / 2;
+    (is_beyond(middle) ? high : low) = middle;
+  }
+  return (low + high) / 2;
+}
+
+}  // namespace bifsweep::continuation

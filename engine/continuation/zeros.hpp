@@ -1,0 +1,37 @@
+#pragma once
+
+#include "engine/continuation/curve.hpp"
+
+namespace bifsweep::continuation {
+
+/// A test function's value at one node.
+struct Test {
+  double value = 0;
+  /// Changes below this are rounding. Infinite for a test of which only the sign means anything.
+  double noise = infinity;
+};
+
+using Tests = std::vector<Test>;
+
+struct Zero {
+  std::size_t test = 0;
+  Node node;
+  bool crosses = true;  ///< Otherwise the test touches zero and turns back.
+};
+
+/// The zeros of the test functions along one step, in order; nothing if the step's ends are not
+/// joined by a smooth arc. Poles and jumps are left out.
+///
+/// The step is halved wherever a test bends enough to hide a pair of zeros. Around a zero it is
+/// halved until the cubic matches the curve to rounding, and the zero is sought on the cubic.
+/// That is as accurate at a branch point, where the corrector is singular, as anywhere else.
+std::optional<std::vector<Zero>> find_zeros(const Curve& curve, const Segment& step,
+                                            const std::function<Tests(const Node&)>& read);
+
+/// Whether the step's ends are joined by a smooth arc.
+bool is_smooth(const Curve& curve, const Segment& step);
+
+/// The fraction of the way from `low` to `high` at which `is_beyond` turns true.
+double bisect(double low, double high, const std::function<bool(double)>& is_beyond);
+
+}  // namespace bifsweep::continuation

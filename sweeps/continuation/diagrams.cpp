@@ -1,0 +1,127 @@
+#include "sweeps/continuation/diagrams.hpp"
+
+#include <tbb/global_control.h>
+#include <tbb/task_arena.h>
+#include <tbb/task_group.h>
+
+#include <algorithm>
+
+#include "engine/continuation/seeds.hpp"
+#include "engine/errors.hpp"
+#include "engine/roots/root_finder.hpp"
+#include "engine/stability/automatic_q.hpp"
+
+namespace bifsweep {
+namespace {
+
+using continuation::Problem;
+
+void as_tasks(std::size_t count, const std::function<void(std::size_t)>& work) {
+  tbb::task_group tasks;
+  for (std::size_t i = 0; i < count; ++i) tasks.run([&work, i] { work(i); });
+  // A sibling's failure cancels this group too, which leaves its results unmade.
+  if (tasks.wait() == tbb::task_group_status::canceled) throw Interrupted();
+}
+
+Problem problem_of(const Job& job, const System& system, Isa isa) {
+  Problem problem{.system = system, .parameters = job.parameters, .box = job.box, .isa = isa};
+  problem.max_period = job.max_period;
+  for (const Axis& axis : job.axes) {
+    problem.varied.push_back(
+        {axis.slot, {std::min(axis.low, axis.high), std::max(axis.low, axis.high)}});
+  }
+  return problem;
+}
+
+/// A diagram is of one map, so q is one number: the largest that any sampled cell asks for.
+double largest_automatic_q(const Problem& flow, const System& map) {
+  std::vector<std::vector<double>> samples = {flow.parameters};
+  for (const auto& [slot, range] : flow.varied) {
+    std::vector<std::vector<double>> finer;
+    for (const double value : continuation::sample_values(range, 16)) {
+      for (const std::vector<double>& sample : samples) finer.emplace_back(sample)[slot] = value;
+    }
+    samples = std::move(finer);
+  }
+  Cells cells(flow.parameters.size(), flow.box.size());
+  for (const auto& sample : samples) cells.add(sample, std::vector<double>(flow.box.size()));
+
+  const std::vector<RootSet> equilibria = RootFinder(flow.system, flow.box, flow.isa).find(cells);
+  const QChooser chooser(flow.system, map);
+  double largest = 0;
+  for (std::size_t cell = 0; cell < samples.size(); ++cell) {
+    largest = std::fmax(largest, chooser.choose(samples[cell], equilibria[cell]).q);
+  }
+  return largest;
+}
+
+Diagrams diagrams_of(const Job& job, Isa isa) {
+  const Problem model = problem_of(job, job.model.system(), isa);
+  std::vector<Problem> problems;
+  for (const Scheme& scheme : job.schemes) problems.push_back(problem_of(job, scheme.system, isa));
+  Diagrams result{.schemes = std::vector<SchemeDiagram>(problems.size())};
+
+  as_tasks(problems.size() + 1, [&](std::size_t task) {
+    if (task == problems.size()) {
+      if (!job.model.is_map) result.of_ode = continuation::compute_diagram(model, as_tasks);
+      return;
+    }
+    Problem& problem = problems[task];
+    if (job.schemes[task].has_automatic_q()) {
+      result.schemes[task].automatic_q = largest_automatic_q(model, problem.system);
+      problem.parameters[job.q_slot()] = result.schemes[task].automatic_q;
+    }
+    if (!problem.system.is_flow()) {
+      result.schemes[task].diagram = continuation::compute_diagram(problem, as_tasks);
+    }
+  });
+  if (!result.of_ode) return result;
+
+  as_tasks(problems.size(), [&](std::size_t task) {
+    SchemeDiagram& scheme = result.schemes[task];
+    if (problems[task].system.is_flow()) {
+      scheme.diagram = *result.of_ode;
+    } else {
+      scheme.matches = continuation::compare(*result.of_ode, problems[task], scheme.diagram);
+    }
+  });
+  return result;
+}
+
+}  // namespace
+
+void check_continuation(const Job& job) {
+  if (job.axes.empty() || job.axes.size() > 2) {
+    throw InputError("--vary: 'continue' takes one range, such as --vary r=0:4, or two for curves in a plane, but was given " +
+                     std::to_string(job.axes.size()));
+  }
+  for (const Axis& axis : job.axes) {
+    if (axis.is_start) {
+      throw InputError("--vary: branches do not depend on where '" + axis.name +
+                       "' starts; vary a parameter or dt");
+    }
+    if (axis.low == axis.high) {
+      throw InputError("--vary: the range of '" + axis.name + "' is empty; give LO:HI with LO < HI");
+    }
+  }
+  for (std::size_t i = 0; i < job.box.size(); ++i) {
+    if (job.box[i].width() > 0) continue;
+    throw InputError("--box: a branch needs room in '" + job.model.variables[i].name +
+                     "'; give LO:HI with LO < HI");
+  }
+  const auto is_forced = [](const Scheme& scheme) { return scheme.system.is_forced(); };
+  if (job.model.system().is_forced() || std::ranges::any_of(job.schemes, is_forced)) {
+    throw InputError(job.model.name +
+                     " depends on the time t, so it has no equilibria to follow; "
+                     "'run --record strobe:PERIOD' draws its orbit diagram");
+  }
+}
+
+Diagrams compute_diagrams(const Job& job, const Execution& execution) {
+  check_continuation(job);
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism,
+                                  static_cast<std::size_t>(execution.threads));
+  return tbb::task_arena(execution.threads).execute([&] { return diagrams_of(job, execution.isa); });
+}
+
+}  // namespace bifsweep

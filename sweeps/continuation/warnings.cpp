@@ -1,0 +1,129 @@
+#include "sweeps/continuation/warnings.hpp"
+
+#include <algorithm>
+
+#include "models/text.hpp"
+
+namespace bifsweep {
+namespace {
+
+using continuation::End;
+using continuation::NodeStability;
+using continuation::Solution;
+
+constexpr std::size_t most_of_a_kind = 6;
+
+/// The warnings about one diagram.
+class Warner {
+ public:
+  Warner(const Job& job, std::string label, std::vector<std::string>& lines)
+      : job_(job), label_(std::move(label)), lines_(lines) {}
+
+  void warn_about(const continuation::Diagram& diagram) {
+    std::vector<std::string> failures;
+    std::vector<std::string> jumps;
+    for (const continuation::Branch& branch : diagram.branches) {
+      const int period = branch.nodes[0].period();
+      add_failures(period == 1 ? "a branch" : "a branch of period " + std::to_string(period),
+                   branch.nodes, branch.ends, failures);
+      add_jumps(branch, jumps);
+    }
+    for (const continuation::BifurcationCurve& curve : diagram.curves) {
+      add_failures("a " + std::string(type_name(curve.type)) + " curve", curve.nodes, curve.ends,
+                   failures);
+    }
+    add_some(failures, "end early");
+    add_some(jumps, "such changes of stability");
+    warn_about_search(diagram);
+  }
+
+ private:
+  void add(const std::string& text) { lines_.push_back(label_ + ": " + text + "."); }
+
+  void add_some(const std::vector<std::string>& texts, const std::string& rest) {
+    for (std::size_t i = 0; i < std::min(texts.size(), most_of_a_kind); ++i) add(texts[i]);
+    if (texts.size() > most_of_a_kind) {
+      add(std::to_string(texts.size() - most_of_a_kind) + " more " + rest);
+    }
+  }
+
+  std::string place(const std::vector<double>& parameters) const {
+    std::vector<std::string> words;
+    for (std::size_t j = 0; j < parameters.size(); ++j) {
+      words.push_back(job_.axes[j].name + " = " + format_number(parameters[j], 7));
+    }
+    return listed(words);
+  }
+
+  std::string place(const Solution& solution) const {
+    std::vector<std::string> words;
+    for (std::size_t i = 0; i < job_.box.size(); ++i) {
+      words.push_back(job_.model.variables[i].name + " = " + format_number(solution.states[0][i], 7));
+    }
+    return place(solution.parameters) + " (" + listed(words) + ")";
+  }
+
+  void add_failures(const std::string& what, const std::vector<Solution>& nodes,
+                    const std::array<End, 2>& ends, std::vector<std::string>& texts) const {
+    for (const std::size_t side : {0U, 1U}) {
+      if (!is_failure(ends[side])) continue;
+      const char* reason = ends[side] == End::undefined ? "the equations are undefined beyond"
+                           : ends[side] == End::stalled ? "no step succeeded, however short"
+                                                        : "it reached the limit on steps";
+      texts.push_back(what + " ends at " + place(side == 0 ? nodes.front() : nodes.back()) + ": " +
+                      reason);
+    }
+  }
+
+  void add_jumps(const continuation::Branch& branch, std::vector<std::string>& texts) const {
+    for (std::size_t k = 1; k < branch.nodes.size(); ++k) {
+      const auto [low, high] = std::minmax(branch.stability[k - 1], branch.stability[k]);
+      if (low == NodeStability::unstable && high == NodeStability::stable) {
+        texts.push_back("stability changes at a corner or a pole, which has no type, near " +
+                        place(branch.nodes[k]));
+      }
+    }
+  }
+
+  void warn_about_search(const continuation::Diagram& diagram) {
+    if (!diagram.continua.empty()) {
+      add("some fixed points form a curve or a surface, as at " + place(diagram.continua[0]) +
+          ", and are not followed; if a quantity is conserved, use it to remove a variable");
+    }
+    if (!diagram.unfollowed.empty()) {
+      add("no curve could be followed from " + std::to_string(diagram.unfollowed.size()) +
+          " of the points found, such as " + place(diagram.unfollowed[0]) +
+          ": the equations are singular there");
+    }
+    if (!diagram.unsettled.empty()) {
+      add("the search for fixed points did not settle at " + place(diagram.unsettled[0]) +
+          ", so branches may be missing; try a smaller --box");
+    }
+    if (diagram.cut_short) add("there are too many branches to follow all; try a smaller --box");
+  }
+
+  const Job& job_;
+  std::string label_;
+  std::vector<std::string>& lines_;
+};
+
+}  // namespace
+
+std::string warnings_of(const Job& job, const Diagrams& diagrams) {
+  std::vector<std::string> lines;
+  const auto is_ode = [](const Scheme& scheme) { return scheme.system.is_flow(); };
+  if (diagrams.of_ode && std::ranges::none_of(job.schemes, is_ode)) {
+    Warner(job, "ode (for the comparison)", lines).warn_about(*diagrams.of_ode);
+  }
+  for (std::size_t k = 0; k < job.schemes.size(); ++k) {
+    const std::string& label = job.schemes[k].label;
+    if (job.schemes[k].has_automatic_q()) {
+      lines.push_back(label + ": q = " + format_number(diagrams.schemes[k].automatic_q, 7) +
+                      " throughout, the largest automatic q at sample values of the parameters.");
+    }
+    Warner(job, label, lines).warn_about(diagrams.schemes[k].diagram);
+  }
+  return listed(lines, "\n");
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "sweeps/store/result_file.hpp"
+
+namespace bifsweep {
+
+/// The table of a `continue` result's points, then what each scheme does to the ODE's.
+std::string bifurcation_table(const ResultFile& file);
+
+/// How many branches or curves it has, and its warnings.
+std::string continuation_summary(const ResultFile& file);
+
+}  // namespace bifsweep
