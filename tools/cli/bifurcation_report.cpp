@@ -1,6 +1,7 @@
 #include "tools/cli/bifurcation_report.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <sstream>
 
 #include "engine/numbers.hpp"
