@@ -2,7 +2,14 @@ cmake_minimum_required(VERSION 3.22)
 project(bifsweep VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Bifurcation and parameter-sweep engine")
 
-option(BIFSWEEP_TESTS "Build the tests" ON)
+# The program builds without the libraries that only the tests need.
+find_package(doctest QUIET)
+find_package(nlohmann_json QUIET)
+set(can_test OFF)
+if(doctest_FOUND AND nlohmann_json_FOUND)
+  set(can_test ON)
+endif()
+option(BIFSWEEP_TESTS "Build the tests" ${can_test})
 option(BIFSWEEP_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)

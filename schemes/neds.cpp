@@ -55,8 +55,8 @@ Scheme by_sign(const Model& model) {
 
     const std::string suffix = map.dimension() > 1 ? "_" + x.name() : "";
     const auto [growth, phi] = state_weights(scheme, split.linear(), suffix);
-    state_formula(scheme, "P_" + x.name(), x * split.gain() + split.inflow());
-    state_formula(scheme, "D_" + x.name(), x * split.loss());
+    state_formula(scheme, "P_" + x.name(), split.production());
+    state_formula(scheme, "D_" + x.name(), split.destruction());
     shown.push_back((x * (growth + phi * split.gain()) + phi * split.inflow()) /
                     (1 + phi * split.loss()));
   }

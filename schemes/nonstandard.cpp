@@ -36,8 +36,8 @@ Scheme production_destruction(const Model& model, const Expr& q) {
     map.increment[i] = damping(q) * model.right_side[i] / decline;
     map.keeps_equilibria = map.keeps_equilibria && !split.can_lose_at_zero();
 
-    state_formula(scheme, "P_" + x.name(), x * split.gain() + split.inflow());
-    state_formula(scheme, "D_" + x.name(), x * split.loss());
+    state_formula(scheme, "P_" + x.name(), split.production());
+    state_formula(scheme, "D_" + x.name(), split.destruction());
     shown.push_back((x * (1 + shown_phi * split.gain()) + shown_phi * split.inflow()) /
                     (1 + shown_phi * split.loss()));
   }

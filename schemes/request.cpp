@@ -20,7 +20,6 @@ Scheme scheme_from_increment(const Model& model, const State& increment, int ord
 }
 
 Expr state_formula(Scheme& scheme, const std::string& name, const Expr& value) {
-  if (value.is_constant()) return value;
   // A name that the model uses for something else gets a mark.
   const State taken = joined(scheme.system.variables, scheme.system.parameters);
   Expr symbol = Expr::symbol(name);

@@ -10,24 +10,16 @@
 namespace bifsweep {
 namespace {
 
-/// A term as a coefficient in the parameters times the rest.
-struct Parts {
-  Expr coefficient;
-  Expr rest;
-  Expr is_negative;
-};
-
-Parts parts_of(const Term& term, Signs& signs) {
+SignedTerm with_sign(const Term& term, Signs& signs) {
   const auto is_changing = [&](const Factor& factor) { return signs.is_changing(factor.base); };
-  const Expr coefficient = term.product(std::not_fn(is_changing));
-  const Expr rest = Term{1, term.factors}.product(is_changing);
-  Expr sign_is_known = 1;
+  SignedTerm result{term.product(std::not_fn(is_changing)),
+                    Term{1, term.factors}.product(is_changing), 1};
   for (const Factor& factor : term.factors) {
     if (!is_changing(factor) || factor.is_never_negative) continue;
-    sign_is_known = sign_is_known * signs.never_negative_if(pow(factor.base, factor.exponent));
+    result.sign_is_known =
+        result.sign_is_known * signs.never_negative_if(pow(factor.base, factor.exponent));
   }
-  return {coefficient, rest,
-          select(sign_is_known, less(coefficient, 0), less(coefficient * rest, 0))};
+  return result;
 }
 
 /// At most four terms with the same sum and the same split. Products of these sort exactly as the
@@ -36,9 +28,9 @@ std::vector<Term> condensed(const std::vector<Term>& terms, const Expr& x, Signs
   std::array<std::array<Expr, 2>, 2> sums;  // [has the factor x][is negative]
   for (Term term : terms) {
     auto& [positive, negative] = sums[term.cancel(x) ? 1 : 0];
-    const Expr is_negative = parts_of(term, signs).is_negative;
-    positive = positive + select(is_negative, 0, term.value());
-    negative = negative + select(is_negative, -term.value(), 0);
+    const SignedTerm sorted = with_sign(term, signs);
+    positive = positive + sorted.positive_part();
+    negative = negative + sorted.negative_part();
   }
   std::vector<Term> result;
   for (const int has_x : {0, 1}) {
@@ -65,50 +57,58 @@ Expr over(const Expr& term, const Expr& x) {
 
 }  // namespace
 
+Expr SignedTerm::positive_part(const Expr& weight) const {
+  const Expr value = weight * coefficient * rest;
+  return select(sign_is_known, select(less(coefficient, 0), 0, value), max(value, 0));
+}
+
+Expr SignedTerm::negative_part(const Expr& weight) const {
+  const Expr value = -(weight * coefficient * rest);
+  return select(sign_is_known, select(less(coefficient, 0), value, 0), max(value, 0));
+}
+
 Split::Split(const Model& model, std::size_t variable, bool merge_linear)
     : x_(model.state()[variable]) {
   Signs signs = signs_for(model);
   for (Term term : terms_of(model.right_side[variable], x_, signs)) {
-    const bool is_per_capita = term.cancel(x_);
-    const auto [coefficient, rest, is_negative] = parts_of(term, signs);
-    if (merge_linear && is_per_capita && rest.is(1)) {
-      linear_ = linear_ + coefficient;
-    } else {
-      terms_.push_back({coefficient, rest, is_negative, is_per_capita});
+    const SignedTerm whole = with_sign(term, signs);
+    if (merge_linear && whole.rest == x_) {
+      linear_ = linear_ + whole.coefficient;
+      continue;
     }
+    production_ = production_ + whole.positive_part();
+    destruction_ = destruction_ + whole.negative_part();
+    std::vector<SignedTerm>& kind = term.cancel(x_) ? per_capita_ : others_;
+    kind.push_back(with_sign(term, signs));
   }
   // Summed first, the terms that do not depend on the state cost nothing per step.
-  std::ranges::stable_partition(terms_, [](const SortedTerm& term) { return term.rest.is(1); });
+  std::ranges::stable_partition(per_capita_,
+                                [](const SignedTerm& term) { return term.rest.is(1); });
 }
 
 Expr Split::gain(const Expr& weight, const Expr& start) const {
   Expr sum = start;
-  for (const auto& [coefficient, rest, is_loss, is_per_capita] : terms_) {
-    if (is_per_capita) sum = sum + select(is_loss, 0, weight * coefficient * rest);
-  }
+  for (const SignedTerm& term : per_capita_) sum = sum + term.positive_part(weight);
   return sum;
 }
 
 Expr Split::inflow(const Expr& weight) const {
   Expr sum = 0;
-  for (const auto& [coefficient, rest, is_loss, is_per_capita] : terms_) {
-    if (!is_per_capita) sum = sum + select(is_loss, 0, weight * coefficient * rest);
-  }
+  for (const SignedTerm& term : others_) sum = sum + term.positive_part(weight);
   return sum;
 }
 
 Expr Split::loss(const Expr& weight, const Expr& start) const {
   Expr sum = start;
-  for (const auto& [coefficient, rest, is_loss, is_per_capita] : terms_) {
-    const Expr amount = -(weight * coefficient * rest);
-    sum = sum + select(is_loss, is_per_capita ? amount : over(amount, x_), 0);
-  }
-  return sum;
+  for (const SignedTerm& term : per_capita_) sum = sum + term.negative_part(weight);
+  Expr outflow = 0;
+  for (const SignedTerm& term : others_) outflow = outflow + term.negative_part(weight);
+  return sum + over(outflow, x_);
 }
 
 bool Split::can_lose_at_zero() const {
-  return std::ranges::any_of(
-      terms_, [](const SortedTerm& term) { return !term.is_per_capita && !term.is_loss.is(0); });
+  return std::ranges::any_of(others_,
+                             [](const SignedTerm& term) { return !term.negative_part().is(0); });
 }
 
 Expr per_capita(const Model& model, const Expr& rate, const Expr& x) {
@@ -119,7 +119,7 @@ Expr per_capita(const Model& model, const Expr& rate, const Expr& x) {
     Expr& sum = term.cancel(x) ? cancelled : others;
     sum = sum + term.value();
   }
-  return others.is(0) ? cancelled : cancelled + over(others, x);
+  return cancelled + over(others, x);
 }
 
 }  // namespace bifsweep

@@ -35,3 +35,8 @@ foreach(script IN LISTS scripts)
   get_filename_component(name ${script} NAME_WE)
   add_test(NAME ${name} COMMAND ${script} $<TARGET_FILE:bifsweep>)
 endforeach()
+
+# install_test.sh builds this example outside the tree; here it is a target for the linters' sake.
+add_executable(api_example EXCLUDE_FROM_ALL api_example/main.cpp)
+target_include_directories(api_example PRIVATE ${PROJECT_SOURCE_DIR}/tools/api/include)
+target_link_libraries(api_example PRIVATE api)

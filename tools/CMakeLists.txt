@@ -6,3 +6,18 @@ target_link_libraries(commands PUBLIC sweeps PRIVATE Boost::program_options TBB:
 add_executable(bifsweep cli/main.cpp)
 target_link_libraries(bifsweep PRIVATE commands)
 set_target_properties(bifsweep PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# The installed library exports its own header's names and nothing of the layers behind it.
+add_library(api SHARED api/api.cpp)
+target_link_libraries(api PRIVATE sweeps)
+target_link_options(api PRIVATE LINKER:--exclude-libs,ALL)
+target_compile_features(api INTERFACE cxx_std_17)
+set_target_properties(api PROPERTIES OUTPUT_NAME bifsweep EXPORT_NAME bifsweep
+                      VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+# The peers that tools/bench/sweeps.py times. Unlike the program, they are built for this very CPU.
+add_executable(bench_peers EXCLUDE_FROM_ALL bench/peers.cpp)
+target_compile_options(bench_peers PRIVATE -O3 -march=native -ffp-contract=fast)
+target_link_libraries(bench_peers PRIVATE Boost::headers TBB::tbb sleef)
+
+include(cmake/install.cmake)

@@ -14,11 +14,8 @@ State parameter_conditions(const State& roots, const State& parameters) {
   const auto is_known = [&](const Expr& e) { return known.contains(e); };
   for (const Expr& node : nodes_in_order(roots)) {
     if (node.op() != Op::symbol && std::ranges::all_of(node.args(), is_known)) known.insert(node);
-    if (node.op() != Op::select) continue;
-    // Without this, select(c, p < 0, x < 0) as a condition would resolve only halfway.
-    for (const Expr& part : node.args()) {
-      const bool is_condition = part == node.arg(0) || part.op() == Op::less;
-      if (is_condition && is_known(part) && seen.insert(part).second) conditions.push_back(part);
+    if (node.op() == Op::select && is_known(node.arg(0)) && seen.insert(node.arg(0)).second) {
+      conditions.push_back(node.arg(0));
     }
   }
   return conditions;
@@ -33,7 +30,6 @@ State resolve_branches(const State& roots, const State& parameters,
     decided.emplace(conditions[i], holds[i] != 0 ? 1 : 0);
   return rewrite(roots, [&](const Expr& node, State args) {
     if (node.op() == Op::select && decided.contains(node.arg(0))) args[0] = decided.at(node.arg(0));
-    if (node.op() == Op::less && decided.contains(node)) return decided.at(node);
     return rebuilt(node, std::move(args));
   });
 }

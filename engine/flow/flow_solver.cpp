@@ -79,13 +79,13 @@ class FlowSolution::Integration : public Course {
       }
       if (++tries > most_steps_per_sample || step < shortest_step) return OrbitStatus::undefined;
       remaining -= try_step(remaining);
+      time = end - remaining;
       if (equations->is_forced && remaining <= 0) point.back() = end;
       if (std::ranges::any_of(state, [&](double v) { return std::abs(v) > bound; })) {
         return OrbitStatus::diverged;
       }
       if (++steps_taken % steps_between_stiffness_checks == 0) choose_method();
     }
-    time = end;
     return OrbitStatus::bounded;
   }
 
@@ -106,9 +106,11 @@ class FlowSolution::Integration : public Course {
     double worst = 0;
     for (std::size_t i = 0; i < state.size(); ++i) {
       const double size = std::max(std::abs(point[i]), std::abs(trial.point[i]));
-      // A variable that passes through 0 is judged by a share of the size that it has had.
-      const double scale = equations->is_logarithmic[i] ? std::max(1.0, size / 16)
-                                                        : size + 1e-3 * largest[i] + 1e-290;
+      // A variable that passes through 0 is judged by a share of the size that it has had, and one
+      // that is switched on from 0 by the size that it would have had.
+      const double past = largest[i] > 0 ? largest[i] : std::abs(trial.rate[i]) * time;
+      const double scale =
+          equations->is_logarithmic[i] ? std::max(1.0, size / 16) : size + 1e-3 * past + 1e-290;
       const double ratio = std::abs(trial.error[i]) / (tolerance * scale);
       if (!std::isfinite(ratio + trial.point[i])) return infinity;
       worst = std::max(worst, ratio);

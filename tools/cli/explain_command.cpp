@@ -1,7 +1,106 @@
+#include <iostream>
+
+#include "engine/expr/print.hpp"
+#include "engine/expr/traversal.hpp"
+#include "schemes/explanation.hpp"
+#include "sweeps/job/job.hpp"
 #include "tools/cli/command.hpp"
 
 namespace bifsweep {
+namespace {
 
-Command explain_command() { return {.name = "explain"}; }
+/// What a reader needs besides the formulas.
+std::vector<std::string> remarks(const Scheme& scheme, const Explanation& explanation) {
+  std::vector<std::string> lines;
+  if (scheme.system.is_flow())
+    lines.emplace_back("The equation itself, solved adaptively to 1e-12.");
+  if (scheme.has_automatic_q())
+    lines.emplace_back("q is chosen for each cell and stored in the result.");
+  if (scheme.system.is_implicit())
+    lines.emplace_back("Solved by Newton's method from the old state.");
+  bool has_split = false;
+  bool has_rate = false;
+  for (const SchemeEquation& formula : explanation.formulas) {
+    has_split = has_split || formula.left.name().starts_with("P_");
+    has_rate = has_rate || formula.left.name() == "R" || formula.left.name().starts_with("R_");
+  }
+  if (has_split) lines.emplace_back("P is the production and D the destruction.");
+  if (has_rate) lines.emplace_back("R is the linear rate; where it is 0, phi is dt.");
+  if (explanation.depends_on_signs) {
+    lines.emplace_back("This holds for parameters with the signs that they now have; see --set.");
+  }
+  return lines;
+}
+
+/// The symbol of the automatic q has no name that could be typed.
+Expr with_plain_q(const Expr& e, const Model& model) {
+  const bool is_taken =
+      depends_on(Expr::symbol("q"), joined(model.state(), model.system_parameters()));
+  return substitute(e, {automatic_q_symbol()}, {Expr::symbol(is_taken ? "q_s" : "q")});
+}
+
+void print_text(const Model& model, const Scheme& scheme, const Explanation& explanation) {
+  std::cout << "# " << model.name << " under " << scheme.label << '\n';
+  for (std::size_t i = 0; i < model.variables.size() && !model.is_map; ++i) {
+    std::cout << model.variables[i].name << "' = " << to_text(model.right_side[i]) << '\n';
+  }
+  if (!model.is_map && !explanation.formulas.empty()) std::cout << '\n';
+  for (const SchemeEquation& formula : explanation.formulas) {
+    std::cout << to_text(formula.left) << " = " << to_text(with_plain_q(formula.right, model))
+              << '\n';
+  }
+  for (const std::string& line : remarks(scheme, explanation)) std::cout << "# " << line << '\n';
+}
+
+void print_latex(const Model& model, const Scheme& scheme, const Explanation& explanation) {
+  // One name for the step in all lines, even where the model has an h of its own.
+  const bool has_h =
+      depends_on(Expr::symbol("h"), joined(model.state(), model.system_parameters()));
+  const LatexNames continuous = {{"dt", has_h ? "\\Delta t" : "h"}};
+  LatexNames discrete = continuous;
+  discrete["t"] = "t_n";
+  std::vector<std::string> lines;
+  for (std::size_t i = 0; i < model.variables.size(); ++i) {
+    const std::string& name = model.variables[i].name;
+    discrete[name] = latex_name(name, "n");
+    if (!model.is_map)
+      lines.push_back("\\frac{d" + latex_name(name) +
+                      "}{dt} &= " + to_latex(model.right_side[i], continuous));
+  }
+  for (const SchemeEquation& formula : explanation.formulas) {
+    lines.push_back(to_latex(formula.left, discrete) +
+                    " &= " + to_latex(with_plain_q(formula.right, model), discrete));
+  }
+  std::cout << "% " << model.name << " under " << scheme.label << "\n\\begin{align*}\n";
+  for (const std::string& line : lines)
+    std::cout << "  " << line << (&line == &lines.back() ? "\n" : " \\\\\n");
+  std::cout << "\\end{align*}\n";
+  for (const std::string& line : remarks(scheme, explanation)) std::cout << "% " << line << '\n';
+}
+
+void run(const Invocation& invocation) {
+  const Job job = resolve_job(job_options(invocation), Purpose::run);
+  const auto print = invocation.options.flag("latex") ? print_latex : print_text;
+  for (const Scheme& scheme : job.schemes) {
+    if (&scheme != &job.schemes.front()) std::cout << '\n';
+    print(job.model, scheme, explain(scheme, job.parameters));
+  }
+}
+
+}  // namespace
+
+Command explain_command() {
+  std::vector<OptionSpec> options = job_option_specs({"model", "scheme", "set"});
+  options.push_back({"latex", "", "print LaTeX, for amsmath"});
+  return {.name = "explain",
+          .usage = "[JOB.ini] --model M --scheme S [--latex]",
+          .summary = "Print the map that a scheme makes of a model, ready for a paper",
+          .examples =
+              "bifsweep explain --model mutualism --scheme nsfd:q=10\n"
+              "bifsweep explain --model budworm --scheme neds --latex\n",
+          .options = options,
+          .most_operands = 1,
+          .run = run};
+}
 
 }  // namespace bifsweep

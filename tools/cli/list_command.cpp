@@ -1,7 +1,58 @@
+#include <iostream>
+
+#include "models/catalogue.hpp"
+#include "models/text.hpp"
+#include "schemes/scheme.hpp"
 #include "tools/cli/command.hpp"
+#include "tools/cli/table.hpp"
 
 namespace bifsweep {
+namespace {
 
-Command list_command() { return {.name = "list"}; }
+void list_models() {
+  TableRows rows;
+  for (const std::string& name : catalogue_names()) {
+    const Model model = load_model(name);
+    std::vector<std::string> own;
+    for (const WrittenScheme& scheme : model.schemes) own.push_back(scheme.name);
+    rows.push_back(
+        {name, model.is_map ? "map" : "ODE",
+         model.description + (own.empty() ? "" : " (own schemes: " + listed(own) + ")")});
+  }
+  std::cout << "Models ('bifsweep list NAME' prints one):\n" << format_table(rows, "l", "  ");
+}
+
+void list_schemes() {
+  TableRows rows;
+  for (const auto& [name, description] : built_in_schemes()) rows.push_back({name, description});
+  std::cout << "Schemes:\n" << format_table(rows, "l", "  ");
+}
+
+void run(const Invocation& invocation) {
+  if (invocation.operands.empty()) {
+    list_models();
+    std::cout << '\n';
+    list_schemes();
+  } else if (invocation.operands.front() == "models") {
+    list_models();
+  } else if (invocation.operands.front() == "schemes") {
+    list_schemes();
+  } else {
+    std::cout << load_model(invocation.operands.front()).text;
+  }
+}
+
+}  // namespace
+
+Command list_command() {
+  return {.name = "list",
+          .usage = "[models | schemes | NAME]",
+          .summary = "List the built-in models and schemes, or print a model's file",
+          .examples =
+              "bifsweep list\n"
+              "bifsweep list budworm > mine.ode\n",
+          .most_operands = 1,
+          .run = run};
+}
 
 }  // namespace bifsweep

@@ -1,0 +1,71 @@
+#include <cmath>
+
+#include "sweeps/store/result_file.hpp"
+#include "tests/support/close.hpp"
+#include "tests/support/sandbox.hpp"
+
+namespace bifsweep::testing {
+namespace {
+
+bool has(const std::string& text, const std::string& part) {
+  return text.find(part) != std::string::npos;
+}
+
+}  // namespace
+
+TEST_CASE("bad input exits with 2, names its cause and leaves no file") {
+  const Sandbox sandbox;
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"run --model budwrom -o a.h5", "budworm"},
+      {"run --model budworm --scheme rk5 -o a.h5", "rk5"},
+      {"run --model budworm --set z=1 -o a.h5", "'z'"},
+      {"run --model budworm --vary r=1:2 -o a.h5", "LO:HI:N"},
+      {"run --model budworm --set dt=-1 -o a.h5", "dt must be above 0"},
+      {"run --model budworm -o missing/a.h5", "missing"},
+      {"run --model budworm --kep 3 -o a.h5", "did you mean '--keep'?"},
+      {"run --model --keep 3 -o a.h5", "--model"},
+      {"run --model budworm --transient -5 -o a.h5", "--transient"},
+      {"run --model budworm --isa neon -o a.h5", "--isa"},
+      {"run --model budworm", "-o"},
+      {"run none.ini -o a.h5", "none.ini"},
+      {"rnu", "did you mean 'run'?"}};
+  for (const auto& entry : cases) {
+    const Outcome outcome = sandbox.run(entry.first);
+    INFO(entry.first, " -> ", outcome.err);
+    CHECK(outcome.status == 2);
+    CHECK(has(outcome.err, entry.second));
+    CHECK(sandbox.file_count() == 0);
+  }
+}
+
+TEST_CASE("help, list and explain print what they should") {
+  const Sandbox sandbox;
+  CHECK(has(sandbox.succeed("--help").out, "bifsweep run --model budworm"));
+  CHECK(has(sandbox.succeed("run --help").out, "--vary NAME=LO:HI:N"));
+  CHECK(sandbox.succeed("--version").out.starts_with("bifsweep "));
+  CHECK(has(sandbox.succeed("list").out, "mutualism"));
+  CHECK(has(sandbox.succeed("list schemes").out, "backward-euler"));
+  const std::string text = sandbox.succeed("explain --model verhulst --scheme nsfd:q=2").out;
+  CHECK(has(text, "phi = (1 - exp(-2*dt))/2\n"));
+  CHECK(has(text, "D_x = b*x^2\n"));
+  CHECK(has(text, "next(x) = x*(1 + phi*a)/(1 + phi*b*x)\n"));
+  CHECK(has(sandbox.succeed("explain --model verhulst --scheme patankar --latex").out,
+            "x_{n+1} &= \\frac{"));
+}
+
+TEST_CASE("a result holds its job, and an axis gives way to a dataset's name") {
+  const Sandbox sandbox;
+  sandbox.write("m.ode", "par status=1\nx' = -status*x\naux twice = 2*x + t\ninit x=1\n");
+  sandbox.succeed(
+      "run --model m.ode --scheme euler --vary status=1,2 --set dt=0.25 --transient 1 --keep 2 "
+      "--compute error -o a.h5");
+  sandbox.shell("rm m.ode");
+  sandbox.succeed("run a.h5 -o b.h5");
+  const ResultFile file = ResultFile::open(sandbox.path("b.h5"));
+  CHECK(file.axes() == std::vector<std::string>{"status_axis"});
+  CHECK(file.read("orbit") == std::vector{0.75, 0.5625, 0.5, 0.25});
+  CHECK(file.read("auxiliary") == std::vector{1.75, 1.625, 1.25, 1.0});
+  CHECK(file.read("error")[3] == relatively(std::exp(-1) - 0.25, 1e-12));
+}
+
+}  // namespace bifsweep::testing

@@ -1,0 +1,35 @@
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(manual_page ${PROJECT_BINARY_DIR}/bifsweep.1.gz)
+add_custom_command(
+  OUTPUT ${manual_page}
+  COMMAND ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:bifsweep> -DVERSION=${PROJECT_VERSION}
+          -DPAGE=${PROJECT_BINARY_DIR}/bifsweep.1 -P ${CMAKE_CURRENT_LIST_DIR}/manual_page.cmake
+  DEPENDS bifsweep ${CMAKE_CURRENT_LIST_DIR}/manual_page.cmake
+  VERBATIM)
+add_custom_target(manual_page ALL DEPENDS ${manual_page})
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/bifsweep)
+write_basic_package_version_file(bifsweep-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(TARGETS bifsweep)
+install(TARGETS api EXPORT bifsweep INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY api/include/ TYPE INCLUDE)
+install(EXPORT bifsweep NAMESPACE bifsweep:: FILE bifsweep-config.cmake DESTINATION ${package_folder})
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/bifsweep-config-version.cmake DESTINATION ${package_folder})
+install(FILES ${manual_page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The bifsweep developers")
+set(CPACK_PACKAGE_DESCRIPTION
+    "Computes orbit diagrams, fixed points, stability and bifurcations of a model
+and of its discretizations, over grids of parameters and step sizes.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot")
+include(CPack)
