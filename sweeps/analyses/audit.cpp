@@ -1,15 +1,181 @@
 #include "sweeps/analyses/audit.hpp"
 
+#include "engine/audit/multiplier_audit.hpp"
+#include "engine/audit/orbit_scan.hpp"
+#include "engine/audit/spurious_audit.hpp"
 #include "engine/errors.hpp"
+#include "sweeps/analyses/audit_datasets.hpp"
+#include "sweeps/analyses/equilibria.hpp"
+#include "sweeps/analyses/fixed_point_datasets.hpp"
+#include "sweeps/analyses/parallel.hpp"
 
 namespace bifsweep {
+namespace {
 
-void add_audit_analyses(Analyses&, const Job&, const Execution&) {
-  throw InputError("audit is not available");
+using EquilibriaOfCells = std::vector<std::shared_ptr<const Equilibria>>;
+
+void check_auditable(const Job& job) {
+  const std::string& name = job.model.name;
+  if (job.model.is_map) {
+    throw InputError("audit compares a scheme with its differential equation, but " + name +
+                     " is a map; 'bifsweep run' and 'bifsweep continue' take maps");
+  }
+  if (std::ranges::count(job.axes, job.dt_slot(), &Axis::slot) > 0) {
+    throw InputError(
+        "--vary dt: audit tries all steps itself, up to --max-dt; for a plane of steps and a "
+        "parameter use 'bifsweep run --compute consistency'");
+  }
+  if (uses_dt(job.model.system())) {
+    throw InputError("the equations of " + name +
+                     " use dt, so each step has an ODE of its own; use a parameter in its place");
+  }
 }
 
-std::unique_ptr<const Analysis> consistency_analysis(const Job&, const Execution&) {
-  throw InputError("--compute consistency is not available");
+class AuditAnalysis : public Analysis {
+ public:
+  AuditAnalysis(const Job& job, Isa isa)
+      : job_(job),
+        isa_(isa),
+        flow_(job.model.system()),
+        fates_(flow_, job.bound, isa),
+        tools_(job.schemes.size()) {
+    if (!flow_.is_forced()) equilibria_.emplace(job, isa);
+  }
+
+  void declare(SchemaBuilder& schema) const override {
+    declare_audit(schema);
+    declare_fate(schema);
+    if (equilibria_) declare_equilibria(schema, job_);
+    if (std::ranges::any_of(job_.schemes, [](const Scheme& s) { return s.q.has_value(); })) {
+      declare_q(schema, job_);
+    }
+  }
+
+  double steps_per_cell() const override { return 5e7 * static_cast<double>(tools_.size()); }
+
+  void compute(TileWork& tile) const override {
+    const std::size_t count = tile.cell_count();
+    EquilibriaOfCells equilibria;
+    if (equilibria_) equilibria = equilibria_->of(tile.cells());
+    write_equilibria(tile, equilibria);
+    for (std::size_t scheme = 0; scheme < tools_.size(); ++scheme) {
+      if (job_.schemes[scheme].q) set_q(tile, scheme, equilibria);
+    }
+    equilibria.resize(count, std::make_shared<const Equilibria>());
+
+    std::vector<Fate> fates(count);
+    for_each_in_parallel(count, [&](std::size_t cell) {
+      fates[cell] = fates_.find(tile.cells().parameters(cell), tile.cells().start(cell),
+                                equilibria[cell]->roots, equilibria[cell]->spectra);
+    });
+
+    // Two tasks for each scheme, so that even a single cell keeps several threads busy. The
+    // searches go first, since they take longest to compile.
+    std::vector<SchemeAudit> audits(count * tools_.size());
+    for_each_in_parallel(2 * audits.size(), [&](std::size_t task) {
+      const std::size_t cell = task / (2 * tools_.size());
+      const std::size_t scheme = task % tools_.size();
+      if (job_.schemes[scheme].system.is_flow()) return;
+      const Cells& cells = tile.cells(scheme);
+      const AuditCell audited{cells.parameters(cell), equilibria[cell]->roots,
+                              equilibria[cell]->spectra, job_.max_dt};
+      SchemeAudit& audit = audits[cell * tools_.size() + scheme];
+      if (task / tools_.size() % 2 == 0) {
+        audit.spurious = spurious(scheme, audited);
+      } else {
+        audit_rest(scheme, audited, cells.start(cell), fates[cell], audit);
+      }
+    });
+
+    for (std::size_t cell = 0; cell < count; ++cell) {
+      write_fate(tile, cell, fates[cell]);
+      for (std::size_t scheme = 0; scheme < tools_.size(); ++scheme) {
+        write_audit(tile, scheme, cell, audits[cell * tools_.size() + scheme]);
+      }
+    }
+  }
+
+ private:
+  struct SchemeTools {
+    Lazy<MultiplierAudit> multipliers;
+    Lazy<SpuriousAudit> spurious;
+    Lazy<EndingFinder> endings;
+  };
+
+  static Threshold skipped() { return {not_a_number, infinity, Cause::forced_model}; }
+
+  void write_equilibria(TileWork& tile, const EquilibriaOfCells& equilibria) const {
+    std::size_t room = 1;
+    for (const auto& entry : equilibria) room = std::max(room, entry->roots.size());
+    const auto floats = [&](const char* name) { return tile.values<double>(name, 0, room); };
+    const auto codes = [&](const char* name) { return tile.values<std::int8_t>(name, 0, room); };
+    const std::size_t n = flow_.dimension();
+    for (std::size_t cell = 0; cell < equilibria.size(); ++cell) {
+      const auto& [roots, spectra, is_certified, q] = *equilibria[cell];
+      std::ranges::copy(roots.coordinates, floats("equilibrium").subspan(cell * room * n).begin());
+      codes("equilibrium_search")[cell] = static_cast<std::int8_t>(roots.outcome);
+      if (job_.certify) codes("certified")[cell] = is_certified ? 1 : 0;
+      for (std::size_t place = cell * room; const Spectrum& spectrum : spectra) {
+        for (std::size_t k = 0; k < n; ++k) {
+          floats("eigenvalue_re")[place * n + k] = spectrum.modes[k].rate.real();
+          floats("eigenvalue_im")[place * n + k] = spectrum.modes[k].rate.imag();
+        }
+        codes("equilibrium_stability")[place++] = static_cast<std::int8_t>(spectrum.stability);
+      }
+    }
+  }
+
+  void set_q(TileWork& tile, std::size_t index, const EquilibriaOfCells& equilibria) const {
+    const Scheme& scheme = job_.schemes[index];
+    const Tape formula(scheme.system.parameters, {*scheme.q});
+    const auto q = tile.values<double>("q", index);
+    for (std::size_t cell = 0; cell < q.size(); ++cell) {
+      q[cell] = formula(tile.cells().parameters(cell)).front();
+      if (!scheme.has_automatic_q()) continue;
+      const QChoice choice = equilibria_ ? equilibria[cell]->q[index]
+                                         : QChoice{0, QChoice::Verdict::equilibria_unknown};
+      q[cell] = choice.q;
+      tile.values<std::int8_t>("q_choice", index)[cell] = static_cast<std::int8_t>(choice.verdict);
+    }
+    if (scheme.has_automatic_q()) tile.set_automatic_q(index, q);
+  }
+
+  Threshold spurious(std::size_t scheme, const AuditCell& cell) const {
+    const System& map = job_.schemes[scheme].system;
+    if (!equilibria_ || map.is_forced()) return skipped();
+    if (map.keeps_equilibria) return {.cause = Cause::nothing_to_check};
+    const Threshold known = tools_[scheme].multipliers.get(map).branching(cell, job_.box);
+    return tools_[scheme].spurious.get(flow_, map, job_.box, isa_).first(cell, known);
+  }
+
+  void audit_rest(std::size_t scheme, const AuditCell& cell, std::span<const double> start,
+                  const Fate& fate, SchemeAudit& audit) const {
+    const System& map = job_.schemes[scheme].system;
+    audit.stability = audit.oscillation = skipped();
+    if (equilibria_ && !map.is_forced()) {
+      audit.stability = tools_[scheme].multipliers.get(map).stability(cell);
+      audit.oscillation = tools_[scheme].multipliers.get(map).oscillation(cell);
+    }
+    OrbitScan scan = scan_orbits(tools_[scheme].endings.get(flow_, map, job_.bound, isa_), cell,
+                                 start, fate, audit.stability.at_most);
+    audit.negative = std::move(scan.negative);
+    audit.outcome = std::move(scan.outcome);
+    audit.first_scanned = scan.first_step;
+  }
+
+  const Job& job_;
+  Isa isa_;
+  System flow_;
+  FateFinder fates_;
+  std::optional<EquilibriumSource> equilibria_;
+  std::vector<SchemeTools> tools_;
+};
+
+}  // namespace
+
+void add_audit_analyses(Analyses& analyses, const Job& job, const Execution& execution) {
+  check_auditable(job);
+  analyses.push_back(std::make_unique<AuditAnalysis>(job, execution.isa));
 }
 
 }  // namespace bifsweep

@@ -1,7 +1,81 @@
+#include <cstdlib>
+#include <filesystem>
+#include <iostream>
+
+#include "engine/errors.hpp"
+#include "sweeps/store/files.hpp"
+#include "tools/cli/audit_report.hpp"
 #include "tools/cli/command.hpp"
+#include "tools/cli/progress.hpp"
+#include "tools/cli/table.hpp"
 
 namespace bifsweep {
+namespace {
 
-Command audit_command() { return {.name = "audit"}; }
+/// A private folder that goes away with all that is in it.
+class ScratchFolder {
+ public:
+  ScratchFolder() {
+    const char* const parent = std::getenv("TMPDIR");
+    path_ = std::string(parent != nullptr && *parent != 0 ? parent : "/tmp") + "/bifsweep-XXXXXX";
+    if (mkdtemp(path_.data()) == nullptr) {
+      throw InputError("cannot make a temporary folder in " + folder_of(path_) +
+                       "; set TMPDIR, or name an output with -o");
+    }
+  }
+  ScratchFolder(const ScratchFolder&) = delete;
+  ~ScratchFolder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path_, ignored);
+  }
+
+  const std::string& path() const { return path_; }
+
+ private:
+  std::string path_;
+};
+
+std::string report_without_file(const Job& job, Execution execution) {
+  if (execution.shard) throw InputError("--shard: a shard must be kept; name an output with -o");
+  const ScratchFolder folder;
+  execution.output = folder.path() + "/audit.h5";
+  ProgressBar bar(execution.quiet);
+  run_sweep(job, execution, [&](const Progress& progress) { bar.show(progress); });
+  return audit_report(ResultFile::open(execution.output));
+}
+
+void audit(const Invocation& invocation) {
+  const Stopwatch watch;
+  const Options options = job_options(invocation);
+  const Job job = resolve_job(options, Purpose::audit);
+  const Execution execution = resolve_execution(options);
+  if (execution.dry_run) throw InputError("audit has no dry run; take it out of the job file");
+  if (execution.output.empty()) {
+    std::cout << report_without_file(job, execution);
+    return;
+  }
+  const SweepOutcome outcome = run_with_progress(job, execution);
+  std::cout << audit_report(ResultFile::open(outcome.path)) << std::flush;
+  if (execution.quiet) return;
+  std::cerr << (outcome.was_already_done
+                    ? outcome.path + " already held this job; --force computes it again.\n"
+                    : "Wrote " + outcome.path + " in " + format_duration(watch.seconds()) + ".\n");
+}
+
+}  // namespace
+
+Command audit_command() {
+  return {.name = "audit",
+          .usage = "[JOB.ini] [options] [-o OUT.h5]",
+          .summary = "Find the step sizes at which each scheme goes wrong",
+          .examples =
+              "bifsweep audit --model mutualism --scheme euler,rk4,nsfd --set x=30,y=10\n"
+              "bifsweep audit --model my.ode --scheme euler,heun --vary a=0:1:50 -o audit.h5\n",
+          .options = job_option_specs({"model", "scheme", "vary", "set", "box", "bound", "max-dt",
+                                       "certify", "output", "threads", "shard", "isa", "every-step",
+                                       "compress", "force", "quiet"}),
+          .most_operands = 1,
+          .run = audit};
+}
 
 }  // namespace bifsweep

@@ -1,0 +1,192 @@
+#include "engine/audit/orbit_scan.hpp"
+
+#include <algorithm>
+
+#include "engine/audit/extent.hpp"
+
+namespace bifsweep {
+namespace {
+
+constexpr std::size_t steps_per_batch = 128;
+constexpr std::size_t steps_per_refinement = 64;
+/// The finer scan reaches down to this share of the step that failed.
+constexpr double fine_reach = 0.88;
+
+struct Trial {
+  double dt;
+  Ending ending;
+};
+
+/// One of the two things that the scan looks for.
+struct Check {
+  bool (*fails)(const Ending&);
+  bool (*is_known)(const Ending&);
+  int refinements;
+};
+
+constexpr Check negativity = {[](const Ending& e) { return e.went_negative; },
+                              [](const Ending& e) { return e.is_complete; }, 4};
+constexpr Check outcome = {[](const Ending& e) { return e.is_elsewhere(); },
+                           [](const Ending& e) { return e.kind != Ending::Kind::too_many_steps; },
+                           1};
+
+Threshold outcome_at(const Trial& trial) {
+  switch (trial.ending.kind) {
+    case Ending::Kind::other_point:
+      return Threshold::at(trial.dt, Cause::ends_at_other_point, centre_of(trial.ending.extent));
+    case Ending::Kind::other_motion: return Threshold::at(trial.dt, Cause::ends_in_other_motion);
+    case Ending::Kind::diverged: return Threshold::at(trial.dt, Cause::diverges);
+    default: return Threshold::at(trial.dt, Cause::becomes_undefined);
+  }
+}
+
+Cause doubt_about(const Fate& fate, const RootSet& equilibria) {
+  switch (fate.kind) {
+    case Fate::Kind::non_hyperbolic:
+      return equilibria.outcome == SearchOutcome::continuum ? Cause::continuum
+                                                            : Cause::non_hyperbolic;
+    case Fate::Kind::not_attracted: return Cause::ode_not_attracted;
+    case Fate::Kind::sensitive: return Cause::ode_sensitive;
+    default: return Cause::ode_unsettled;
+  }
+}
+
+class Scanner {
+ public:
+  Scanner(const EndingFinder& finder, const AuditCell& cell, std::span<const double> start,
+          const Fate& fate)
+      : finder_(finder), cell_(cell), start_(start), fate_(fate) {}
+
+  OrbitScan run(double first) {
+    for (int retreat = 0; retreat < 3 && fails_early(first); ++retreat) first /= 8;
+    climb(first);
+
+    OrbitScan scan;
+    const auto complete = std::ranges::find_if(ladder_, negativity.is_known, &Trial::ending);
+    if (complete != ladder_.end()) scan.first_step = complete->dt;
+
+    if (const auto trial = first_failure(outcome)) scan.outcome = outcome_at(*trial);
+    note_gaps(scan.outcome, outcome);
+    if (!fate_.is_comparable()) scan.outcome.leave_undecided(doubt_about(fate_, cell_.equilibria));
+    scan.negative = fate_.went_negative ? Threshold{.cause = Cause::nothing_to_check} : negative();
+    return scan;
+  }
+
+ private:
+  Threshold negative() const {
+    Threshold threshold;
+    if (const auto trial = first_failure(negativity)) {
+      threshold = Threshold::at(trial->dt, Cause::goes_negative, trial->ending.lowest);
+    }
+    note_gaps(threshold, negativity);
+    // Where nothing holds the orbit, a smaller step may go negative too, only later.
+    const bool may_drift =
+        fate_.kind == Fate::Kind::not_attracted || fate_.kind >= Fate::Kind::unsettled;
+    if (may_drift && std::isfinite(threshold.at_most)) {
+      threshold.leave_undecided(doubt_about(fate_, cell_.equilibria));
+    }
+    return threshold;
+  }
+
+  std::vector<Trial> tried(const std::vector<double>& steps) const {
+    Cells cells(cell_.parameters.size(), start_.size());
+    for (const double dt : steps) cells.add(cell_.parameters_at(dt), start_);
+    std::vector<Ending> endings = finder_.find(cells, std::vector(steps.size(), &fate_));
+    std::vector<Trial> trials;
+    trials.reserve(steps.size());
+    for (std::size_t k = 0; k < steps.size(); ++k)
+      trials.push_back({steps[k], std::move(endings[k])});
+    return trials;
+  }
+
+  /// Whether the scan would begin with a failure. If not, `ladder_` holds its first batch.
+  bool fails_early(double first) {
+    ladder_.clear();
+    add_batch(first);
+    const Ending& ending = ladder_.front().ending;
+    if (!ending.is_elsewhere() && (!ending.went_negative || fate_.went_negative)) return false;
+    ladder_.clear();
+    return true;
+  }
+
+  void add_batch(double first) {
+    std::vector<double> steps = {std::min(first, cell_.max_dt)};
+    while (steps.size() < steps_per_batch && steps.back() < cell_.max_dt) {
+      steps.push_back(std::min(steps.back() * (1 + OrbitScan::resolution), cell_.max_dt));
+    }
+    std::ranges::move(tried(steps), std::back_inserter(ladder_));
+  }
+
+  std::vector<Trial>::const_iterator first_rung(const Check& check) const {
+    return std::ranges::find_if(ladder_, check.fails, &Trial::ending);
+  }
+
+  void climb(double first) {
+    if (ladder_.empty()) add_batch(first);
+    const auto is_open = [&] {
+      return first_rung(outcome) == ladder_.end() ||
+             (!fate_.went_negative && first_rung(negativity) == ladder_.end());
+    };
+    while (ladder_.back().dt < cell_.max_dt && is_open()) {
+      add_batch(ladder_.back().dt * (1 + OrbitScan::resolution));
+    }
+  }
+
+  /// Tries `count` steps from `low` up to `bad`, which becomes the first that fails. Returns the
+  /// step before that one.
+  double narrow(const Check& check, double low, Trial& bad, std::size_t count) const {
+    const double gap = (bad.dt - low) / static_cast<double>(count);
+    std::vector<double> steps(count);
+    for (std::size_t k = 0; k < count; ++k) steps[k] = low + gap * static_cast<double>(k);
+    std::vector<Trial> trials = tried(steps);
+    const auto found = std::ranges::find_if(trials, check.fails, &Trial::ending);
+    if (found != trials.end()) bad = std::move(*found);
+    return bad.dt - gap;
+  }
+
+  std::optional<Trial> first_failure(const Check& check) const {
+    const auto rung = first_rung(check);
+    if (rung == ladder_.end()) return std::nullopt;
+    Trial bad = *rung;
+    if (rung == ladder_.begin()) return bad;
+    double good = 0;
+    for (int pass = 0; pass < 8; ++pass) {
+      const double before = bad.dt;
+      good = narrow(check, fine_reach * before, bad, steps_per_batch);
+      if (bad.dt > (1 + fine_reach) / 2 * before) break;
+    }
+    for (int pass = 0; pass < check.refinements; ++pass) {
+      good = narrow(check, good, bad, steps_per_refinement);
+    }
+    return bad;
+  }
+
+  /// A threshold stands only on an unbroken run of steps that are known not to fail. Right beside
+  /// it orbits may well be too slow to judge.
+  void note_gaps(Threshold& threshold, const Check& check) const {
+    const auto end = first_rung(check);
+    if (end == ladder_.begin()) return threshold.leave_undecided(Cause::fails_at_smallest_step);
+    const auto known = std::ranges::find_if(ladder_.begin(), end, check.is_known, &Trial::ending);
+    const auto gap = std::ranges::find_if_not(known, end, check.is_known, &Trial::ending);
+    if (known == end || end - gap > (end == ladder_.end() ? 0 : 2)) {
+      threshold.leave_undecided(Cause::too_many_steps);
+    }
+  }
+
+  const EndingFinder& finder_;
+  const AuditCell& cell_;
+  std::span<const double> start_;
+  const Fate& fate_;
+  std::vector<Trial> ladder_;
+};
+
+}  // namespace
+
+OrbitScan scan_orbits(const EndingFinder& finder, const AuditCell& cell,
+                      std::span<const double> start, const Fate& fate, double known_failure) {
+  double first = std::min(1 / fate.fastest_rate, cell.max_dt) / 16;
+  if (known_failure > 0) first = std::min(first, known_failure / 4);
+  return Scanner(finder, cell, start, fate).run(std::max(first, 1e-290));
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,214 @@
+#include <map>
+
+#include "engine/audit/ending_finder.hpp"
+#include "models/text.hpp"
+#include "sweeps/analyses/audit.hpp"
+#include "sweeps/analyses/audit_datasets.hpp"
+#include "sweeps/analyses/orbit.hpp"
+#include "sweeps/analyses/parallel.hpp"
+
+namespace bifsweep {
+namespace {
+
+enum Fault {
+  stability_differs = 1,
+  spurious_point = 2,
+  positivity_lost = 4,
+  diverged = 8,
+  ends_elsewhere = 16
+};
+
+constexpr std::size_t remembered_fates = 50'000;
+
+std::vector<Flag> consistency_flags() {
+  const std::array<std::string, 5> names = {"stability_differs", "spurious_fixed_point",
+                                            "positivity_lost", "diverged", "another_attractor"};
+  std::vector<Flag> flags = {{0, "consistent"}};
+  for (int sum = 1; sum < 1 << names.size(); ++sum) {
+    std::vector<std::string> faults;
+    for (std::size_t bit = 0; bit < names.size(); ++bit) {
+      if ((sum >> bit) % 2 == 1) faults.push_back(names[bit]);
+    }
+    flags.push_back({sum, listed(faults, "+")});
+  }
+  return flags;
+}
+
+/// The points that the fixed-point analysis has left in a tile.
+class PointList {
+ public:
+  PointList(TileWork& tile, const std::string& points, const std::string& stability,
+            std::size_t scheme = 0)
+      : points_(tile.values<double>(points, scheme)),
+        stability_(tile.values<std::int8_t>(stability, scheme)),
+        dimension_(tile.cells().dimension()),
+        room_(stability_.size() / tile.cell_count()) {}
+
+  /// The cell's points have the places from `first` up to `end`.
+  std::size_t first(std::size_t cell) const { return cell * room_; }
+  std::size_t end(std::size_t cell) const {
+    std::size_t place = first(cell);
+    while (place < first(cell + 1) && stability_[place] >= 0) ++place;
+    return place;
+  }
+  std::span<const double> point(std::size_t place) const {
+    return points_.subspan(place * dimension_, dimension_);
+  }
+  Stability stability(std::size_t place) const { return static_cast<Stability>(stability_[place]); }
+
+ private:
+  std::span<const double> points_;
+  std::span<const std::int8_t> stability_;
+  std::size_t dimension_;
+  std::size_t room_;
+};
+
+/// A fixed point that is an equilibrium keeps that one's exact coordinates.
+bool differs_in_stability(const PointList& exact, const PointList& fixed, std::size_t cell) {
+  for (std::size_t i = exact.first(cell); i < exact.end(cell); ++i) {
+    for (std::size_t k = fixed.first(cell); k < fixed.end(cell); ++k) {
+      const auto [low, high] = std::minmax({exact.stability(i), fixed.stability(k)});
+      if (low != high && high != Stability::undefined &&
+          std::ranges::equal(exact.point(i), fixed.point(k))) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+int faults_of_orbit(const Fate& fate, const Ending& ending, bool has_failed, bool went_negative) {
+  int faults = 0;
+  if ((went_negative || ending.went_negative) && !fate.went_negative) faults += positivity_lost;
+  if (ending.kind == Ending::Kind::diverged || ending.kind == Ending::Kind::undefined ||
+      (has_failed && fate.is_confined)) {
+    return faults + diverged;
+  }
+  return faults + (ending.is_elsewhere() ? ends_elsewhere : 0);
+}
+
+class ConsistencyAnalysis : public Analysis {
+ public:
+  ConsistencyAnalysis(const Job& job, Isa isa)
+      : job_(job),
+        isa_(isa),
+        flow_(job.model.system()),
+        finder_(flow_, job.bound, isa),
+        stability_(flow_),
+        endings_(job.schemes.size()) {}
+
+  void declare(SchemaBuilder& schema) const override {
+    schema.add_per_scheme({.name = "consistency",
+                           .long_name = "sum of the ways in which the scheme departs from the ODE",
+                           .type = ValueType::int8,
+                           .flags = consistency_flags(),
+                           .absent = -1});
+    schema.add_per_scheme({.name = "outcome",
+                           .long_name = "how the orbit ends, compared with the ODE's solution",
+                           .type = ValueType::int8,
+                           .flags = {{-1, "not_computed"},
+                                     {0, "as_the_ode"},
+                                     {1, "other_point"},
+                                     {2, "other_motion"},
+                                     {3, "diverges"},
+                                     {4, "becomes_undefined"},
+                                     {5, "undecided_too_many_steps"},
+                                     {6, "undecided_for_the_ode"}},
+                           .absent = -1});
+    declare_fate(schema);
+  }
+
+  double steps_per_cell() const override {
+    double cost = 0;
+    for (const Scheme& scheme : job_.schemes) cost += std::min(step_cost(scheme.system), 10.0);
+    return 30'000 * cost;
+  }
+
+  void compute(TileWork& tile) const override {
+    const PointList equilibria(tile, "equilibrium", "equilibrium_stability");
+    std::vector<std::shared_ptr<const Fate>> owned;
+    std::vector<const Fate*> fates;
+    for (std::size_t cell = 0; cell < tile.cell_count(); ++cell) {
+      owned.push_back(fate_of(tile.cells(), cell, equilibria));
+      fates.push_back(owned.back().get());
+      write_fate(tile, cell, *fates.back());
+    }
+    for (std::size_t scheme = 0; scheme < endings_.size(); ++scheme) {
+      judge(tile, scheme, equilibria, fates);
+    }
+  }
+
+ private:
+  /// The ODE is solved once for all steps, even those in other tiles.
+  std::shared_ptr<const Fate> fate_of(const Cells& cells, std::size_t cell,
+                                      const PointList& equilibria) const {
+    std::vector<double> values(cells.values(cell).begin(), cells.values(cell).end());
+    values[job_.q_slot()] = 0;
+    if (!finder_.depends_on_dt()) values[job_.dt_slot()] = 0;
+    const std::string key(reinterpret_cast<const char*>(values.data()),
+                          values.size() * sizeof(double));
+    {
+      const std::lock_guard lock(mutex_);
+      if (const auto found = fates_.find(key); found != fates_.end()) return found->second;
+    }
+    RootSet roots{cells.dimension()};
+    std::vector<Spectrum> spectra;
+    for (std::size_t i = equilibria.first(cell); i < equilibria.end(cell); ++i) {
+      roots.add(equilibria.point(i), std::vector<double>(roots.dimension));
+      spectra.push_back(stability_.at(cells.parameters(cell), equilibria.point(i)));
+      // That verdict allowed for the doubt in the point's place.
+      spectra.back().stability = equilibria.stability(i);
+    }
+    auto fate = std::make_shared<const Fate>(
+        finder_.find(cells.parameters(cell), cells.start(cell), roots, spectra));
+    const std::lock_guard lock(mutex_);
+    if (fates_.size() >= remembered_fates) fates_.clear();
+    return fates_[key] = std::move(fate);
+  }
+
+  void judge(TileWork& tile, std::size_t scheme, const PointList& equilibria,
+             const std::vector<const Fate*>& fates) const {
+    const auto codes = [&](const char* name) { return tile.values<std::int8_t>(name, scheme); };
+    const auto consistency = codes("consistency");
+    const auto outcome = codes("outcome");
+    const System& map = job_.schemes[scheme].system;
+    if (map.is_flow()) {
+      std::ranges::fill(consistency, 0);
+      std::ranges::fill(outcome, 0);
+      return;
+    }
+    const std::vector<Ending> endings =
+        endings_[scheme].get(flow_, map, job_.bound, isa_).find(tile.cells(scheme), fates);
+    const PointList fixed(tile, "fixed_point", "stability", scheme);
+    const auto spurious = codes("spurious");
+    const auto status = codes("status");
+    const auto went_negative = codes("went_negative");
+    for (std::size_t cell = 0; cell < endings.size(); ++cell) {
+      const bool has_failed = status[cell] != static_cast<std::int8_t>(OrbitStatus::bounded);
+      int faults =
+          faults_of_orbit(*fates[cell], endings[cell], has_failed, went_negative[cell] == 1);
+      if (differs_in_stability(equilibria, fixed, cell)) faults += stability_differs;
+      const auto marks = spurious.subspan(fixed.first(cell), fixed.end(cell) - fixed.first(cell));
+      if (std::ranges::count(marks, 1) > 0) faults += spurious_point;
+      consistency[cell] = static_cast<std::int8_t>(faults);
+      outcome[cell] = static_cast<std::int8_t>(endings[cell].kind);
+    }
+  }
+
+  const Job& job_;
+  Isa isa_;
+  System flow_;
+  FateFinder finder_;
+  StabilityAnalyser stability_;
+  std::vector<Lazy<EndingFinder>> endings_;
+  mutable std::mutex mutex_;
+  mutable std::map<std::string, std::shared_ptr<const Fate>> fates_;
+};
+
+}  // namespace
+
+std::unique_ptr<const Analysis> consistency_analysis(const Job& job, const Execution& execution) {
+  return std::make_unique<ConsistencyAnalysis>(job, execution.isa);
+}
+
+}  // namespace bifsweep
