@@ -96,7 +96,7 @@ char32_t plain(char32_t code) {
   constexpr std::array<Family, 7> families = {{
       {U"\t\v\f\u00a0\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u205f\u3000",
        ' '},
-      {U"\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d", '-'},
+      {U"\u2010\u2011\u2012\u2013\u2014\u2212\ufe63", '-'},
       {U"\u00b4\u02b9\u02bc\u2018\u2019\u2032", '\''},
       {U"\u201c\u201d\u201e", '"'},
       {U"\u00b7\u00d7\u2217\u22c5", '*'},
@@ -104,6 +104,8 @@ char32_t plain(char32_t code) {
       {U"\r\u2028\u2029", '\n'},
   }};
   if (code >= ' ' && code < 0x80) return code;
+  if (code >= 0xff01 && code <= 0xff5e)
+    return code - 0xfee0;  // Full-width, from East Asian keyboards.
   for (const Family& family : families) {
     if (family.members.find(code) != std::u32string_view::npos) return family.plain;
   }

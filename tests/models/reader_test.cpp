@@ -46,6 +46,7 @@ TEST_CASE("equations and lists in all their spellings") {
   CHECK(equations("p a=1\nPARAM b=2,c=3  e = 4;\nnum n=5\nx'=A+B+c+e+N") == "x: a + b + c + e + 5");
   CHECK(equations("p=2\nd = 3\nb(u)=u\ni'=p*b(d)") == "i: 6");
   CHECK(equations("x'=1+\\\n  x \\ # note\n*2\nd\ny'=1") == "x: 1 + x*2");
+  CHECK(equations("x'=1+\\\n x+\\\n t") == "x: 1 + x + t");
   CHECK(equations("par α=1\nx'=α*x**2") == "x: α*x^2");
   CHECK(starts("x'=0\ny'=0\nz'=0\nw'=0\ninit X=1 y=-2e1,w\nz(0)=.5") ==
         std::vector{1., -20., 0.5, 0.});

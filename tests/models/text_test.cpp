@@ -38,6 +38,7 @@ TEST_CASE("every encoding gives the same text") {
 }
 
 TEST_CASE("what is pasted from a PDF becomes plain") {
+  CHECK(decoded("ｆ（x，y）＝－1") == "f(x,y)=-1");
   CHECK(decoded("x′\u00a0=\t−r×x\u200b – y’ “a”") == "x' = -r*x - y' \"a\"");
 }
 

@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Checks that model files mean to bifsweep what they mean to XPPAUT.
 
-usage: xppaut_test.py PROGRAM [--all] [NAME...]
+usage: xppaut_test.py PROGRAM [NAME...]
 
 Both programs take the same steps of rk4, or of the map, through the examples that Debian's xppaut
 package installs, the catalogue, and a file of random formulas without brackets. Every variable and
@@ -59,15 +59,24 @@ def run_xppaut(text, dt, steps, folder):
     return np.loadtxt(output, ndmin=2)[:steps + 1, 1:]
 
 
+def agree(values, expected):
+    # A value that cancels to nearly 0 keeps the rounding error of its terms.
+    return np.isclose(values, expected, rtol=SINGLE_PRECISION, atol=1e-12)
+
+
 def peer_trajectory(path, folder):
-    """The step and XPPAUT's rows: the file's own step, or less where rk4 is unstable at that."""
+    """The step and XPPAUT's rows. The step is the file's own, or less where rk4 at that one
+    diverges or is so unstable that XPPAUT disagrees with itself after a nudge of rounding size."""
     text = statements(path)
     if is_map(text):
         return None, run_xppaut(text, 1, CHAOTIC_STEPS, folder)
     own = float((re.findall(r"(?mi)^@.*\bdt=([-+.\de]+)", text) or [0.05])[-1])
     for dt in (own, own / 10, own / 100, own / 1000):
         rows = run_xppaut(text, dt, STEPS, folder)
-        if rows is None or len(rows) > STEPS:
+        if rows is None:
+            break
+        nudged = run_xppaut(text, dt * (1 + 1e-14), STEPS, folder)
+        if len(rows) == len(nudged) > STEPS and agree(nudged, rows).all():
             break
     return (None if dt == own else dt), rows
 
@@ -83,8 +92,7 @@ def mismatch(expected, folder):
         ours = np.hstack([result[name][0] for name in ("orbit", "auxiliary") if name in result])
     if ours.shape != expected.shape:
         return f"shape {ours.shape} against {expected.shape}"
-    # A value that cancels to nearly 0 keeps the rounding error of its terms.
-    wrong = ~np.isclose(ours, expected, rtol=SINGLE_PRECISION, atol=1e-12)
+    wrong = ~agree(ours, expected)
     if not wrong.any():
         return None
     step, column = np.argwhere(wrong)[0]
@@ -93,15 +101,18 @@ def mismatch(expected, folder):
 
 def compare(program, path, folder):
     """A verdict, of 'matches', 'refused' and 'WRONG', and its reason."""
-    dt, expected = peer_trajectory(path, folder)
-    outcome = run_ours(program, path, dt, 1 if expected is None else len(expected), folder)
+    samples = 1 + (CHAOTIC_STEPS if is_map(statements(path)) else STEPS)
+    outcome = run_ours(program, path, None, samples, folder)
     message = outcome.stderr.strip().replace(f"{path.parent}/", "")
     if outcome.returncode == 2 and re.search(r"\.ode:\d+:\d+: ", message):
-        is_named = "not supported" in message or expected is None
+        is_named = "not supported" in message or peer_trajectory(path, folder)[1] is None
         return "refused" if is_named else "WRONG", message.split(";")[0]
+    dt, expected = peer_trajectory(path, folder)
+    if dt is not None:
+        outcome = run_ours(program, path, dt, samples, folder)
     if outcome.returncode != 0:
-        return "WRONG", f"exit status {outcome.returncode}: {message}"
-    if expected is None or len(expected) <= CHAOTIC_STEPS:
+        return "WRONG", f"exit status {outcome.returncode}: {outcome.stderr}"
+    if expected is None:
         return "WRONG", "XPPAUT gives no trajectory"
     fault = mismatch(expected, folder)
     return ("WRONG", fault) if fault else ("matches", f"at dt={dt:g}" if dt else "")
@@ -124,7 +135,9 @@ def random_formulas(folder):
         text = choose(["", "", "-"]) + operand(depth)
         for _ in range(choose([1, 2, 3])):
             sign = choose("+ - * / ^ ** < > <= >= == & |".split())
-            text += sign + {"/": "4", "^": "2", "**": "2"}.get(sign, operand(depth))
+            # No divisor may be 0, where the two programs differ on purpose.
+            right = operand(depth)
+            text += sign + {"/": f"4*{right}", "^": "2", "**": "2"}.get(sign, right)
         return text
 
     lines = [f"aux f{k}={formula(1)}" for k in range(300)]
@@ -133,14 +146,10 @@ def random_formulas(folder):
     return path
 
 
-def main(program, *arguments):
+def main(program, *names):
     if not shutil.which("xppaut") or not any(EXAMPLES.glob("*.ode")):
         sys.exit("this test needs Debian's xppaut package, with its examples")
-    names = set(arguments) - {"--all"}
-    is_whole = "--all" in arguments and not names
     examples = sorted(EXAMPLES.glob("*.ode"))
-    if not arguments:
-        examples = sorted(random.Random(1).sample(examples, 40))
     verdicts = {}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -152,7 +161,7 @@ def main(program, *arguments):
             print(f"{verdicts[path]:8}{path.name:26}{reason}", flush=True)
     of_examples = [verdicts.get(path) for path in examples]
     print(f"Examples: {of_examples.count('matches')} match, {of_examples.count('refused')} refused")
-    too_few = is_whole and of_examples.count("matches") < LEAST_MATCHES
+    too_few = not names and of_examples.count("matches") < LEAST_MATCHES
     return 1 if too_few or "WRONG" in verdicts.values() else 0
 
 
