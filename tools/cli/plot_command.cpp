@@ -1,7 +1,119 @@
+#include <algorithm>
+
+#include "engine/errors.hpp"
+#include "models/text.hpp"
+#include "sweeps/job/values.hpp"
 #include "tools/cli/command.hpp"
+#include "tools/plot/plot.hpp"
 
 namespace bifsweep {
+namespace {
 
-Command plot_command() { return {.name = "plot"}; }
+constexpr std::int64_t least_pixels = 100;
+constexpr std::int64_t most_pixels = 8000;
+
+std::vector<std::string> words_of(const Options& options, std::string_view key) {
+  std::vector<std::string> words;
+  for (const Setting& setting : options.all(key)) {
+    for (const std::string& word : split_list(setting.value, ',')) words.push_back(word);
+  }
+  return words;
+}
+
+void read_scales(const Options& options, plot::Request& request) {
+  const std::array scales{&request.x, &request.y, &request.colour};
+  for (plot::ScaleRequest* scale : scales) {
+    if (const Setting* limits = options.find(scale->option.substr(2)))
+      scale->limits = read_range(limits->value, limits->where);
+  }
+  for (const std::string key : {"linear", "log"}) {
+    for (const std::string& word : words_of(options, key)) {
+      const std::size_t choice = read_choice(word, {"x", "y", "xy"}, "--" + key);
+      if (choice != 1) request.x.is_log = key == "log";
+      if (choice != 0) request.y.is_log = key == "log";
+    }
+  }
+}
+
+plot::Request read_request(const Options& options) {
+  plot::Request request{.variables = words_of(options, "var"),
+                        .schemes = words_of(options, "scheme"),
+                        .axes = words_of(options, "axes"),
+                        .together = options.flag("together"),
+                        .title = options.value("title")};
+  if (const Setting* kind = options.find("kind")) {
+    const std::vector<std::string> names = plot::kind_names();
+    request.kind = names[read_choice(kind->value, names, kind->where)];
+  }
+  if (request.axes.size() > 2) throw InputError("--axes: a picture has two at most");
+  for (const Setting& setting : options.all("at")) {
+    for (const auto& [name, value] : read_assignments(setting))
+      request.slice.emplace_back(name, read_number(value, setting.where + " " + name));
+  }
+  if (const Setting* whose = options.find("nullclines")) {
+    request.nullclines = static_cast<plot::Nullclines>(
+        read_choice(whose->value, {"model", "scheme", "none"}, whose->where));
+  }
+  read_scales(options, request);
+  return request;
+}
+
+plot::Destination read_destination(const Options& options) {
+  plot::Destination destination{.path = options.value("output").value_or(""),
+                                .keeps_script = options.flag("script")};
+  if (const Setting* size = options.find("size")) {
+    const std::vector<std::string> parts = split_list(lower_case(size->value), 'x');
+    if (parts.size() != 2)
+      throw InputError("--size: '" + size->value + "' must read WIDTHxHEIGHT, as in 1600x900");
+    const auto pixels = [&](const std::string& text) {
+      return static_cast<double>(read_count(text, size->where, least_pixels, most_pixels));
+    };
+    destination.pixels = {pixels(parts[0]), pixels(parts[1])};
+  }
+  return destination;
+}
+
+void run(const Invocation& invocation) {
+  const Options& options = invocation.options;
+  plot::plot_result(invocation.operands.front(), options.value("over").value_or(""),
+                    read_request(options), read_destination(options));
+}
+
+}  // namespace
+
+Command plot_command() {
+  static const std::string kinds = listed(plot::kind_names()) + " (by what the file holds)";
+  return {
+      .name = "plot",
+      .usage = "OUT.h5 [options] -o FIG.png",
+      .summary = "Draw a result as PNG, SVG or PDF",
+      .examples =
+          "bifsweep plot budworm.h5 -o budworm.png\n"
+          "bifsweep plot grid.h5 --kind orbit --at dt=1 --scheme euler --ylim 0:8 -o slice.pdf\n"
+          "bifsweep plot starts.h5 --kind phase --var x,y --log x,y -o portrait.svg\n"
+          "bifsweep plot branches.h5 --over budworm.h5 -o both.png\n",
+      .options =
+          {{"output", "FIG.png", "the picture: .png, .svg or .pdf", false, 'o'},
+           {"kind", "KIND", kinds},
+           {"var", "NAME,...", "the variables or aux quantities to draw (the first ones)", true},
+           {"scheme", "A,B", "the schemes to draw (all)", true},
+           {"together", "", "put the schemes in one panel, not each in its own"},
+           {"at", "NAME=VALUE", "a slice of the grid, at the nearest value of that axis", true},
+           {"axes", "X[,Y]", "the axes of the grid to draw along (in their order)"},
+           {"over", "OTHER.h5",
+            "draw over another result: branches or an audit over a grid, or orbits over orbits"},
+           {"xlim", "LO:HI", "limits of the horizontal scale"},
+           {"ylim", "LO:HI", "limits of the vertical scale"},
+           {"clim", "LO:HI", "limits of the colour scale"},
+           {"log", "x,y", "make these scales logarithmic (those of a log axis, and errors)", true},
+           {"linear", "x,y", "make these scales linear", true},
+           {"nullclines", "WHOSE", "in a phase portrait: model, scheme or none (model)"},
+           {"title", "TEXT", "the title; '' for none (the model and its settings)"},
+           {"size", "WxH", "the size in pixels, 144 to the inch in a PDF; text scales with it"},
+           {"script", "", "keep the gnuplot script and its data beside the picture"}},
+      .least_operands = 1,
+      .most_operands = 1,
+      .run = run};
+}
 
 }  // namespace bifsweep

@@ -1,0 +1,325 @@
+#include "tools/plot/data/source.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/errors.hpp"
+#include "engine/numbers.hpp"
+#include "models/text.hpp"
+#include "tools/plot/data/limits.hpp"
+
+namespace bifsweep::plot {
+namespace {
+
+constexpr std::size_t most_facets = 8;
+constexpr std::size_t most_settings_in_title = 5;
+
+Job job_of(const ResultFile& file) {
+  const auto text = file.attribute("job");
+  const auto model = file.attribute("model");
+  if (!text || !model) throw InputError(file.path() + ": this file holds no job");
+  const auto command = file.attribute("command");
+  return restore_job(*text, *model,
+                     command == "continue" ? Purpose::continuation
+                     : command == "audit"  ? Purpose::audit
+                                           : Purpose::run);
+}
+
+std::size_t find_name(const std::vector<std::string>& names, const std::string& name,
+                      const std::string& complaint) {
+  auto found = std::ranges::find(names, name);
+  if (found == names.end()) found = std::ranges::find(names, lower_case(name), lower_case);
+  if (found != names.end()) return found - names.begin();
+  throw InputError(complaint + " '" + name + "'; it has " +
+                   (names.empty() ? "none" : listed(names)));
+}
+
+Range extent_of(const Axis& axis) {
+  if (axis.listed.empty()) return {std::min(axis.low, axis.high), std::max(axis.low, axis.high)};
+  return {std::ranges::min(axis.listed), std::ranges::max(axis.listed)};
+}
+
+std::string name_of(const Axis& axis) { return axis.is_start ? axis.name + "(0)" : axis.name; }
+
+std::string setting(const std::string& name, double value) {
+  return name + " = " + format_number(value, 6);
+}
+
+double typical_size(const Job& job, std::size_t variable) {
+  double size = std::abs(job.start[variable]);
+  for (const Axis& axis : job.axes) {
+    if (axis.slot == job.parameters.size() + variable)
+      size = std::max(-extent_of(axis).low, extent_of(axis).high);
+  }
+  return size > 0 ? size : 1;
+}
+
+}  // namespace
+
+std::size_t View::cell_count() const {
+  std::size_t count = 1;
+  for (const Indices& along : cells) count *= along.size();
+  return count;
+}
+
+std::size_t View::place(std::size_t cell, std::size_t axis) const {
+  for (std::size_t later = axis + 1; later < cells.size(); ++later) cell /= cells[later].size();
+  return cell % cells[axis].size();
+}
+
+std::size_t nearest_cell(const Axis& axis, double value) {
+  if (!axis.listed.empty()) {
+    return std::ranges::min_element(axis.listed, {},
+                                    [&](double v) { return std::abs(v - value); }) -
+           axis.listed.begin();
+  }
+  const double share = axis.logarithmic ? std::log(std::max(value / axis.low, 1e-300)) /
+                                              std::log(axis.high / axis.low)
+                                        : (value - axis.low) / (axis.high - axis.low);
+  return share > 0 ? std::llround(std::min(share, 1.0) * static_cast<double>(axis.size - 1)) : 0;
+}
+
+Source::Source(const std::string& path, Request request)
+    : request_(std::move(request)), file_(ResultFile::open(path)), job_(job_of(file_)) {
+  choose_schemes();
+  choose_axes();
+}
+
+void Source::choose_schemes() {
+  std::vector<std::string> labels;
+  for (const Scheme& scheme : job_.schemes) labels.push_back(scheme.label);
+  if (request_.schemes.empty()) schemes_ = spread_indices(labels.size(), labels.size());
+  for (const std::string& name : request_.schemes) {
+    // A name without options will do where it stands for one scheme.
+    const bool is_short = std::ranges::count(labels, name) == 0 &&
+                          std::ranges::count(job_.schemes, name, &Scheme::name) == 1;
+    const std::size_t scheme =
+        is_short ? std::ranges::find(job_.schemes, name, &Scheme::name) - job_.schemes.begin()
+                 : find_name(labels, name, "--scheme: " + file_.path() + " has no scheme");
+    if (std::ranges::count(schemes_, scheme) == 0) schemes_.push_back(scheme);
+  }
+}
+
+std::size_t Source::find_axis(const std::string& name, const std::string& option) const {
+  std::vector<std::string> names;
+  for (const Axis& axis : job_.axes) names.push_back(axis.name);
+  return find_name(names, name, option + ": " + file_.path() + " has no axis");
+}
+
+void Source::choose_axes() {
+  slice_.resize(job_.axes.size());
+  std::vector<bool> is_taken;
+  for (const Axis& axis : job_.axes) is_taken.push_back(axis.size == 1);
+  for (const auto& [name, value] : request_.slice) {
+    const std::size_t axis = find_axis(name, "--at");
+    if (job_.purpose == Purpose::continuation)
+      throw InputError("--at: " + file_.path() + " holds branches, and no grid to slice");
+    const Range extent = extent_of(job_.axes[axis]);
+    const double rounding = 1e-6 * std::abs(value);
+    if (value < extent.low - rounding || value > extent.high + rounding) {
+      throw InputError("--at: " + setting(name, value) + " is outside its axis, which runs from " +
+                       format_number(extent.low) + " to " + format_number(extent.high));
+    }
+    slice_[axis] = nearest_cell(job_.axes[axis], value);
+    is_taken[axis] = true;
+  }
+  for (const std::string& name : request_.axes) {
+    const std::size_t axis = find_axis(name, "--axes");
+    if (is_taken[axis])
+      throw InputError("--axes: '" + name + "' has one value only, or is named twice");
+    is_taken[axis] = true;
+    free_axes_.push_back(axis);
+  }
+  const auto named = std::ssize(free_axes_);
+  for (std::size_t axis = 0; axis < is_taken.size(); ++axis) {
+    if (!is_taken[axis]) free_axes_.push_back(axis);
+  }
+  // A short list of values is meant for panels, not for an edge of one.
+  std::stable_partition(free_axes_.begin() + named, free_axes_.end(),
+                        [&](std::size_t axis) { return job_.axes[axis].size > most_facets; });
+}
+
+void Source::refuse(const std::string& reason) const {
+  throw InputError(file_.path() + ": " + reason);
+}
+
+void Source::require(const std::string& dataset, const std::string& remedy) const {
+  if (!has(dataset))
+    refuse("this plot needs '" + dataset + "', which the file lacks; it comes from " + remedy);
+}
+
+Indices Source::leading_axes(std::size_t most) const {
+  if (free_axes_.empty()) {
+    refuse(job_.axes.empty() ? "this plot needs an axis; run the job with --vary NAME=LO:HI:N"
+                             : "this plot needs an axis with several values, and none is left");
+  }
+  Indices axes = free_axes_;
+  axes.resize(std::min(most, axes.size()));
+  return axes;
+}
+
+Indices Source::start_axes() const {
+  Indices axes = free_axes_;
+  std::erase_if(axes, [&](std::size_t axis) { return !job_.axes[axis].is_start; });
+  return axes;
+}
+
+std::vector<View> Source::views(const Indices& spanned) const {
+  std::vector<View> facets(1);
+  for (const std::size_t cell : slice_) facets[0].cells.push_back({cell});
+  for (const std::size_t index : free_axes_) {
+    if (std::ranges::count(spanned, index) > 0) continue;
+    const Axis& axis = job_.axes[index];
+    if (facets.size() * axis.size > most_facets) {
+      refuse("this plot has no place for the " + std::to_string(axis.size) + " values of " +
+             axis.name + "; choose one, as with --at " + axis.name + "=" +
+             format_number(axis.at(axis.size / 2), 6));
+    }
+    std::vector<View> finer;
+    for (const View& facet : facets) {
+      for (std::size_t cell = 0; cell < axis.size; ++cell) {
+        View& view = finer.emplace_back(facet);
+        view.cells[index] = {cell};
+        view.where += (view.where.empty() ? "" : ", ") + setting(name_of(axis), axis.at(cell));
+      }
+    }
+    facets = finer;
+  }
+  std::vector<View> views;
+  for (std::size_t facet = 0; facet < facets.size(); ++facet) {
+    for (const std::size_t scheme : schemes_)
+      views.push_back({scheme, facets[facet].cells, facet, facets[facet].where});
+  }
+  return views;
+}
+
+void Source::spread(View& view, const Indices& axes, std::size_t most) const {
+  Indices shortest_first = axes;
+  std::ranges::sort(shortest_first, {}, [&](std::size_t axis) { return job_.axes[axis].size; });
+  auto left = static_cast<double>(axes.size());
+  for (const std::size_t axis : shortest_first) {
+    const double share = std::pow(static_cast<double>(most) + 0.5, 1 / left--);
+    view.cells[axis] = spread_indices(job_.axes[axis].size, static_cast<std::size_t>(share));
+    most /= view.cells[axis].size();
+  }
+}
+
+void Source::spread(View& view, std::size_t index, const Scale& scale, std::size_t most) const {
+  const Axis& axis = job_.axes[index];
+  std::size_t first = 0;
+  std::size_t last = axis.size - 1;
+  if (axis.listed.empty()) {
+    const std::size_t low = nearest_cell(axis, scale.range.low);
+    const std::size_t high = nearest_cell(axis, scale.range.high);
+    first = std::max<std::size_t>(std::min(low, high), 1) - 1;
+    last = std::min(std::max(low, high) + 1, last);
+  }
+  Indices& cells = view.cells[index] = spread_indices(last - first + 1, most, first);
+  if (cells.size() > last - first || !axis.listed.empty()) return;
+  // Too many to take all: those nearest to even steps on the scale, which need not be the axis's.
+  for (std::size_t k = 0; k < cells.size(); ++k)
+    cells[k] = nearest_cell(axis, scale.at(static_cast<double>(k) / static_cast<double>(most - 1)));
+  std::ranges::sort(cells);
+  cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
+}
+
+std::vector<double> Source::read(const std::string& dataset, const View& view,
+                                 const std::vector<Indices>& inner) const {
+  std::vector<Indices> picks = view.cells;
+  const std::vector<std::string> dimensions = file_.spec(dataset).dimensions;
+  if (std::ranges::count(dimensions, "scheme") > 0) picks.insert(picks.begin(), {view.scheme});
+  picks.insert(picks.end(), inner.begin(), inner.end());
+  return gather(file_, dataset, picks);
+}
+
+Scale Source::axis_scale(std::size_t index, const ScaleRequest& wanted, bool spans_cells) const {
+  const Axis& axis = job_.axes[index];
+  const Range extent = extent_of(axis);
+  Scale scale = fitted_scale(wanted, name_of(axis), {extent.low, extent.high},
+                             axis.logarithmic && extent.low > 0);
+  if (wanted.limits || extent.width() == 0) return scale;
+  if (scale.is_log && extent.low <= 0) {
+    throw InputError("--log: " + axis.name + " reaches " + format_number(extent.low) +
+                     "; give limits above 0 with " + wanted.option);
+  }
+  scale.range = extent;
+  const double margin = spans_cells ? 0.5 / static_cast<double>(axis.size - 1) : 0;
+  if (margin > 2e-3) scale.range = {scale.at(-margin), scale.at(1 + margin)};
+  return scale;
+}
+
+std::vector<Quantity> Source::quantities(std::size_t most) const {
+  std::vector<Quantity> all;
+  for (std::size_t i = 0; i < job_.start.size(); ++i)
+    all.push_back({job_.model.variables[i].name, "orbit", i, typical_size(job_, i)});
+  if (request_.variables.empty()) {
+    // A diagram of maxima is that of the variable that has them.
+    const State state = job_.model.state();
+    const auto peaking = std::ranges::find(state, job_.record.argument) - state.begin();
+    if (most == 1 && job_.record.kind == Record::Kind::maxima && peaking < std::ssize(state))
+      return {all[peaking]};
+    all.resize(std::min(most, all.size()));
+    return all;
+  }
+  if (request_.variables.size() > most)
+    throw InputError("--var: this plot takes at most " + std::to_string(most));
+  for (std::size_t i = 0; has("auxiliary") && i < job_.model.auxiliaries.size(); ++i)
+    all.push_back({job_.model.auxiliaries[i].name, "auxiliary", i});
+  std::vector<std::string> names;
+  for (const Quantity& quantity : all) names.push_back(quantity.name);
+  std::vector<Quantity> chosen;
+  for (const std::string& name : request_.variables)
+    chosen.push_back(all[find_name(names, name, "--var: " + file_.path() + " has no variable")]);
+  return chosen;
+}
+
+std::vector<Quantity> Source::variables(std::size_t most) const {
+  std::vector<Quantity> chosen = quantities(most);
+  for (const Quantity& quantity : chosen) {
+    if (quantity.dataset != "orbit")
+      throw InputError("--var: this plot takes variables, and '" + quantity.name +
+                       "' is auxiliary");
+  }
+  return chosen;
+}
+
+std::vector<double> Source::parameters(const View& view) const {
+  std::vector<double> values = job_.parameters;
+  View first = view;
+  for (std::size_t axis = 0; axis < job_.axes.size(); ++axis) {
+    first.cells[axis].resize(1);
+    if (!job_.axes[axis].is_start)
+      values[job_.axes[axis].slot] = job_.axes[axis].at(first.cells[axis][0]);
+  }
+  if (has("q")) values[job_.q_slot()] = read("q", first).at(0);
+  return values;
+}
+
+std::string Source::title_of(const View& view) const {
+  if (job_.model.is_map || request_.together) return view.where;
+  return label(view.scheme) + (view.where.empty() ? "" : ", " + view.where);
+}
+
+std::string Source::title() const {
+  std::vector<std::string> parts;
+  const auto is_varied = [&](std::size_t slot) {
+    return std::ranges::count(job_.axes, slot, &Axis::slot) > 0;
+  };
+  for (std::size_t slot = 0; slot < job_.dt_slot(); ++slot) {
+    const Parameter& own = job_.model.parameters[slot];
+    if (!is_varied(slot) && job_.parameters[slot] != own.value)
+      parts.push_back(setting(own.name, job_.parameters[slot]));
+  }
+  if (parts.size() > most_settings_in_title) parts.clear();
+  for (std::size_t axis = 0; axis < job_.axes.size(); ++axis) {
+    if (std::ranges::count(free_axes_, axis) == 0)
+      parts.push_back(setting(name_of(job_.axes[axis]), job_.axes[axis].at(slice_[axis])));
+  }
+  const bool has_steps = std::ranges::any_of(
+      schemes_, [&](std::size_t scheme) { return job_.schemes[scheme].order > 0; });
+  if (has_steps && job_.purpose != Purpose::audit && !is_varied(job_.dt_slot()))
+    parts.push_back(setting("dt", job_.parameters[job_.dt_slot()]));
+  return job_.model.name + (parts.empty() ? "" : ": " + listed(parts));
+}
+
+}  // namespace bifsweep::plot

@@ -1,0 +1,105 @@
+#include "tools/plot/drawing/density.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <span>
+
+namespace bifsweep::plot {
+namespace {
+
+constexpr Colour ink_colour = 0x06224d;
+
+/// How dark a density is, where 1 is that of points spread evenly over the panel.
+float darkness(float density) {
+  return density > 0 ? 1 - std::exp(-0.55F * std::sqrt(density)) : 0;
+}
+
+/// Averages each value with those up to `radius` places away, at `stride` apart.
+std::vector<float> spread(const std::vector<float>& bins, std::size_t stride, std::size_t count,
+                          double radius) {
+  const auto reach = static_cast<std::ptrdiff_t>(std::max(1.0, std::round(radius)));
+  const float weight = 1 / static_cast<float>(2 * reach + 1);
+  std::vector<float> result(bins.size());
+  for (std::size_t bin = 0; bin < bins.size(); ++bin) {
+    if (bins[bin] == 0) continue;
+    const auto place = static_cast<std::ptrdiff_t>(bin / stride % count);
+    const std::ptrdiff_t last = std::min(reach, static_cast<std::ptrdiff_t>(count) - 1 - place);
+    for (std::ptrdiff_t step = -std::min(reach, place); step <= last; ++step)
+      result[bin + step * stride] += weight * bins[bin];
+  }
+  return result;
+}
+
+}  // namespace
+
+Density::Density(const Canvas& canvas, double dot)
+    : canvas_(canvas),
+      fineness_(canvas.zoom < 1.75 && canvas.width * canvas.height < 2'000'000 ? 2 : 1),
+      width_(fineness_ * canvas.width),
+      height_(fineness_ * canvas.height),
+      radius_(dot * canvas.zoom * static_cast<double>(fineness_) - 0.5),
+      bins_(width_ * height_) {}
+
+Density::Columns Density::columns(Range fractions) const {
+  if (!(fractions.high >= 0 && fractions.low <= 1)) return {};
+  const auto width = static_cast<double>(width_);
+  const auto column = [&](double fraction) {
+    return static_cast<std::size_t>(std::clamp(fraction * width, 0.0, width - 1));
+  };
+  return {column(fractions.low), column(fractions.high) + 1};
+}
+
+void Density::add(Columns columns, double value) {
+  const double fraction = canvas_.y.fraction(value);
+  if (!(fraction >= 0 && fraction <= 1)) return;
+  const std::size_t row =
+      std::min(static_cast<std::size_t>(fraction * static_cast<double>(height_)), height_ - 1);
+  for (std::size_t column = columns.first; column < columns.end; ++column)
+    ++bins_[column * height_ + row];
+}
+
+Raster Density::shaded_by_column() {
+  for (std::size_t first = 0; first < bins_.size(); first += height_) {
+    const std::span column = std::span(bins_).subspan(first, height_);
+    const double total = std::accumulate(column.begin(), column.end(), 0.0);
+    if (total == 0) continue;
+    for (float& bin : column) bin *= static_cast<float>(static_cast<double>(height_) / total);
+  }
+  return inked();
+}
+
+Raster Density::shaded() {
+  // The geometric mean, which a resting point that holds most of the samples does not swamp.
+  double logarithms = 0;
+  double filled = 0;
+  for (const float bin : bins_) {
+    if (bin == 0) continue;
+    logarithms += std::log(bin);
+    ++filled;
+  }
+  const auto factor = static_cast<float>(8 / std::exp(logarithms / std::max(filled, 1.0)));
+  for (float& bin : bins_) bin *= factor;
+  return inked();
+}
+
+Raster Density::inked() {
+  bins_ = spread(bins_, 1, height_, radius_);
+  bins_ = spread(bins_, height_, width_, radius_);
+  Raster raster{canvas_.width, canvas_.height, std::vector(canvas_.width * canvas_.height, white)};
+  for (std::size_t x = 0; x < raster.width; ++x) {
+    for (std::size_t y = 0; y < raster.height; ++y) {
+      float sum = 0;
+      for (std::size_t i = 0; i < fineness_; ++i) {
+        for (std::size_t j = 0; j < fineness_; ++j)
+          sum += darkness(bins_[(fineness_ * x + i) * height_ + fineness_ * y + j]);
+      }
+      if (sum == 0) continue;
+      raster.pixels[y * raster.width + x] =
+          blend(white, ink_colour, sum / static_cast<double>(fineness_ * fineness_));
+    }
+  }
+  return raster;
+}
+
+}  // namespace bifsweep::plot

@@ -1,0 +1,185 @@
+// The step sizes at which schemes go wrong.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "engine/errors.hpp"
+#include "tools/plot/data/limits.hpp"
+#include "tools/plot/kinds/kinds.hpp"
+#include "tools/plot/kinds/maps.hpp"
+#include "tools/plot/kinds/styles.hpp"
+
+namespace bifsweep::plot {
+namespace {
+
+constexpr std::size_t most_cells = 2000;
+constexpr std::size_t marked_cells = 30;
+
+struct Check {
+  const char* dataset;
+  const char* label;
+};
+
+constexpr std::array checks{
+    Check{"dt_stability", "stability differs"}, Check{"dt_oscillation", "false oscillation"},
+    Check{"dt_spurious", "spurious fixed point"}, Check{"dt_negative", "goes negative"},
+    Check{"dt_outcome", "wrong outcome"}};
+
+std::string beyond_reach(const Source& source) {
+  return "no failure up to dt = " + format_number(source.job().max_dt, 6);
+}
+
+std::vector<Point> threshold_line(const Source& source, const View& view, std::size_t axis,
+                                  const std::string& dataset) {
+  const std::vector<double> steps = source.read(dataset, view);
+  std::vector<Point> line;
+  for (const auto& [value, place] : along(source, view, axis))
+    line.push_back({value, steps[place]});
+  return line;
+}
+
+/// A line cannot show a value between two gaps, nor a failure at every step, which is 0.
+void add_line(Curve curve, Panel& panel) {
+  const std::vector<Point>& points = curve.points;
+  const auto is_drawn = [&](std::size_t k) {
+    return k < points.size() && std::isfinite(points[k].y) && points[k].y > 0;
+  };
+  Curve lone{"", marker_style(curve.style.colour, Marker::disc, 5)};
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    if (is_drawn(k) && !is_drawn(k - 1) && !is_drawn(k + 1)) lone.points.push_back(points[k]);
+  }
+  if (std::ranges::none_of(points, [](Point point) { return std::isfinite(point.y); }))
+    curve.label.clear();
+  panel.curves.push_back(std::move(curve));
+  panel.curves.push_back(std::move(lone));
+}
+
+/// Marks along the foot of the panel where a threshold is 0, and says so if it has none at all.
+void explain_gaps(const Source& source, Panel& panel) {
+  Curve always{"fails at every step", marker_style(black, Marker::wedge, 8)};
+  bool never_fails = true;
+  for (const Curve& curve : panel.curves) {
+    for (const Point& point : curve.points) {
+      if (point.y == 0) always.points.push_back({point.x, panel.y.at(0.015)});
+      never_fails = never_fails && point.y == infinity;
+    }
+  }
+  panel.curves.push_back(always);
+  if (never_fails)
+    panel.notes.push_back({{panel.x.at(0.1), panel.y.at(0.5)}, beyond_reach(source)});
+}
+
+Figure threshold_curves(const Source& source) {
+  const std::size_t axis = source.leading_axes(1).front();
+  const Scale x = source.axis_scale(axis, source.request().x);
+  const bool together = source.request().together;
+  Figure figure;
+  for (View view : source.views({axis})) {
+    source.spread(view, axis, x, most_cells);
+    Panel& panel = figure.panels[panel_for(source, view, figure)];
+    panel.x = x;
+    const bool has_markers = view.cell_count() <= marked_cells;
+    if (together) {
+      add_line({source.label(view.scheme), scheme_style(source, view.scheme, has_markers),
+                threshold_line(source, view, axis, "dt_safe")},
+               panel);
+    }
+    for (std::size_t k = 0; k < checks.size() && !together; ++k) {
+      add_line({checks[k].label, line_style(k, has_markers),
+                threshold_line(source, view, axis, checks[k].dataset)},
+               panel);
+    }
+  }
+  share_heights(figure, source.request().y, together ? "largest safe dt" : "least dt that fails",
+                {}, true);
+  for (Panel& panel : figure.panels) explain_gaps(source, panel);
+  return figure;
+}
+
+/// A row for each scheme, with a mark for each threshold.
+Figure threshold_rows(const Source& source) {
+  const std::vector<View> views = source.views({});
+  const auto count = static_cast<double>(views.size());
+  Panel panel{.y = {.range = {-count + 0.5, 0.5}}};
+  std::vector<double> steps;
+  for (std::size_t k = 0; k < checks.size(); ++k) {
+    const Style style = line_style(k, true);
+    Curve marks{checks[k].label, marker_style(style.colour, style.marker, 12)};
+    for (double row = 0.24 - 0.12 * static_cast<double>(k); const View& view : views) {
+      steps.push_back(source.read(checks[k].dataset, view).at(0));
+      if (std::isfinite(steps.back())) marks.points.push_back({steps.back(), row});
+      --row;
+    }
+    panel.curves.push_back(marks);
+  }
+  panel.x = fitted_scale(source.request().x, "least dt that fails", steps, true);
+  for (Curve& marks : panel.curves) {
+    for (Point& point : marks.points) {
+      if (point.x == 0)
+        panel.notes.push_back({{point.x = panel.x.at(0.01), point.y}, "at every step"});
+    }
+  }
+  for (double row = 0; const View& view : views) {
+    panel.y.named_ticks.push_back({row, source.label(view.scheme)});
+    if (source.read("dt_safe", view).at(0) == infinity)
+      panel.notes.push_back({{panel.x.at(0.01), row}, beyond_reach(source)});
+    add_rule(panel, row-- - 0.5);
+  }
+  return {.panels = {panel}, .aspect = std::clamp(0.12 * count, 0.2, 1.2)};
+}
+
+Figure safe_step_map(const Source& source) {
+  if (source.request().together) throw InputError("--together: the schemes cannot share a map");
+  const CellMaps maps(source, 1, [&](const View& view) { return source.read("dt_safe", view); });
+  const std::vector<double> steps = maps.sample();
+  const Scale scale = fitted_scale(source.request().colour, "largest safe dt", steps, true);
+  Figure figure = maps.continuous([scale](double step) {
+    return step == infinity   ? white
+           : std::isnan(step) ? grey
+           : step == 0        ? vermilion
+                              : sequential_colour(scale.fraction(step));
+  });
+  figure.bar = {scale.label, sequential_colour, scale.ticks(6)};
+  for (Tick& tick : figure.bar->ticks) tick.value = scale.fraction(tick.value);
+  figure.legend = {swatch(beyond_reach(source), white), swatch("fails at every step", vermilion),
+                   swatch("undecided", grey)};
+  return figure;
+}
+
+}  // namespace
+
+Figure audit_plot(const Source& source) {
+  source.require("dt_safe", "audit");
+  if (source.free_axes().empty()) return threshold_rows(source);
+  return spans_a_plane(source) ? safe_step_map(source) : threshold_curves(source);
+}
+
+void add_critical_steps(const Source& audit, const Source& base, Figure& figure) {
+  const std::size_t axis = audit.leading_axes(1).front();
+  const std::string name = audit.axis_scale(axis, {}).label;
+  const std::vector<View> views = audit.views({axis});
+  bool is_drawn = false;
+  for (Panel& panel : figure.panels) {
+    const bool is_upright = panel.x.label == name && panel.y.label == "dt";
+    if ((!is_upright && (panel.x.label != "dt" || panel.y.label != name)) ||
+        views.back().facet > 0) {
+      audit.refuse("to lie over " + base.file().path() + ", it must have one axis, and that file " +
+                   "a map over it and dt");
+    }
+    for (View view : views) {
+      if (audit.label(view.scheme) != panel.scheme) continue;
+      audit.spread(view, {axis}, most_cells);
+      // The solved curve takes the place of the one traced between cells.
+      panel.curves = {{"critical step",
+                       {black, Dash::solid, 2.4},
+                       threshold_line(audit, view, axis, "dt_stability")}};
+      for (Point& point : panel.curves.back().points)
+        point = is_upright ? point : Point{point.y, point.x};
+      is_drawn = true;
+    }
+  }
+  if (!is_drawn) audit.refuse("it has none of the schemes of " + base.file().path());
+}
+
+}  // namespace bifsweep::plot

@@ -1,0 +1,239 @@
+// Branches and bifurcation points against one parameter, and their curves over two.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "engine/errors.hpp"
+#include "tools/plot/data/limits.hpp"
+#include "tools/plot/kinds/kinds.hpp"
+#include "tools/plot/kinds/styles.hpp"
+
+namespace bifsweep::plot {
+namespace {
+
+struct TypeLook {
+  std::string_view type;
+  const char* name;
+  Marker marker;
+  Colour colour;
+  Dash dash;
+};
+
+constexpr std::array looks{
+    TypeLook{"fold", "fold", Marker::disc, vermilion, Dash::solid},
+    TypeLook{"transcritical", "transcritical", Marker::square, green, Dash::dotted},
+    TypeLook{"pitchfork", "pitchfork", Marker::triangle, purple, Dash::dotted},
+    TypeLook{"hopf", "Hopf", Marker::ring, blue, Dash::dashed},
+    TypeLook{"flip", "flip", Marker::diamond, orange, Dash::dash_dot},
+    TypeLook{"neimark-sacker", "Neimark–Sacker", Marker::ring, blue, Dash::dashed},
+    TypeLook{"cusp", "cusp", Marker::triangle, black, Dash::solid},
+    TypeLook{"bogdanov-takens", "Bogdanov–Takens", Marker::square, black, Dash::solid},
+    TypeLook{"branch-point", "branch point", Marker::wedge, dark_grey, Dash::dotted}};
+
+const TypeLook& look_of(const std::string& type) {
+  const auto* found = std::ranges::find(looks, type, &TypeLook::type);
+  return found != looks.end() ? *found : looks.back();
+}
+
+/// What a scale of the panel shows: a varied parameter, or a variable.
+struct Coordinate {
+  const char* dataset;
+  std::size_t index;
+};
+using Plane = std::array<Coordinate, 2>;
+
+/// One of the file's tables, such as "branch".
+class Table {
+ public:
+  Table(const Source& source, std::string name, const Plane& plane)
+      : source_(source), name_(std::move(name) + "_"), schemes_(texts("scheme")) {
+    const auto column = [&](const Coordinate& coordinate) {
+      return gather(source.file(), name_ + coordinate.dataset,
+                    {spread_indices(schemes_.size(), schemes_.size()), {coordinate.index}});
+    };
+    const std::vector<double> x = column(plane[0]);
+    const std::vector<double> y = column(plane[1]);
+    for (std::size_t row = 0; row < x.size(); ++row) points_.push_back({x[row], y[row]});
+  }
+
+  std::vector<double> numbers(const char* column) const {
+    return gather(source_.file(), name_ + column,
+                  {spread_indices(schemes_.size(), schemes_.size())});
+  }
+  std::vector<std::string> texts(const char* column) const {
+    return source_.file().read_text(name_ + column);
+  }
+  Point at(std::size_t row) const { return points_[row]; }
+
+  Indices rows_of(std::size_t scheme) const {
+    Indices rows = spread_indices(schemes_.size(), schemes_.size());
+    std::erase_if(rows, [&](std::size_t row) { return schemes_[row] != source_.label(scheme); });
+    return rows;
+  }
+
+  /// Adds the segment that ends at `row`.
+  void extend(Curve& curve, std::size_t row) const {
+    std::vector<Point>& line = curve.points;
+    if (line.empty() || line.back().x != at(row - 1).x || line.back().y != at(row - 1).y)
+      line.insert(line.end(), {gap, at(row - 1)});
+    line.push_back(at(row));
+  }
+
+ private:
+  const Source& source_;
+  std::string name_;
+  std::vector<std::string> schemes_;
+  std::vector<Point> points_;
+};
+
+/// Where lines must stand out from something else, they all have one colour.
+using Ink = std::optional<Colour>;
+
+void add_branch_lines(const Source& source, std::size_t scheme, const Plane& plane, Ink ink,
+                      Panel& panel) {
+  const Table table(source, "branch", plane);
+  const std::vector<double> id = table.numbers("id");
+  const std::vector<double> stability = table.numbers("stability");
+  const std::vector<double> period = table.numbers("period");
+  for (const std::size_t row : table.rows_of(scheme)) {
+    if (row == 0 || id[row] != id[row - 1]) continue;
+    const auto doublings = static_cast<std::size_t>(std::log2(std::max(period[row], 1.0)));
+    // A bifurcation point is a node of its own, and says nothing about the segments beside it.
+    Curve curve = stability_line(stability[row] == 2 ? stability[row - 1] : stability[row],
+                                 ink.value_or(doublings == 0 ? black : area_colour(doublings - 1)));
+    if (source.request().together) {
+      curve.label = source.label(scheme) + ", " + curve.label;
+    } else if (doublings > 0 && !ink) {
+      curve.label = curve.label == "stable" ? "period " + format_number(period[row]) : "";
+    }
+    if (ink && panel.paint) curve.style.width = 1.6;
+    table.extend(shared_curve(panel, curve), row);
+  }
+}
+
+void add_curves(const Source& source, std::size_t scheme, const Plane& plane, Ink ink,
+                Panel& panel) {
+  const Table table(source, "curve", plane);
+  const std::vector<double> id = table.numbers("id");
+  const std::vector<double> period = table.numbers("period");
+  const std::vector<std::string> type = table.texts("type");
+  for (const std::size_t row : table.rows_of(scheme)) {
+    if (row == 0 || id[row] != id[row - 1]) continue;
+    const TypeLook& look = look_of(type.at(row));
+    Curve curve{look.name, {ink.value_or(look.colour), look.dash, period[row] > 1 ? 1.2 : 2.2}};
+    if (period[row] > 1) curve.label += " of a cycle";
+    if (source.request().together) curve.label = source.label(scheme) + ", " + curve.label;
+    table.extend(shared_curve(panel, curve), row);
+  }
+}
+
+void add_points(const Source& source, std::size_t scheme, const Plane& plane, Panel& panel) {
+  const Table table(source, "bifurcation", plane);
+  const std::vector<std::string> type = table.texts("type");
+  for (const std::size_t row : table.rows_of(scheme)) {
+    const TypeLook& look = look_of(type.at(row));
+    const Point at = table.at(row);
+    shared_curve(panel, {look.name, marker_style(look.colour, look.marker)}).points.push_back(at);
+    const bool is_noted = std::ranges::any_of(panel.notes, [&](const Note& note) {
+      return note.text == look.name &&
+             std::abs(panel.x.fraction(note.at.x) - panel.x.fraction(at.x)) < 1e-6 &&
+             std::abs(note.at.y - at.y) <= 1e-6 * std::abs(at.y) + 1e-12;
+    });
+    if (!is_noted) panel.notes.push_back({at, look.name});
+  }
+}
+
+void add_scheme(const Source& source, std::size_t scheme, const Plane& plane, Ink ink,
+                Panel& panel) {
+  add_branch_lines(source, scheme, plane, ink, panel);
+  add_curves(source, scheme, plane, ink, panel);
+  add_points(source, scheme, plane, panel);
+}
+
+/// The file's coordinate that a scale of another file's figure shows.
+std::optional<Coordinate> coordinate_named(const Job& job, const std::string& label) {
+  for (std::size_t axis = 0; axis < job.axes.size(); ++axis) {
+    if (job.axes[axis].name == label) return Coordinate{"parameter", axis};
+  }
+  for (std::size_t i = 0; i < job.start.size() && job.axes.size() == 1; ++i) {
+    const std::string& name = job.model.variables[i].name;
+    if (label == name || label == "maxima of " + name) return Coordinate{"state", i};
+  }
+  return std::nullopt;
+}
+
+/// The panel's own scheme, or else the equation's.
+std::optional<std::size_t> scheme_for(const Job& job, const Panel& panel) {
+  for (const std::string& label : {panel.scheme, std::string("ode")}) {
+    const auto found = std::ranges::find(job.schemes, label, &Scheme::label);
+    if (found != job.schemes.end()) return found - job.schemes.begin();
+  }
+  return std::nullopt;
+}
+
+/// Makes room for the branches that run near what the panels show already.
+void widen(Figure& figure) {
+  std::vector<Panel>& panels = figure.panels;
+  std::vector<Range> ranges;
+  for (const Panel& panel : panels) {
+    Range shown{0, 1};
+    for (const Panel& other : panels) {
+      if (other.y.range.low != panel.y.range.low || other.y.range.high != panel.y.range.high)
+        continue;
+      for (const double height : heights_in(other)) {
+        const double place = panel.y.fraction(height);
+        if (Range{-0.5, 1.5}.contains(place))
+          shown = {std::min(shown.low, place - 0.03), std::max(shown.high, place + 0.03)};
+      }
+    }
+    ranges.push_back({panel.y.at(shown.low), panel.y.at(shown.high)});
+  }
+  for (std::size_t k = 0; k < panels.size(); ++k) panels[k].y.range = ranges[k];
+}
+
+}  // namespace
+
+Figure branch_diagram(const Source& source) {
+  source.require("branch_id", "continue");
+  const Indices axes = source.leading_axes(2);
+  const Request& request = source.request();
+  const Quantity variable = source.variables(1).front();
+  const Plane plane{Coordinate{"parameter", axes[0]}, axes.size() == 2
+                                                          ? Coordinate{"parameter", axes[1]}
+                                                          : Coordinate{"state", variable.index}};
+  Figure figure;
+  for (const View& view : source.views(axes)) {
+    Panel& panel = figure.panels[panel_for(source, view, figure)];
+    panel.x = source.axis_scale(axes[0], request.x);
+    if (axes.size() == 2) panel.y = source.axis_scale(axes[1], request.y);
+    add_scheme(source, view.scheme, plane,
+               request.together ? Ink(scheme_style(source, view.scheme, false).colour) : Ink(),
+               panel);
+  }
+  if (axes.size() == 1) share_heights(figure, request.y, variable.name);
+  figure.aspect = figure.panels.size() > 1 ? 0.9 : 0.7;
+  return figure;
+}
+
+void add_branches(const Source& branches, const Source& base, Figure& figure) {
+  const Job& job = branches.job();
+  bool is_drawn = false;
+  for (Panel& panel : figure.panels) {
+    const auto x = coordinate_named(job, panel.x.label);
+    const auto y = coordinate_named(job, panel.y.label);
+    if (!x || !y || x->dataset != std::string_view("parameter")) {
+      branches.refuse("it cannot lie over this plot of " + base.file().path() +
+                      ", which has other axes");
+    }
+    const auto scheme = scheme_for(job, panel);
+    if (!scheme) continue;
+    add_scheme(branches, *scheme, {*x, *y}, job.axes.size() == 2 ? black : vermilion, panel);
+    if (branches.label(*scheme) != panel.scheme) panel.title += ", with the equation's branches";
+    is_drawn = true;
+  }
+  if (!is_drawn) branches.refuse("it has neither ode nor a scheme of " + base.file().path());
+  if (job.axes.size() == 1 && !base.request().y.limits) widen(figure);
+}
+
+}  // namespace bifsweep::plot

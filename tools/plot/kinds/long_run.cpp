@@ -1,0 +1,130 @@
+// Periods, basins and Lyapunov exponents.
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/errors.hpp"
+#include "tools/plot/data/limits.hpp"
+#include "tools/plot/kinds/kinds.hpp"
+#include "tools/plot/kinds/maps.hpp"
+#include "tools/plot/kinds/styles.hpp"
+
+namespace bifsweep::plot {
+namespace {
+
+constexpr std::size_t most_cells_along_axis = 4000;
+constexpr std::size_t marked_cells = 30;
+
+/// Each side of 0 has half of the colours, however far it reaches.
+struct DivergingScale {
+  Range range;
+
+  double share(double value) const {
+    return 0.5 + 0.5 * std::clamp(value / (value < 0 ? -range.low : range.high), -1.0, 1.0);
+  }
+
+  std::vector<Tick> ticks() const {
+    std::vector<Tick> ticks = Scale{.range = {range.low, 0}}.ticks(4);
+    ticks.pop_back();
+    for (const Tick& tick : Scale{.range = {0, range.high}}.ticks(4)) ticks.push_back(tick);
+    for (Tick& tick : ticks) tick.value = share(tick.value);
+    return ticks;
+  }
+};
+
+Range exponent_range(const ScaleRequest& wanted, const std::vector<double>& exponents) {
+  if (wanted.limits) {
+    if (wanted.limits->low >= 0 || wanted.limits->high <= 0)
+      throw InputError("--clim: the colours are centred on 0, so LO must be below it and HI above");
+    return fitted_scale(wanted, "", {}).range;
+  }
+  std::array<std::vector<double>, 2> sides;
+  for (const double value : exponents) sides.at(value > 0 ? 1 : 0).push_back(std::abs(value));
+  const double below = std::fmax(quantile(sides[0], 0.95), 0);
+  const double above = std::fmax(quantile(sides[1], 0.995), 0);
+  if (below + above < 1e-200) return {-1, 1};
+  // Noise around an exponent of 0 must not get the colours of chaos.
+  return {-std::max(below, 0.1 * above), std::max(above, 0.1 * below)};
+}
+
+Figure lyapunov_map(const Source& source) {
+  CellMaps maps(source, 1, [&](const View& view) { return source.read("lyapunov", view, {{0}}); });
+  maps.mark_failures();
+  const DivergingScale scale{exponent_range(source.request().colour, maps.sample())};
+  Figure figure = maps.continuous([scale](double exponent) {
+    return std::isnan(exponent) ? failure_entry(undefined).style.colour
+                                : diverging_colour(scale.share(exponent));
+  });
+  figure.bar = {"largest Lyapunov exponent", diverging_colour, scale.ticks()};
+  return figure;
+}
+
+Figure lyapunov_curves(const Source& source) {
+  const std::size_t axis = source.leading_axes(1).front();
+  const Scale x = source.axis_scale(axis, source.request().x);
+  const bool together = source.request().together;
+  const std::size_t modes = together ? 1 : std::min(source.size_of("mode"), line_colour_count);
+  Figure figure;
+  std::vector<double> heights{0};
+  for (View view : source.views({axis})) {
+    source.spread(view, axis, x, most_cells_along_axis);
+    Panel& panel = figure.panels[panel_for(source, view, figure)];
+    panel.x = x;
+    const bool has_markers = view.cell_count() <= marked_cells;
+    for (std::size_t mode = 0; mode < modes; ++mode) {
+      const std::vector<double> exponents = source.read("lyapunov", view, {{mode}});
+      Curve curve{together    ? source.label(view.scheme)
+                  : modes > 1 ? "exponent " + std::to_string(mode + 1)
+                              : "",
+                  together ? scheme_style(source, view.scheme, has_markers)
+                           : line_style(mode, has_markers)};
+      curve.style.dash = Dash::solid;
+      curve.style.width = 1.4;
+      for (const auto& [value, place] : along(source, view, axis))
+        curve.points.push_back({value, exponents[place]});
+      panel.curves.push_back(curve);
+      // An exponent plunges without bound at each superstable cycle.
+      heights.push_back(quantile(without_outliers(exponents), 0));
+      heights.push_back(quantile(exponents, 1));
+    }
+  }
+  const Scale y = fitted_scale(
+      source.request().y, together ? "largest Lyapunov exponent" : "Lyapunov exponent", heights);
+  for (Panel& panel : figure.panels) {
+    panel.y = y;
+    for (Curve& curve : panel.curves) {
+      for (Point& point : curve.points) point.y = std::max(point.y, y.at(-10));
+    }
+    add_rule(panel, 0);
+  }
+  figure.aspect = figure.panels.size() > 1 ? 0.8 : 0.62;
+  return figure;
+}
+
+}  // namespace
+
+Figure period_map(const Source& source) {
+  source.require("period", "run --compute period");
+  CellMaps maps(source, 1, [&](const View& view) { return source.read("period", view); });
+  maps.mark_failures();
+  return maps.categorical(
+      [](int period) { return "period " + std::to_string(period); },
+      {{0, swatch("no period up to " + std::to_string(source.job().max_period), white)}});
+}
+
+Figure basin_map(const Source& source) {
+  source.require("basin", "run --compute basins");
+  CellMaps maps(source, 1, [&](const View& view) { return source.read("basin", view); });
+  maps.mark_failures();
+  return maps.categorical([](int basin) { return "attractor " + std::to_string(basin); },
+                          {{-1, failure_entry(diverged)}, {-2, swatch("undecided", white)}});
+}
+
+Figure lyapunov_plot(const Source& source) {
+  source.require("lyapunov", "run --compute lyapunov");
+  if (!spans_a_plane(source)) return lyapunov_curves(source);
+  if (source.request().together) throw InputError("--together: the schemes cannot share a map");
+  return lyapunov_map(source);
+}
+
+}  // namespace bifsweep::plot

@@ -1,0 +1,55 @@
+#include "tools/plot/kinds/samples.hpp"
+
+#include "tools/plot/kinds/styles.hpp"
+
+namespace bifsweep::plot {
+
+void require_orbits(const Source& source) { source.require("orbit", "run --compute orbit"); }
+
+std::vector<Trace> read_traces(const Source& source, const View& view, const Quantity& quantity,
+                               const Indices& samples) {
+  const std::vector<double> values =
+      source.read(quantity.dataset, view, {samples, {quantity.index}});
+  std::vector<Trace> traces;
+  auto first = values.begin();
+  for (const double status : source.read("status", view)) {
+    traces.push_back({{first, first + std::ssize(samples)}, status != bounded});
+    first += std::ssize(samples);
+  }
+  return traces;
+}
+
+void stream_samples(
+    const Source& source, const View& view, const std::string& dataset, const Indices& whole,
+    const std::function<void(std::span<const std::size_t>, std::span<const double>)>& take) {
+  const std::size_t axis_count = view.cells.size();
+  Slab region{{}, source.file().shape(dataset)};
+  region.offset.resize(region.count.size());
+  if (region.count.size() != axis_count + 3)
+    source.refuse("'" + dataset + "' does not fit its job");
+  region.offset[0] = view.scheme;
+  region.count[0] = 1;
+  for (std::size_t axis = 0; axis < axis_count; ++axis) {
+    region.offset[axis + 1] = view.cells[axis].front();
+    region.count[axis + 1] = 1;
+  }
+  for (const std::size_t axis : whole)
+    region.count[axis + 1] += view.cells[axis].back() - view.cells[axis].front();
+
+  stream(source.file(), dataset, region, [&](const Slab& piece, const std::vector<double>& values) {
+    const std::size_t run = piece.count[axis_count + 1] * piece.count[axis_count + 2];
+    Indices cell(piece.offset.begin() + 1, piece.offset.end() - 2);
+    for (std::size_t first = 0; first < values.size(); first += run) {
+      take(cell, std::span(values).subspan(first, run));
+      for (std::size_t axis = axis_count;
+           axis-- > 0 && ++cell[axis] == piece.offset[axis + 1] + piece.count[axis + 1];)
+        cell[axis] = piece.offset[axis + 1];
+    }
+  });
+}
+
+bool joins_samples(const Job& job) {
+  return !job.model.is_map && job.record.kind == Record::Kind::steps;
+}
+
+}  // namespace bifsweep::plot

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "tools/plot/data/limits.hpp"
+#include "tools/plot/data/source.hpp"
+
+// The samples of orbits, for the plots that draw them.
+
+namespace bifsweep::plot {
+
+/// Throws InputError unless the file has orbits.
+void require_orbits(const Source& source);
+
+/// A trace for each cell of the view, over the chosen samples.
+std::vector<Trace> read_traces(const Source& source, const View& view, const Quantity& quantity,
+                               const Indices& samples);
+
+/// Passes every sample of the view's scheme to `take`, a run of one cell's at a time: the cell's
+/// index along each axis, and the samples with all their quantities. Along the axes in `whole` that
+/// is every cell from the view's first to its last.
+void stream_samples(
+    const Source& source, const View& view, const std::string& dataset, const Indices& whole,
+    const std::function<void(std::span<const std::size_t>, std::span<const double>)>& take);
+
+/// Whether samples that follow each other belong on a line: steps of a flow, not of a map.
+bool joins_samples(const Job& job);
+
+}  // namespace bifsweep::plot

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/box.hpp"
+
+namespace bifsweep::plot {
+
+/// What the user asks of one scale. What is left open follows the data.
+struct ScaleRequest {
+  std::string option;  ///< The one that gives its limits, for messages.
+  std::optional<Range> limits;
+  std::optional<bool> is_log;
+};
+
+enum class Nullclines { model, scheme, none };
+
+/// What is to be drawn from a result. Where a list is empty, the kind of plot chooses.
+struct Request {
+  std::string kind;
+  std::vector<std::string> variables;
+  std::vector<std::string> schemes;
+  std::vector<std::string> axes;  ///< The horizontal one first.
+  std::vector<std::pair<std::string, double>> slice;
+  ScaleRequest x{"--xlim"};
+  ScaleRequest y{"--ylim"};
+  ScaleRequest colour{"--clim"};
+  bool together = false;  ///< Whether the schemes share a panel.
+  std::optional<Nullclines> nullclines;
+  std::optional<std::string> title;
+};
+
+}  // namespace bifsweep::plot
