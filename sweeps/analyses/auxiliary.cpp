@@ -1,9 +1,7 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
-#include "engine/expr/traversal.hpp"
 #include "engine/kernel/kernel.hpp"
-#include "engine/orbit/stepping.hpp"
 #include "sweeps/analyses/orbit.hpp"
 
 namespace bifsweep {
@@ -11,10 +9,8 @@ namespace {
 
 KernelSpec auxiliary_spec(const Model& model) {
   KernelSpec spec{.inputs = model.system_parameters(),
-                  .state = joined(model.state(), {step_count_symbol()})};
+                  .state = joined(model.state(), {time_symbol()})};
   for (const NamedExpr& auxiliary : model.auxiliaries) spec.outputs.push_back(auxiliary.value);
-  spec.outputs =
-      substitute(spec.outputs, {time_symbol()}, {step_count_symbol() * model.system().step});
   return spec;
 }
 
@@ -48,24 +44,28 @@ class AuxiliaryAnalysis : public Analysis {
         for (std::size_t lane = 0; lane < lanes; ++lane)
           block.set_inputs(lane, tile.cells(s).parameters(first + lane));
         kernel_.prepare(block);
-        evaluate_samples(block, first, lanes, tile.values<double>("orbit", s),
-                         tile.values<double>("auxiliary", s));
+        evaluate_samples(block, first, lanes, tile, s);
       }
     }
   }
 
  private:
-  void evaluate_samples(Workspace& block, std::size_t first, std::size_t lanes,
-                        std::span<const double> orbit, std::span<double> values) const {
+  void evaluate_samples(Workspace& block, std::size_t first, std::size_t lanes, TileWork& tile,
+                        std::size_t s) const {
+    const auto orbit = tile.values<double>("orbit", s);
+    const auto values = tile.values<double>("auxiliary", s);
     const std::size_t n = job_.start.size();
     const std::size_t count = job_.model.auxiliaries.size();
     const bool by_steps = job_.record.kind == Record::Kind::steps;
+    const auto times = by_steps ? std::span<double>() : tile.values<double>("sample_time", s);
     for (std::int64_t k = 0; k < job_.keep; ++k) {
       const auto sample = [&](std::size_t lane) { return (first + lane) * job_.keep + k; };
-      for (std::size_t lane = 0; lane < lanes; ++lane)
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
         block.set_state(lane, orbit.subspan(sample(lane) * n, n));
-      std::ranges::fill(block.state(n),
-                        by_steps ? static_cast<double>(job_.transient + k) : not_a_number);
+        const double step = job_.model.is_map ? 1 : block.input(job_.dt_slot())[lane];
+        block.state(n)[lane] =
+            by_steps ? static_cast<double>(job_.transient + k) * step : times[sample(lane)];
+      }
       kernel_.evaluate(block);
       for (std::size_t lane = 0; lane < lanes; ++lane) {
         if (std::isnan(orbit[sample(lane) * n])) continue;

@@ -8,6 +8,7 @@
 #include "engine/numbers.hpp"
 #include "models/text.hpp"
 #include "sweeps/store/files.hpp"
+#include "tools/cli/attractor_report.hpp"
 #include "tools/cli/table.hpp"
 
 namespace bifsweep {
@@ -130,7 +131,8 @@ void print_summary(const SweepOutcome& outcome, double seconds) {
     return;
   }
   const ResultFile file = ResultFile::open(outcome.path);
-  std::cerr << heading_of(file) + outcomes_of(file) + "Wrote " + outcome.path + " (" +
+  std::cerr << heading_of(file) + outcomes_of(file) + attractor_table(file) + "Wrote " +
+                   outcome.path + " (" +
                    format_bytes(static_cast<double>(file_size(outcome.path))) + ") in " +
                    format_duration(seconds) + ".\n";
 }

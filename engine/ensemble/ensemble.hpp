@@ -1,0 +1,41 @@
+#pragma once
+
+#include "engine/ensemble/fate.hpp"
+#include "engine/orbit/checked_block.hpp"
+
+namespace bifsweep {
+
+/// `expressions` with the time of a map as its count of steps, as `stepping_spec` has it.
+State in_counted_time(const System& map, const State& expressions);
+
+/// Compiles a `stepping_spec` of `map` to which rows have been added. An orbit's failure is put
+/// down to the map's own step alone.
+Stepper extended_stepper(const System& map, const KernelSpec& spec, Isa isa);
+
+/// Any number of orbits, each with a kernel's state rows, that take turns in one block of lanes.
+class Ensemble {
+ public:
+  /// The variables begin at the cells' starts, and the other rows at 0.
+  Ensemble(const Stepper& stepper, const Cells& cells, double bound);
+
+  std::span<double> rows(std::size_t cell) {
+    return std::span(rows_).subspan(cell * row_count_, row_count_);
+  }
+  OrbitFate& fate(std::size_t cell) { return fates_[cell]; }
+
+  /// Takes steps with those of `members` that have not failed.
+  void advance(std::span<const std::size_t> members, std::int64_t steps);
+
+ private:
+  void pass(std::span<const std::size_t> members, std::int64_t steps);
+  void run_batch(std::int64_t steps);
+
+  const Cells& cells_;
+  std::size_t row_count_;
+  CheckedBlock block_;
+  std::vector<double> rows_;
+  std::vector<OrbitFate> fates_;
+  std::vector<std::size_t> batch_;
+};
+
+}  // namespace bifsweep

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "engine/orbit/orbit.hpp"
+
+namespace bifsweep {
+
+/// What has become of an orbit so far.
+struct OrbitFate {
+  OrbitStatus status = OrbitStatus::bounded;
+  bool went_negative = false;
+
+  bool is_bounded() const { return status == OrbitStatus::bounded; }
+  /// Adds what happened next. The first failure stands.
+  void extend(const OrbitFate& later) {
+    if (!is_bounded()) return;
+    status = later.status;
+    went_negative = went_negative || later.went_negative;
+  }
+};
+
+OrbitFate fate_of(const Orbits& orbits, std::size_t cell);
+
+/// Cells that start where others have got to.
+struct Arrivals {
+  Cells cells;  ///< The start is NaN where the orbit has failed.
+  std::vector<OrbitFate> fates;
+};
+
+Arrivals after_steps(const OrbitSolver& solver, const Cells& cells, std::int64_t steps,
+                     double bound);
+
+/// The cells with these indices.
+Cells subset(const Cells& cells, std::span<const std::size_t> members);
+
+}  // namespace bifsweep
