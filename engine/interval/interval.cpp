@@ -14,11 +14,11 @@ using std::numbers::pi;
 
 constexpr Interval nothing = {infinity, -infinity, false};
 constexpr Interval anything = {-infinity, infinity, false};
-/// Bounds stay above this size or are 0, since subnormal numbers are slow.
-constexpr double tiny = 1e-300;
+/// Smaller results are rounded outward to this, since subnormal numbers are slow.
+constexpr double tiny = 1e-150;
 
-double above(double x) {
-  if (std::abs(x) < tiny) return tiny;
+inline double above(double x) {
+  if (std::abs(x) < tiny) return 2 * tiny;
   if (x == infinity) return x;
   return std::bit_cast<double>(std::bit_cast<std::int64_t>(x) + (x > 0 ? 1 : -1));
 }
@@ -26,15 +26,19 @@ double above(double x) {
 double below(double x) { return -above(-x); }
 
 /// a + b rounded up. Knuth's two-sum shows where it is exact, which keeps whole exponents whole.
-double sum_above(double a, double b) {
+inline double sum_above(double a, double b) {
   const double sum = a + b;
   const double b_part = sum - a;
   return (a - (sum - b_part)) + (b - b_part) <= 0 ? sum : above(sum);
 }
 
 /// A result that underflowed keeps its sign.
-double signed_above(double x) { return std::abs(x) < tiny && std::signbit(x) ? 0 : above(x); }
-double product_above(double a, double b) { return a == 0 || b == 0 ? 0 : signed_above(a * b); }
+inline double signed_above(double x) {
+  return std::abs(x) < tiny && std::signbit(x) ? 0 : above(x);
+}
+inline double product_above(double a, double b) {
+  return a == 0 || b == 0 ? 0 : signed_above(a * b);
+}
 
 Interval hull(Interval a, Interval b) {
   return {std::min(a.low, b.low), std::max(a.high, b.high), a.is_regular && b.is_regular};
@@ -181,6 +185,7 @@ Interval of_defined(Op op, Interval a, Interval b, Interval c) {
 /// A constant that is not whole may be the rounded result of folding others.
 Interval of_constant(double value) {
   if (std::isnan(value)) return nothing;
+  if (std::isinf(value)) return around(value);
   return value == std::floor(value) ? Interval::exactly(value)
                                     : Interval{below(value), above(value)};
 }
@@ -196,7 +201,10 @@ Interval operator+(Interval a, Interval b) {
 Interval operator-(Interval a, Interval b) { return a + negated(b); }
 
 Interval operator*(Interval a, Interval b) {
-  if (a.high <= 0 && a.low < 0) return negated(negated(a) * b);
+  if (a.high <= 0 && a.low < 0) {
+    a = negated(a);
+    b = negated(b);
+  }
   if (a.low >= 0) {
     return {-product_above(b.low < 0 ? a.high : a.low, -b.low),
             product_above(b.high < 0 ? a.low : a.high, b.high)};
@@ -230,18 +238,26 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
 
 void enclose(const Tape& tape, std::span<const Interval> inputs, std::vector<Interval>& outputs) {
   thread_local std::vector<Interval> per_thread;
-  std::vector<Interval>& slots = per_thread;
-  slots.assign(inputs.begin(), inputs.end());
-  for (const auto& [op, operands, constant] :
-       std::span(tape.instructions()).subspan(tape.input_count())) {
-    const int count = arity(op);
-    const auto operand = [&, &at = operands](int k) {
-      return k < count ? slots[at[k]] : Interval();
-    };
-    Interval result = op == Op::constant ? of_constant(constant)
-                                         : enclose(op, operand(0), operand(1), operand(2));
-    if (op == Op::multiply && operands[0] == operands[1]) result.low = std::max(result.low, 0.0);
-    slots.push_back(result);
+  const auto& instructions = tape.instructions();
+  if (per_thread.size() < instructions.size()) per_thread.resize(instructions.size());
+  Interval* const slots = per_thread.data();
+  std::ranges::copy(inputs, slots);
+  for (std::size_t i = tape.input_count(); i < instructions.size(); ++i) {
+    const auto& [op, operands, constant] = instructions[i];
+    const Interval& a = slots[operands[0]];
+    const Interval& b = slots[operands[1]];
+    const bool are_regular = a.is_regular && b.is_regular;
+    if (op == Op::constant) {
+      slots[i] = of_constant(constant);
+    } else if (are_regular && op == Op::add) {  // The commonest cases are spared the checks.
+      slots[i] = a + b;
+    } else if (are_regular && op == Op::multiply) {
+      slots[i] = operands[0] == operands[1] ? absolute(a) * absolute(a) : a * b;
+    } else {
+      const int count = arity(op);
+      slots[i] =
+          enclose(op, a, count > 1 ? b : Interval(), count > 2 ? slots[operands[2]] : Interval());
+    }
   }
   outputs.clear();
   for (const std::uint32_t slot : tape.output_slots()) outputs.push_back(slots[slot]);

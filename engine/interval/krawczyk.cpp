@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/expr/derivative.hpp"
+#include "engine/expr/traversal.hpp"
 
 namespace bifsweep {
 namespace {
@@ -22,9 +23,26 @@ State factored(const RootProblem& problem) {
   return result;
 }
 
+/// The same with each saturating term u/(c + u) as 1 - c/(c + u). There u occurs once, so that
+/// the enclosure is the term's true range.
+State resaturated(const RootProblem& problem) {
+  const auto rule = [&](const Expr& node, State args) {
+    if (node.op() == Op::divide && args[1].op() == Op::add) {
+      for (const std::size_t k : {0, 1}) {
+        const Expr& u = args[1].arg(k);
+        const Expr& c = args[1].arg(1 - k);
+        if (depends_on(c, problem.variables) || !depends_on(u, problem.variables)) continue;
+        if (const auto rest = without_factor(args[0], u, one())) return *rest * (1 - c / args[1]);
+      }
+    }
+    return rebuilt(node, std::move(args));
+  };
+  return rewrite(factored(problem), rule);
+}
+
 /// Column after column.
 State slopes_of(const RootProblem& problem) {
-  const State functions = factored(problem);
+  const State functions = resaturated(problem);
   State columns;
   for (const Expr& x : problem.variables) {
     columns = joined(std::move(columns), directional_derivative(functions, {x}, {one()}));
@@ -35,7 +53,7 @@ State slopes_of(const RootProblem& problem) {
 }  // namespace
 
 FactoredEquations::FactoredEquations(const RootProblem& problem)
-    : values(inputs_of(problem), factored(problem)),
+    : values(inputs_of(problem), joined(factored(problem), resaturated(problem))),
       slopes(inputs_of(problem), slopes_of(problem)) {
   for (const std::size_t i : problem.planes) {
     if (without_factor(problem.residual[i], problem.variables[i])) planes.push_back(i);
@@ -46,7 +64,7 @@ FaceTests::FaceTests(const FactoredEquations& equations, std::span<const double>
                      std::vector<std::size_t> free)
     : equations_(equations),
       free_(std::move(free)),
-      inputs_(equations.values.output_slots().size()) {
+      inputs_(equations.values.output_slots().size() / 2) {
   for (const double parameter : parameters) inputs_.push_back(Interval::exactly(parameter));
   inputs_.push_back({1, 1});
 }
@@ -56,12 +74,22 @@ void FaceTests::evaluate(const Tape& tape, const IntervalBox& box, std::vector<I
   enclose(tape, inputs_, outputs);
 }
 
+void FaceTests::evaluate_values(const IntervalBox& box) {
+  evaluate(equations_.values, box, values_);
+  for (std::size_t i = 0; i < box.size(); ++i) {
+    const bool is_regular = values_[i].is_regular;
+    values_[i] = intersection(values_[i], values_[box.size() + i]);
+    values_[i].is_regular = is_regular;
+  }
+  values_.resize(box.size());
+}
+
 Interval FaceTests::slope(std::size_t i, std::size_t j) const {
   return slopes_[free_[j] * values_.size() + free_[i]];
 }
 
 bool FaceTests::may_vanish(const IntervalBox& box) {
-  evaluate(equations_.values, box, values_);
+  evaluate_values(box);
   return std::ranges::none_of(values_, &Interval::is_empty) &&
          std::ranges::all_of(free_, [&](std::size_t i) { return values_[i].contains(0); });
 }
@@ -80,7 +108,7 @@ bool FaceTests::linearize(const IntervalBox& box) {
   }
   centre_ = box;
   for (const std::size_t i : free_) centre_[i] = Interval::exactly(box[i].middle());
-  evaluate(equations_.values, centre_, values_);
+  evaluate_values(centre_);
   return std::ranges::all_of(free_, is_usable);
 }
 

@@ -16,7 +16,7 @@ struct FactoredEquations {
   /// The variables that were taken out and can be 0 in the box.
   std::vector<std::size_t> planes;
   /// Both take the variables, the parameters and the number 1, which keeps constants unfolded.
-  Tape values;
+  Tape values;  ///< In two forms, whose enclosures are intersected.
   Tape slopes;
 };
 
@@ -38,6 +38,7 @@ class FaceTests {
 
  private:
   void evaluate(const Tape& tape, const IntervalBox& box, std::vector<Interval>& outputs);
+  void evaluate_values(const IntervalBox& box);
   bool may_vanish(const IntervalBox& box);
   bool linearize(const IntervalBox& box);
   bool precondition();

@@ -68,6 +68,11 @@ bool Examiner::polish(Point& point) {
 
 Finding Examiner::examine(std::span<const double> candidate, bool expects_continuum) {
   Point point(candidate.begin(), candidate.end());
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    const double inside = std::clamp(point[i], model_.box()[i].low, model_.box()[i].high);
+    if (std::abs(point[i] - inside) > 1e-3 * std::abs(inside)) return {};
+    point[i] = inside;
+  }
   if (!polish(point)) return {};
   LocalModel::Conditioning conditioning = model_.conditioning();
   // Kantorovich's condition: the root is alone if the Jacobian changes little across its radius.

@@ -4,9 +4,8 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
-#include "engine/expr/derivative.hpp"
-#include "engine/expr/linear_solve.hpp"
 #include "engine/numbers.hpp"
+#include "engine/roots/newton_step.hpp"
 #include "engine/roots/pivoted_lu.hpp"
 
 namespace bifsweep {
@@ -15,70 +14,11 @@ namespace {
 constexpr int steps_per_round = 8;
 constexpr int round_limit = 32;
 constexpr double largest_compiled_work = 4000;
-/// A step towards an edge of the box leaves at least this share of the way. The edge is often where
-/// a function's domain ends, and roots of any smallness may lie before it.
-constexpr double edge_share = 1.0 / 16;
-/// Added to the Jacobian's diagonal, relative to its row, so that a conserved quantity, which
-/// makes it singular everywhere, does not stop the method.
-constexpr double regularisation = 1e-11;
-
-/// Below this size a coordinate's changes are measured absolutely.
-double small_size(Range range) { return 1e-6 * unit_size(range) + 1e-12 * range.width(); }
-
-Expr is_finite(const Expr& e) { return less(abs(e), infinity); }
-
-State newton_step(const RootProblem& problem) {
-  const State& x = problem.variables;
-  const std::size_t n = x.size();
-  ExprMatrix matrix = jacobian(problem.reduced, x);
-  State sizes, on_plane, right;
-  for (std::size_t i = 0; i < n; ++i) {
-    sizes.push_back(abs(x[i]) + small_size(problem.box[i]));
-    on_plane.push_back(problem.has_plane(i) ? equal(x[i], 0) : 0);
-  }
-  for (std::size_t i = 0; i < n; ++i) {
-    Expr row_size = 0;
-    for (std::size_t j = 0; j < n; ++j) {
-      matrix[i][j] = select(on_plane[i], 0, select(is_finite(matrix[i][j]), matrix[i][j], 0));
-      if (n > 1) row_size = row_size + select(on_plane[j], 0, abs(matrix[i][j]) * sizes[j]);
-    }
-    const Expr shift = regularisation * row_size / sizes[i] + 1e-150;
-    matrix[i][i] = select(on_plane[i], 1, matrix[i][i] - shift);
-    right.push_back(select(on_plane[i], 0, -problem.reduced[i]));
-  }
-  State step = solve_linear(matrix, right);
-  for (std::size_t i = 0; i < n; ++i) step[i] = select(on_plane[i], 0, step[i]);
-  return step;
-}
-
-/// The state is the point, the last point at which the equations were defined, and the step there.
-KernelSpec newton_kernel(const RootProblem& problem) {
-  const State& x = problem.variables;
-  const State last = private_symbols("last", x.size());
-  const State last_step = private_symbols("step", x.size());
-  const State step = newton_step(problem);
-  Expr total = 0;
-  for (const Expr& component : step) total = total + abs(component);
-  const Expr is_defined = is_finite(total);
-
-  State next_x, next_last, next_step;
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    const auto [low, high] = problem.box[i];
-    const Expr moved = min(max(x[i] + step[i], low + edge_share * (x[i] - low)),
-                           high - edge_share * (high - x[i]));
-    next_x.push_back(select(is_defined, moved, 0.5 * (x[i] + last[i])));
-    next_last.push_back(select(is_defined, x[i], last[i]));
-    next_step.push_back(select(is_defined, step[i], last_step[i]));
-  }
-  return {.inputs = problem.parameters,
-          .state = joined(joined(x, last), last_step),
-          .next = joined(joined(next_x, next_last), next_step)};
-}
 
 /// Decides after each round of steps whether a run goes on.
 class Progress {
  public:
-  /// `state` is laid out as the kernel's.
+  /// `state` is laid out as `newton_state`.
   std::optional<Trials::End> judge(const Box& box, std::span<const double> state) {
     const std::size_t n = box.size();
     double length = 0;
@@ -121,11 +61,85 @@ void store(Trials& trials, std::size_t trial, std::span<const double> state, Tri
   trials.end[trial] = end;
 }
 
+/// Newton's step in numbers, for problems too large to have it as a graph.
+class NumericStep {
+ public:
+  NumericStep(const RootProblem& problem, const Linearizer& reduced)
+      : problem_(problem), reduced_(reduced) {}
+
+  /// Returns whether the equations hold already.
+  bool compute(std::span<const double> x, std::span<const double> parameters,
+               std::span<const double> divides, std::span<double> step) {
+    reduced_.evaluate(x, parameters, local_);
+    std::vector<std::size_t> free;
+    std::vector<double> right, error;
+    bool is_solved = true;
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      if (x[i] == 0 && problem_.has_plane(i)) continue;
+      free.push_back(i);
+      right.push_back(-local_.value[i]);
+      error.push_back(local_.value_error[i]);
+      is_solved = is_solved && std::abs(right.back()) <= error.back();
+      if (divides[i] != 0) local_.jacobian[i * x.size() + i] -= local_.value[i] / x[i];
+    }
+    std::ranges::fill(step, 0);
+    if (is_solved) return true;
+    lu_.factor(free.size(), free.size(), [&](std::size_t i, std::size_t j) {
+      const double entry = local_.jacobian[free[i] * x.size() + free[j]];
+      return std::isfinite(entry) ? entry : 0;
+    });
+    std::vector<double> solution(free.size());
+    lu_.solve(right, error, infinity, solution);
+    for (std::size_t k = 0; k < free.size(); ++k) {
+      step[free[k]] = std::isfinite(right[k]) ? solution[k] : not_a_number;
+    }
+    return false;
+  }
+
+  /// Puts on its plane each variable that the step would take across it.
+  bool drop_vanishing(std::span<double> x, std::span<const double> step) const {
+    bool has_dropped = false;
+    for (const std::size_t i : problem_.planes) {
+      if (problem_.box[i].low < 0 || x[i] == 0 || !(x[i] + step[i] <= 0)) continue;
+      x[i] = 0;
+      has_dropped = true;
+    }
+    return has_dropped;
+  }
+
+  /// Lifts off its plane each variable that would grow there, as no attractor leaves one so.
+  bool admit_growing(std::span<double> x) const {
+    bool has_admitted = false;
+    for (const std::size_t i : problem_.planes) {
+      if (x[i] != 0 || !(local_.value[i] > 0)) continue;
+      x[i] = std::min(0.01 * unit_size(problem_.box[i]), problem_.box[i].high);
+      has_admitted = true;
+    }
+    return has_admitted;
+  }
+
+ private:
+  const RootProblem& problem_;
+  const Linearizer& reduced_;
+  Linearization local_;
+  PivotedLu lu_;
+};
+
 }  // namespace
 
 Newton::Newton(const RootProblem& problem, Isa isa)
     : problem_(problem), reduced_(problem.reduced, problem.variables, problem.parameters) {
-  if (work_per_step() <= largest_compiled_work) kernel_.emplace(newton_kernel(problem), isa);
+  const State tactic = Tactic(problem.dimension()).symbols();
+  const State state = newton_state(problem);
+  if (work_per_step() <= largest_compiled_work) {
+    kernel_.emplace(KernelSpec{.inputs = joined(problem.parameters, tactic),
+                               .state = state,
+                               .next = after_step(problem, newton_step(problem))},
+                    isa);
+  } else {
+    const State step = private_symbols("given", problem.dimension());
+    after_step_.emplace(joined(joined(state, step), tactic), after_step(problem, step));
+  }
 }
 
 double Newton::work_per_step() const {
@@ -151,13 +165,17 @@ void Newton::run_in_lanes(const Cells& cells, Trials& trials) const {
   };
   Workspace workspace = kernel_->workspace();
   std::vector<Lane> lanes(workspace.lanes());
-  std::vector<double> state(3 * trials.dimension);
+  std::vector<double> state(3 * trials.dimension), tactic(2 + trials.dimension);
   for (std::size_t started = 0, finished = 0; finished < trials.size();) {
     throw_if_stopped();
     for (std::size_t k = 0; k < lanes.size() && started < trials.size(); ++k) {
       if (lanes[k].trial) continue;
       const std::size_t cell = trials.cell[started];
       if (lanes[k].cell != cell) workspace.set_inputs(k, cells.parameters(cell));
+      choose_tactic(problem_, trials.point(started), tactic);
+      for (std::size_t i = 0; i < tactic.size(); ++i) {
+        workspace.input(cells.parameter_count() + i)[k] = tactic[i];
+      }
       load(trials, started, state);
       workspace.set_state(k, state);
       lanes[k] = {started++, cell, {}};
@@ -178,48 +196,33 @@ void Newton::run_in_lanes(const Cells& cells, Trials& trials) const {
 
 void Newton::run_one(std::span<const double> parameters, Trials& trials, std::size_t trial) const {
   const std::size_t n = trials.dimension;
-  std::vector<double> state(3 * n), step(n), right(n), error(n);
+  std::vector<double> inputs(5 * n + 2);
+  const std::span state = std::span(inputs).first(3 * n);
+  const std::span x = state.first(n);
+  const std::span step = std::span(inputs).subspan(3 * n, n);
+  const std::span tactic = std::span(inputs).last(n + 2);
   load(trials, trial, state);
-  const std::span x = std::span(state).first(n);
-  std::vector<std::size_t> free;
-  Linearization local;
-  PivotedLu lu;
+  choose_tactic(problem_, x, tactic);
+  const bool is_inside = std::ranges::find(x, 0.0) == x.end();
+  int admissions_left = trials.may_change_face && is_inside ? 16 : 0;
+
+  NumericStep numeric(problem_, reduced_);
   Progress progress;
   for (int count = 1;; ++count) {
-    free.clear();
-    for (std::size_t i = 0; i < n; ++i) {
-      if (x[i] != 0 || !problem_.has_plane(i)) free.push_back(i);
+    const bool is_solved = numeric.compute(x, parameters, tactic.last(n), step);
+    const bool has_changed_face = is_solved
+                                      ? admissions_left-- > 0 && numeric.admit_growing(x)
+                                      : trials.may_change_face && numeric.drop_vanishing(x, step);
+    if (has_changed_face) {
+      progress = {};
+      count = 0;
+      continue;
     }
-    reduced_.evaluate(x, parameters, local);
-    bool is_defined = true, is_solved = true;
-    for (std::size_t k = 0; k < free.size(); ++k) {
-      right[k] = -local.value[free[k]];
-      error[k] = local.value_error[free[k]];
-      is_defined = is_defined && std::isfinite(right[k]);
-      is_solved = is_solved && std::abs(right[k]) <= error[k];
-    }
-    if (is_defined) {
-      lu.factor(free.size(), free.size(), [&](std::size_t i, std::size_t j) {
-        const double entry = local.jacobian[free[i] * n + free[j]];
-        return std::isfinite(entry) ? entry : 0;
-      });
-      lu.solve(right, error, infinity, step);
-      std::ranges::copy(x, state.begin() + static_cast<std::ptrdiff_t>(n));
-      std::ranges::fill(std::span(state).last(n), 0);
-      if (is_solved) return store(trials, trial, state, Trials::End::converged);
-      for (std::size_t k = 0; k < free.size(); ++k) {
-        const std::size_t i = free[k];
-        const auto [low, high] = problem_.box[i];
-        state[2 * n + i] = step[k];
-        x[i] = std::min(std::max(x[i] + step[k], low + edge_share * (x[i] - low)),
-                        high - edge_share * (high - x[i]));
-      }
-    } else {
-      for (std::size_t i = 0; i < n; ++i) x[i] = (x[i] + state[n + i]) / 2;
-    }
+    after_step_->evaluate(inputs, state);
+    if (is_solved) return store(trials, trial, state, Trials::End::converged);
     if (count % steps_per_round != 0) continue;
-    if (const auto end = progress.judge(problem_.box, state))
-      return store(trials, trial, state, *end);
+    const std::optional<Trials::End> end = progress.judge(problem_.box, state);
+    if (end) return store(trials, trial, state, *end);
   }
 }
 

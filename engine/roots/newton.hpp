@@ -9,7 +9,7 @@
 
 namespace bifsweep {
 
-/// Runs of Newton's method, each for some cell. A run stays on the planes that it starts on.
+/// Runs of Newton's method, each for some cell. As a rule a run stays on the face it starts on.
 struct Trials {
   enum class End : std::uint8_t {
     lost,
@@ -18,6 +18,8 @@ struct Trials {
   };
 
   std::size_t dimension = 1;
+  /// Lets the runs of a large problem look for a face that has a root, where not all can be tried.
+  bool may_change_face = false;
   std::vector<std::size_t> cell;
   std::vector<double> points;  ///< The starts, and afterwards where the runs ended.
   std::vector<double> steps;   ///< Afterwards, the last steps.
@@ -32,7 +34,7 @@ struct Trials {
   std::span<double> step(std::size_t i) { return {steps.data() + i * dimension, dimension}; }
 };
 
-/// Newton's method on a problem's reduced equations, kept inside its box. Small problems run a
+/// Newton's method on a problem's reduced equations, kept near its box. Small problems run a
 /// trial in each lane of a kernel; for large ones compiling would cost more than it saves.
 class Newton {
  public:
@@ -51,6 +53,7 @@ class Newton {
   RootProblem problem_;
   Linearizer reduced_;
   std::optional<Kernel> kernel_;
+  std::optional<Tape> after_step_;  ///< Where there is no kernel.
 };
 
 }  // namespace bifsweep

@@ -12,7 +12,7 @@ namespace bifsweep {
 namespace {
 
 /// A root that fewer of the spread seeds have reached suggests others that none has.
-constexpr int convincing_hits = 3;
+constexpr int convincing_hits = 4;
 constexpr int round_limit = 40;
 constexpr std::size_t root_limit = 4096;
 
@@ -164,7 +164,7 @@ struct RootFinder::Search {
     if (!hints.empty()) {
       for_each_cell([&](CellSearch& s, std::size_t cell) { s.take_hints(*hints[cell], examiner); });
     }
-    Trials trials{box.size()};
+    Trials trials{box.size(), !seeds.has_all_faces()};
     do {
       trials.cell.clear();
       trials.points.clear();

@@ -51,8 +51,8 @@ bool seems_to_vanish(const Tape& residual, std::size_t i) {
 
 }  // namespace
 
-Quotient without_factor(const Expr& e, const Expr& variable, const Expr& one) {
-  ExprMap<Expr> known = {{variable, one}};
+Quotient without_factor(const Expr& e, const Expr& factor, const Expr& one) {
+  ExprMap<Expr> known = {{factor, one}};
   for (const Expr& node : nodes_in_order({e})) {
     if (node.args().empty()) continue;
     if (const Quotient quotient = quotient_of(node, known)) known.emplace(node, *quotient);

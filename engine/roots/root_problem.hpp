@@ -30,8 +30,8 @@ struct RootProblem {
   bool is_linear() const;
 };
 
-/// e / variable, if the factor shows in the structure of `e`. The variable's own quotient is `one`.
-std::optional<Expr> without_factor(const Expr& e, const Expr& variable, const Expr& one = 1);
+/// e / factor, if the factor shows in the structure of `e`. The factor's own quotient is `one`.
+std::optional<Expr> without_factor(const Expr& e, const Expr& factor, const Expr& one = 1);
 
 /// The size of a variable for which nothing else gives one, as at 0.
 double unit_size(Range range);

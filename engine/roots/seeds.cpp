@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "engine/expr/traversal.hpp"
+
 namespace bifsweep {
 namespace {
 
@@ -64,7 +66,7 @@ std::vector<Face> faces_of(const RootProblem& problem, std::size_t limit,
   const bool takes_all = count < 32 && (std::size_t{1} << count) <= limit;
   std::vector<Face> faces(takes_all ? std::size_t{1} << count : limit, Face(problem.dimension()));
   for (std::size_t f = 1; f < faces.size(); ++f) {
-    const double share = f == 1 ? 1 : fraction(f, steps.back());
+    const double share = f == 1 ? 1 : f % 8 == 0 ? 0 : fraction(f, steps.back());
     for (std::size_t k = 0; k < count; ++k) {
       faces[f][problem.planes[k]] = takes_all ? (f >> k) % 2 == 1 : fraction(f, steps[k]) < share;
     }
@@ -73,7 +75,7 @@ std::vector<Face> faces_of(const RootProblem& problem, std::size_t limit,
 }
 
 std::size_t wanted_seeds(const Face& face, const Box& box) {
-  constexpr std::array<std::size_t, 6> by_dimension = {1, 24, 64, 128, 192, 256};
+  constexpr std::array<std::size_t, 6> by_dimension = {1, 32, 96, 192, 288, 384};
   std::size_t dimension = 0;
   bool is_wide = false;
   for (std::size_t i = 0; i < face.size(); ++i) {
@@ -81,6 +83,23 @@ std::size_t wanted_seeds(const Face& face, const Box& box) {
     is_wide = is_wide || (!face[i] && box[i].width() > 1e4);
   }
   return by_dimension[std::min(dimension, by_dimension.size() - 1)] * (is_wide ? 2 : 1);
+}
+
+/// How many times the usual number of seeds a problem needs.
+std::size_t difficulty(const RootProblem& problem) {
+  // A variable without a plane often has roots near 0 as well as far from it, with no face to help.
+  const std::size_t planeless = problem.dimension() - problem.planes.size();
+  const std::size_t factor = planeless >= 3 ? 3 : planeless == 2 ? 2 : 1;
+  // Divisions within divisors, as in Runge-Kutta stages, strew poles that wall roots in.
+  const ExprSet moving = dependents(problem.reduced, problem.variables);
+  State divisors;
+  for (const Expr& node : moving) {
+    if (node.op() == Op::divide && moving.contains(node.arg(1))) divisors.push_back(node.arg(1));
+  }
+  const bool is_nested = std::ranges::any_of(nodes_in_order(divisors), [&](const Expr& node) {
+    return node.op() == Op::divide && moving.contains(node.arg(1));
+  });
+  return is_nested ? 4 : factor;
 }
 
 /// The corners, the middle and the point nearest 0, where a root may sit at a jump or at the end
@@ -123,17 +142,22 @@ Seeds::Seeds(const RootProblem& problem, std::size_t budget)
       increments_(kronecker_increments(2 * problem.dimension())) {
   const std::vector<Face> faces = faces_of(problem, budget, increments_);
   std::vector<std::size_t> counts;
-  for (const Face& face : faces) counts.push_back(is_linear_ ? 1 : wanted_seeds(face, box_));
+  const std::size_t factor = difficulty(problem);
+  for (const Face& face : faces) {
+    const std::size_t usual = is_linear_ ? 1 : wanted_seeds(face, box_);
+    counts.push_back(usual == 1 ? 1 : usual * factor);
+  }
   const std::size_t wanted = std::accumulate(counts.begin(), counts.end(), std::size_t{0});
-  const bool has_all_faces =
-      problem.planes.size() < 32 && faces.size() == std::size_t{1} << problem.planes.size();
-  is_thorough_ = has_all_faces && (is_linear_ || (wanted <= 4 * budget && box_.size() <= 8));
+  has_all_faces_ = problem.planes.size() < 32 && faces.size() == std::size_t{1}
+                                                                     << problem.planes.size();
+  is_thorough_ =
+      has_all_faces_ && (is_linear_ || (wanted <= 4 * factor * budget && box_.size() <= 8));
 
   levels_.resize(is_thorough_ && !is_linear_ ? level_count : 1);
   add_landmarks(box_, levels_.front());
   for (std::size_t f = 0; f < faces.size(); ++f) {
     const std::size_t count = std::clamp<std::size_t>(counts[f] * budget / wanted, 1, counts[f]);
-    const std::size_t first = has_all_faces ? 0 : f;
+    const std::size_t first = has_all_faces_ ? 0 : f;
     for (std::size_t level = 0, index = 0; level < levels_.size(); ++level) {
       for (; index < (counts[f] == 1 ? 1 : count << level); ++index) {
         const Point seed = seed_on(faces[f], box_, first + index, increments_);
@@ -173,6 +197,16 @@ void Seeds::surround(const RootSet& roots, std::size_t index,
   for (const std::size_t other : neighbours_of(roots, index, 2 + n)) {
     for (const double share : {0.5, 0.25, -0.5}) {
       add([&](std::size_t i) { return share * (roots.point(other)[i] - root[i]); });
+    }
+  }
+  // Weakly coupled variables have roots that differ in one of them, and a face has them beside it.
+  for (std::size_t moved = 0; n > 1 && moved < n; ++moved) {
+    const double unit = unit_size(box_[moved]);
+    const double x = root[moved];
+    for (const double offset : x == 0
+                                   ? std::array{0.003 * unit, 0.03 * unit, 0.3 * unit, -0.3 * unit}
+                                   : std::array{-0.8 * x, -0.97 * x, -2 * x, 4 * x}) {
+      add([&](std::size_t i) { return i == moved ? offset : 0; });
     }
   }
   for (std::size_t k = 0; k < 6 * (n - 1); ++k) {

@@ -26,6 +26,7 @@ class Seeds {
                 const SeedSink& sink) const;
 
   std::size_t first_level_size() const { return levels_.front().size() / box_.size(); }
+  bool has_all_faces() const { return has_all_faces_; }
   /// Whether the budget allowed enough seeds on every face.
   bool is_thorough() const { return is_thorough_; }
   /// Whether one seed on a face is as good as many.
@@ -34,6 +35,7 @@ class Seeds {
  private:
   Box box_;
   bool is_linear_;
+  bool has_all_faces_ = true;
   bool is_thorough_ = true;
   std::vector<double> increments_;
   std::vector<std::vector<double>> levels_;

@@ -44,7 +44,8 @@ EquilibriumSource::EquilibriumSource(const Job& job, Isa isa)
     choosers_.emplace_back();
     if (scheme.has_automatic_q()) choosers_.back().emplace(flow, scheme.system);
   }
-  const bool uses_dt = dependents(flow.increment, {dt_symbol()}).contains(dt_symbol());
+  const bool uses_dt = std::ranges::any_of(
+      flow.increment, [](const Expr& rate) { return depends_on(rate, {dt_symbol()}); });
   key_size_ = job.dt_slot() + (uses_dt ? 1 : 0);
   for (const Axis& axis : job.axes) {
     if (axis.slot >= key_size_) repetitions_ *= static_cast<double>(axis.size);

@@ -93,6 +93,7 @@ TEST_CASE("neither the scale of the roots nor the width of the box matters") {
 TEST_CASE("poles, jumps and plateaus are no roots") {
   check_roots(roots_of({1 / (x - 1)}, {{0, 2}}), {});
   check_roots(roots_of({1 / (x - 1) - 2}, {{0, 2}}), {1.5});
+  check_roots(roots_of({1e-6 / (x - 13) - 1 - x * x / 169}, {{0, 20}}), {13 + 5e-7});
   check_roots(roots_of({call(Op::tan, x)}, {{1, 5}}), {pi});
   check_roots(roots_of({select(less(x, 1), 1, -1)}, {{0, 2}}), {});
   check_roots(roots_of({x * exp(-x)}, {{0, 1e4}}), {0});

@@ -33,17 +33,4 @@ inline RootSet roots_of(const State& rates, const Box& box, double a_value = 0,
   return find_in_cell(RootFinder(flow(rates), box), {a_value, b_value, 1});
 }
 
-/// Seeded numbers that are the same with every standard library (Knuth's generator for MMIX).
-class Random {
- public:
-  explicit Random(std::uint64_t seed) : state_(seed * 0x9e3779b97f4a7c15) {}
-  double between(double low, double high) {
-    state_ = state_ * 6364136223846793005 + 1442695040888963407;
-    return low + (high - low) * static_cast<double>(state_ >> 11) * 0x1p-53;
-  }
-
- private:
-  std::uint64_t state_;
-};
-
 }  // namespace bifsweep::testing

@@ -6,6 +6,7 @@
 #include "engine/stability/jury.hpp"
 #include "tests/engine/roots/small_systems.hpp"
 #include "tests/support/close.hpp"
+#include "tests/support/random.hpp"
 
 namespace bifsweep::testing {
 namespace {
@@ -121,9 +122,9 @@ TEST_CASE("Jury's conditions all hold exactly when every multiplier is inside th
     std::vector<Complex> shifts;
     bool is_stable = true;
     while (static_cast<int>(shifts.size()) <= trial / 2 % 12) {
-      const bool is_pair = random.between(0, 1) < 0.5;
+      const bool is_pair = random.uniform(0, 1) < 0.5;
       const Complex shift =
-          step * Complex(random.between(-1.9, 0.2), is_pair ? random.between(0, 0.7) : 0);
+          step * Complex(random.uniform(-1.9, 0.2), is_pair ? random.uniform(0, 0.7) : 0);
       shifts.push_back(shift);
       if (is_pair) shifts.push_back(std::conj(shift));
       is_stable = is_stable && 2 * shift.real() + std::norm(shift) < 0;
