@@ -18,7 +18,7 @@ CheckedBlock::CheckedBlock(const Stepper& stepper, std::size_t dimension, double
 
 void CheckedBlock::load(std::size_t lane, std::span<const double> parameters,
                         std::span<const double> state) {
-  // Lane 0 supplies the inputs that all lanes share, and it is always loaded first.
+  // The first lanes supply the inputs that all share, and they are always loaded first.
   workspace_.set_inputs(lane, parameters);
   workspace_.set_state(lane, state);
   parameter_count_ = parameters.size();
