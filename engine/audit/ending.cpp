@@ -16,14 +16,16 @@ constexpr double least_steps = 4096;
 /// An orbit that cannot cover the ODE's time gets only enough steps to show an early failure.
 std::int64_t step_limit_of(const Prospect& prospect) {
   const auto most = static_cast<double>(prospect.step_limit);
-  if (!(prospect.steps_needed <= most / 4)) return 2048;
+  if (!(prospect.steps_needed <= most / 2)) return 2048;
   return static_cast<std::int64_t>(std::min(std::max(64 * prospect.steps_needed, 65536.0), most));
 }
 
 }  // namespace
 
 EndingJudge::EndingJudge(const Fate& fate, const Prospect& prospect)
-    : fate_(&fate), prospect_(prospect), step_limit_(step_limit_of(prospect)), gap_(not_a_number) {}
+    : fate_(&fate), prospect_(prospect), step_limit_(step_limit_of(prospect)), gap_(not_a_number) {
+  ending.is_repelled = prospect.contraction < 0 && fate.is_stable;
+}
 
 bool EndingJudge::has_covered(double times) const {
   return steps_.back() >= times * prospect_.steps_needed;
@@ -58,7 +60,7 @@ EndingJudge::Verdict EndingJudge::against_equilibrium() {
   if (stretches_nearing_ >= 3 && has_covered(4)) return Kind::same;
 
   if (!has_covered(1) || steps_.back() < least_steps) return std::nullopt;
-  if (contraction < 0 && fate_->is_stable && (is_at_limit() || is_steady(0.1))) {
+  if (ending.is_repelled && (is_at_limit() || (expected < -1 && is_steady(0.1)))) {
     return Kind::other_motion;
   }
   if (is_at_limit() && stretches_nearing_ >= 2) return Kind::same;

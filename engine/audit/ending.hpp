@@ -19,6 +19,7 @@ struct Ending {
 
   Kind kind = Kind::too_many_steps;
   bool went_negative = false;
+  bool is_repelled = false;    ///< Whether the scheme makes the ODE's final equilibrium unstable.
   bool is_complete = false;    ///< Whether the orbit was followed for as long as the ODE's needs.
   Box extent;                  ///< Of the last stretch.
   std::vector<double> lowest;  ///< Each variable's least value when one had gone negative.

@@ -126,10 +126,11 @@ class EndingFinder::Lanes {
   std::size_t finished_ = 0;
 };
 
-EndingFinder::EndingFinder(const System& flow, const System& map, double bound, Isa isa)
+EndingFinder::EndingFinder(const System& flow, const System& map, double bound,
+                           std::int64_t step_limit, Isa isa)
     : bound_(bound),
       is_forced_(map.is_forced()),
-      step_limit_(map.is_implicit() ? 1 << 18 : 1 << 20),
+      step_limit_(map.is_implicit() ? step_limit / 4 : step_limit),
       stepper_(with_extents(map), isa),
       slopes_(joined(map.parameters, map.variables), slopes_at_start(flow, map)) {
   if (!is_forced_) multipliers_.emplace(map);

@@ -9,7 +9,9 @@ namespace bifsweep {
 /// does. An orbit's result depends on its own cell alone. Safe in several threads.
 class EndingFinder {
  public:
-  EndingFinder(const System& flow, const System& map, double bound, Isa isa = best_isa());
+  /// `step_limit` bounds each orbit; an implicit scheme gets a quarter of it.
+  EndingFinder(const System& flow, const System& map, double bound, std::int64_t step_limit,
+               Isa isa = best_isa());
 
   /// `fates` has the ODE's for each cell.
   std::vector<Ending> find(const Cells& cells, std::span<const Fate* const> fates) const;

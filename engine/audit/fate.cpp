@@ -225,7 +225,18 @@ class FateFinder::Course {
       return Kind::unsettled;
     }
     fate_.extent = hull(last(6));
+    if (!finder_.is_forced_) note_time_to_fill_extent();
     return !finder_.is_forced_ && keeps_volume() ? Kind::not_attracted : Kind::irregular;
+  }
+
+  /// Far less time than was spent here may show nearly all of an attractor.
+  void note_time_to_fill_extent() {
+    for (std::size_t end = extents().size(); end > 3; --end) {
+      const Box seen = hull(std::span(extents()).subspan(end - 3, 3));
+      const double then = watch_.end_times[end - 1];
+      if (then < time() / 8 || edge_shift(seen, fate_.extent, fate_.scale) > 0.1) break;
+      fate_.time = then;
+    }
   }
 
   /// Whether the extent has shrunk, or has grown, in each of the last stretches.

@@ -32,6 +32,7 @@ struct Fate {
   double time = 0;          ///< That it takes to reach the end and to show what is there.
   double fastest_rate = 0;  ///< Of the Jacobian along the way.
 
+  bool keeps_moving() const { return kind == Kind::cycle || kind == Kind::irregular; }
   bool is_comparable() const { return kind <= Kind::diverges; }
 };
 

@@ -11,6 +11,7 @@ namespace bifsweep {
 /// demands, and finds the extremes between samples by parabolas.
 class FlowWatch {
  public:
+  /// A forced flow must have a finite `longest_spacing`, which resolves the forcing.
   FlowWatch(const FlowSolution& solution, double bound, double longest_spacing);
 
   /// Goes on for at least `duration`, unless the solution fails or `sample_limit` is reached.
@@ -19,7 +20,6 @@ class FlowWatch {
 
   const FlowSolution& solution() const { return solution_; }
   OrbitStatus status() const { return status_; }
-  int sample_count() const { return sample_count_; }
 
   // For each stretch.
   std::vector<Box> extents;
@@ -29,8 +29,10 @@ class FlowWatch {
   int turns = 0;
 
  private:
-  /// Takes the newest sample into `box`. Returns its move as a share of the recent extent.
-  double record(Box& box, std::vector<int>& turn_counts) const;
+  /// The newest sample's move, as a share of the recent extent.
+  double move(const Box& box) const;
+  bool can_go_back() const;
+  void record(Box& box, std::vector<int>& turn_counts);
 
   FlowSolution solution_;
   double bound_;
@@ -38,6 +40,8 @@ class FlowWatch {
   double spacing_;
   OrbitStatus status_ = OrbitStatus::bounded;
   int sample_count_ = 0;
+  double time_ = 0;  ///< The solution's own clock also counts the samples that were taken back.
+  std::vector<double> largest_;                 ///< Each variable's magnitude so far.
   std::array<std::vector<double>, 2> earlier_;  ///< The two samples before the newest.
   std::array<double, 2> gaps_ = {1, 1};         ///< The times from each of them to the next.
 };

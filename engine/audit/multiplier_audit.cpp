@@ -80,27 +80,31 @@ class MultiplierAudit::Probe {
     }
     const bool loses = exact.stability != Stability::unstable;
     // Beside a neutral mode an equilibrium can cease to be unstable, but never become stable.
-    const double doubt = loses || exact.is_hyperbolic() ? 1 : -1;
+    double doubt = loses || exact.is_hyperbolic() ? 1 : -1;
     const auto margin = [&](double dt) {
       const Mode& top = at(dt).modes.front();
       return dt * ((loses ? top.growth : -top.growth) - doubt * top.error);
     };
     const double dt = first_crossing(margin, {first_step(exact), limit});
     if (std::isinf(dt)) return {};
-    if (dt > 0) return Threshold::at(dt, crossing_of(at(dt).modes.front(), loses), point);
-    return Threshold::at(0, loses ? Cause::always_unstable : Cause::always_stable, point);
+    if (dt == 0)
+      return Threshold::at(0, loses ? Cause::always_unstable : Cause::always_stable, point);
+    const Cause cause = crossing_of(at(dt).modes.front(), loses);
+    doubt = 0;
+    return Threshold::at(exact.is_hyperbolic() ? sharpened(margin, dt) : dt, cause, point);
   }
 
   Threshold oscillation(double limit) {
     const auto real_modes = std::ranges::count_if(exact.modes, is_real);
     if (real_modes == 0) return {};
+    double doubt = 1;
     const auto margin = [&](double dt) {
       double depth = -1;
       std::ptrdiff_t from_pairs = -real_modes;
       std::ptrdiff_t negative = 0;
       for (const Mode& mode : at(dt).modes) {
         if (!is_real(mode)) continue;
-        const double below = -mode.multiplier.real() - dt * mode.error - 1e-15;
+        const double below = -mode.multiplier.real() - doubt * (dt * mode.error + 1e-15);
         depth = std::max(depth, below);
         negative += below > 0 ? 1 : 0;
         ++from_pairs;
@@ -109,7 +113,9 @@ class MultiplierAudit::Probe {
       return negative > 0 && negative % 2 == 0 && negative <= from_pairs ? -1 : depth;
     };
     const double dt = first_crossing(margin, {first_step(exact), limit});
-    return std::isinf(dt) ? Threshold() : Threshold::at(dt, Cause::negative_multiplier, point);
+    if (std::isinf(dt)) return {};
+    doubt = 0;
+    return Threshold::at(dt > 0 ? sharpened(margin, dt) : 0, Cause::negative_multiplier, point);
   }
 
   Threshold branching(const Box& box, double limit) {

@@ -30,11 +30,16 @@ constexpr Check outcome = {[](const Ending& e) { return e.is_elsewhere(); },
                            [](const Ending& e) { return e.kind != Ending::Kind::too_many_steps; },
                            1};
 
-Threshold outcome_at(const Trial& trial) {
+Threshold outcome_at(const Trial& trial, const Fate& fate) {
   switch (trial.ending.kind) {
     case Ending::Kind::other_point:
       return Threshold::at(trial.dt, Cause::ends_at_other_point, centre_of(trial.ending.extent));
-    case Ending::Kind::other_motion: return Threshold::at(trial.dt, Cause::ends_in_other_motion);
+    case Ending::Kind::other_motion:
+      if (trial.ending.is_repelled) {
+        return Threshold::at(trial.dt, Cause::repelled, centre_of(fate.extent));
+      }
+      return Threshold::at(
+          trial.dt, fate.keeps_moving() ? Cause::range_differs : Cause::ends_in_other_motion);
     case Ending::Kind::diverged: return Threshold::at(trial.dt, Cause::diverges);
     default: return Threshold::at(trial.dt, Cause::becomes_undefined);
   }
@@ -65,7 +70,7 @@ class Scanner {
     const auto complete = std::ranges::find_if(ladder_, negativity.is_known, &Trial::ending);
     if (complete != ladder_.end()) scan.first_step = complete->dt;
 
-    if (const auto trial = first_failure(outcome)) scan.outcome = outcome_at(*trial);
+    if (const auto trial = first_failure(outcome)) scan.outcome = outcome_at(*trial, fate_);
     note_gaps(scan.outcome, outcome);
     if (!fate_.is_comparable()) scan.outcome.leave_undecided(doubt_about(fate_, cell_.equilibria));
     scan.negative = fate_.went_negative ? Threshold{.cause = Cause::nothing_to_check} : negative();
@@ -184,7 +189,10 @@ class Scanner {
 
 OrbitScan scan_orbits(const EndingFinder& finder, const AuditCell& cell,
                       std::span<const double> start, const Fate& fate, double known_failure) {
-  double first = std::min(1 / fate.fastest_rate, cell.max_dt) / 16;
+  // Where time scales lie far apart, the smallest steps cost most and are least likely to fail.
+  const double shortest = 1 / fate.fastest_rate;
+  double first =
+      std::min(std::clamp(fate.time / 50'000, shortest / 16, shortest / 3), cell.max_dt / 16);
   if (known_failure > 0) first = std::min(first, known_failure / 4);
   return Scanner(finder, cell, start, fate).run(std::max(first, 1e-290));
 }

@@ -106,6 +106,12 @@ Threshold SpuriousBranch::end(double floor) const {
   const Point& point = path_.back().point;
   if (dt() <= floor) return Threshold::at(0, Cause::always_spurious, point);
   Threshold threshold = Threshold::at(dt(), cause_of_end(), point);
+  for (std::size_t i = 0; i < point.size() && threshold.cause == Cause::enters_box; ++i) {
+    const Range range = equations_->box[i];
+    for (const double edge : {range.low, range.high}) {
+      if (std::abs(point[i] - edge) < 1e-11 * range.width()) threshold.point[i] = edge;
+    }
+  }
   if (trials_ == trial_limit) threshold.leave_undecided(Cause::origin_not_found, point);
   return threshold;
 }

@@ -77,4 +77,12 @@ double first_crossing(const Margin& margin, Range steps) {
   return infinity;
 }
 
+double sharpened(const Margin& margin, double failing) {
+  for (const double reach : {1e-12, 1e-9, 1e-6, 1e-3}) {
+    const double step = failing * (1 - reach);
+    if (margin(step) <= 0) return bisected(margin, step, failing);
+  }
+  return failing;
+}
+
 }  // namespace bifsweep

@@ -35,6 +35,8 @@ enum class Cause : std::int8_t {
   ends_in_other_motion = 51,
   diverges = 52,
   becomes_undefined = 53,
+  repelled = 54,
+  range_differs = 55,
 
   // From here on the threshold is undecided.
   non_hyperbolic = 60,
@@ -68,5 +70,8 @@ using Margin = std::function<double(double)>;
 /// is none, and 0 if it is so however small the step. It scans from `steps.low`, and climbs every
 /// peak on the way that might reach above 0 between two samples.
 double first_crossing(const Margin& margin, Range steps);
+
+/// The crossing of `margin` just below `failing`, which a margin that allowed for rounding gave.
+double sharpened(const Margin& margin, double failing);
 
 }  // namespace bifsweep

@@ -14,6 +14,8 @@ namespace {
 
 using EquilibriaOfCells = std::vector<std::shared_ptr<const Equilibria>>;
 
+constexpr std::int64_t step_limit = 1 << 21;
+
 void check_auditable(const Job& job) {
   const std::string& name = job.model.name;
   if (job.model.is_map) {
@@ -156,8 +158,9 @@ class AuditAnalysis : public Analysis {
       audit.stability = tools_[scheme].multipliers.get(map).stability(cell);
       audit.oscillation = tools_[scheme].multipliers.get(map).oscillation(cell);
     }
-    OrbitScan scan = scan_orbits(tools_[scheme].endings.get(flow_, map, job_.bound, isa_), cell,
-                                 start, fate, audit.stability.at_most);
+    OrbitScan scan =
+        scan_orbits(tools_[scheme].endings.get(flow_, map, job_.bound, step_limit, isa_), cell,
+                    start, fate, audit.stability.at_most);
     audit.negative = std::move(scan.negative);
     audit.outcome = std::move(scan.outcome);
     audit.first_scanned = scan.first_step;

@@ -33,6 +33,8 @@ std::vector<Flag> cause_flags() {
           flag(ends_in_other_motion, "ends_in_other_motion"),
           flag(diverges, "diverges"),
           flag(becomes_undefined, "becomes_undefined"),
+          flag(repelled, "repelled_from_the_odes_end"),
+          flag(range_differs, "range_of_motion_differs"),
           flag(non_hyperbolic, "undecided_non_hyperbolic"),
           flag(continuum, "undecided_continuum"),
           flag(incomplete_search, "undecided_incomplete_search"),

@@ -7,6 +7,7 @@
 #include "tools/cli/audit_report.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/progress.hpp"
+#include "tools/cli/summary.hpp"
 #include "tools/cli/table.hpp"
 
 namespace bifsweep {
@@ -35,13 +36,18 @@ class ScratchFolder {
   std::string path_;
 };
 
+std::string report_of(const std::string& path) {
+  const ResultFile file = ResultFile::open(path);
+  return heading_of(file) + audit_report(file);
+}
+
 std::string report_without_file(const Job& job, Execution execution) {
   if (execution.shard) throw InputError("--shard: a shard must be kept; name an output with -o");
   const ScratchFolder folder;
   execution.output = folder.path() + "/audit.h5";
   ProgressBar bar(execution.quiet);
   run_sweep(job, execution, [&](const Progress& progress) { bar.show(progress); });
-  return audit_report(ResultFile::open(execution.output));
+  return report_of(execution.output);
 }
 
 void audit(const Invocation& invocation) {
@@ -55,7 +61,7 @@ void audit(const Invocation& invocation) {
     return;
   }
   const SweepOutcome outcome = run_with_progress(job, execution);
-  std::cout << audit_report(ResultFile::open(outcome.path)) << std::flush;
+  std::cout << report_of(outcome.path) << std::flush;
   if (execution.quiet) return;
   std::cerr << (outcome.was_already_done
                     ? outcome.path + " already held this job; --force computes it again.\n"

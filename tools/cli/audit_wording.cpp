@@ -75,7 +75,9 @@ std::string cause_text(std::size_t check, const Threshold& threshold, const Name
     case always_spurious: return "there is a spurious fixed point at every step, near " + state;
     case goes_negative: return negative_variables(variables, threshold.point) + " below 0";
     case ends_at_other_point: return "the orbit ends at " + state + " instead";
-    case ends_in_other_motion: return "the orbit ends in an oscillation unlike the ODE's end";
+    case ends_in_other_motion: return "the orbit keeps oscillating instead";
+    case repelled: return "the orbit can no longer settle at " + state;
+    case range_differs: return "a variable's range is off by more than a quarter";
     case diverges: return "the orbit diverges";
     case becomes_undefined: return "the orbit leaves the equations' domain, or a solve fails";
     case non_hyperbolic:

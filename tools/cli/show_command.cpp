@@ -4,6 +4,7 @@
 #include "sweeps/driver/shards.hpp"
 #include "sweeps/store/claim.hpp"
 #include "tools/cli/attractor_report.hpp"
+#include "tools/cli/audit_report.hpp"
 #include "tools/cli/cell_report.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/summary.hpp"
@@ -38,6 +39,7 @@ std::string job_lines(const ResultFile& file) {
 
 /// What the command that made the file found. Each command with a table of its own has a line here.
 std::string findings_of(const ResultFile& file) {
+  if (file.attribute("command") == "audit") return audit_report(file);
   return outcomes_of(file) + attractor_table(file) + points_of_single_cell(file);
 }
 

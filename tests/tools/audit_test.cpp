@@ -1,0 +1,229 @@
+#include <cmath>
+
+#include "engine/audit/threshold.hpp"
+#include "sweeps/store/result_file.hpp"
+#include "tests/support/close.hpp"
+#include "tests/support/reference.hpp"
+#include "tests/support/sandbox.hpp"
+
+namespace bifsweep::testing {
+namespace {
+
+enum Check { stability, oscillation, spurious, negative, outcome };
+
+/// An audit that has been run. Rows count through the schemes, and within each the cells.
+class Audit {
+ public:
+  explicit Audit(const std::string& options, const std::string& model_text = "")
+      : model_(sandbox_.write("own.ode", model_text)),
+        table(sandbox_
+                  .succeed("audit -o a.h5 " + options +
+                           (model_text.empty() ? "" : " --model " + model_))
+                  .out),
+        file(ResultFile::open(sandbox_.path("a.h5"))) {}
+
+  double dt(Check check, std::size_t row = 0) const {
+    return file.read("dt_" + file.read_text("check")[check]).at(row);
+  }
+  double at_most(Check check, std::size_t row = 0) const {
+    return file.read("dt_at_most").at(5 * row + check);
+  }
+  Cause cause(Check check, std::size_t row = 0) const {
+    return static_cast<Cause>(static_cast<int>(file.read("cause").at(5 * row + check)));
+  }
+  bool says(const std::string& words) const { return table.find(words) != std::string::npos; }
+
+ private:
+  Sandbox sandbox_;
+  std::string model_;
+
+ public:
+  const std::string table;
+  const ResultFile file;
+};
+
+doctest::Approx solved(double expected) { return relatively(expected, 1e-9); }
+
+}  // namespace
+
+TEST_CASE("audit: mutualism has Gabbriellini's thresholds, and nsfd none") {
+  const Json& known = reference()["critical"]["mutualism"];
+  const Audit audit("--model mutualism --scheme euler,nsfd --set x=30,y=10");
+  CHECK(audit.dt(stability) == solved(known["euler_flip"].number));
+  CHECK(audit.dt(oscillation) == solved(known["euler_multiplier_changes_sign"].number));
+  CHECK(audit.dt(spurious) == infinity);
+  CHECK(audit.dt(negative) ==
+        relatively(known["euler_orbit_from_30_10_first_goes_negative"].number, 1e-7));
+  CHECK(audit.dt(outcome) == relatively(0.08214, 0.02));
+  CHECK(audit.file.read("dt_safe") == std::vector{audit.dt(negative), infinity});
+  CHECK(audit.says("turns unstable by a flip"));
+  CHECK(audit.says("y goes below 0"));
+  CHECK(audit.says("2% apart"));
+}
+
+TEST_CASE("audit: each scheme's Neimark-Sacker step in Beddington's model") {
+  const Json& known = reference()["critical"]["beddington"]["neimark_sacker_h"];
+  std::string schemes = "nsfd,esn";
+  for (const std::string& name : known.keys) schemes += "," + scheme_label(name);
+  const Audit audit("--model beddington --scheme " + schemes);
+  for (std::size_t k = 0; k < known.keys.size(); ++k) {
+    CAPTURE(known.keys[k]);
+    CHECK(audit.dt(stability, k + 2) == solved(known[k].number));
+    CHECK(audit.cause(stability, k + 2) == Cause::neimark_sacker);
+    CHECK(audit.dt(oscillation, k + 2) == infinity);
+  }
+  const std::vector<double> q = audit.file.read("q");
+  CHECK((q[0] > 4 && q[0] <= 5 && q[1] > 1.25 && q[1] <= 1.6));
+  CHECK(audit.dt(stability, 0) == infinity);
+  CHECK(audit.dt(stability, 1) == infinity);
+  // The weakly damped spiral takes thousands of steps, and is not mistaken for another end.
+  CHECK(audit.dt(outcome, 0) == infinity);
+}
+
+TEST_CASE("audit: spurious points branch off, enter the box, or are born at a fold") {
+  // With z = r dt, Heun has K (2 + z +- sqrt(z^2 - 4))/(2 z) and midpoint K (1 + 2/z) and 2 K/z.
+  const Audit audit("--model logistic --scheme heun,midpoint --set r=0.5,K=6 --box x=0:20");
+  CHECK(audit.dt(spurious, 0) == solved(4));
+  CHECK(audit.cause(spurious, 0) == Cause::branches_off);
+  CHECK(audit.cause(stability, 0) == Cause::plus_one);
+  CHECK(audit.dt(spurious, 1) == solved(1.2));
+  CHECK(audit.cause(spurious, 1) == Cause::enters_box);
+
+  // Midpoint is at rest where x + dt f/2 is an equilibrium. For f = -x g(x) that is where
+  // g = 2/dt, and so first at the peak of g.
+  const Audit fold("--scheme midpoint --box x=0:5", "x' = -x*(1 + 2/(1 + (x - 3)^2))\ninit x=1\n");
+  CHECK(fold.dt(spurious) == solved(2.0 / 3));
+  CHECK(fold.cause(spurious) == Cause::born_at_fold);
+}
+
+TEST_CASE("audit: a scheme that stabilises, and a curve over a parameter") {
+  const Audit audit(
+      "--model logistic --scheme backward-euler,euler --vary r=1e-3,1,1e4 --max-dt 1e4");
+  for (std::size_t cell = 0; const double r : {1e-3, 1.0, 1e4}) {
+    CHECK(audit.dt(stability, cell) == solved(2 / r));
+    CHECK(audit.cause(stability, cell) == Cause::stabilised_by_flip);
+    CHECK(audit.dt(oscillation, 3 + cell) == solved(1 / r));
+    CHECK(audit.dt(outcome, 3 + cell) == relatively(2 / r, 1e-3));
+    CHECK(audit.dt(negative, 3 + cell) == relatively(3 / r, 1e-3));
+    ++cell;
+  }
+  CHECK(Audit("--model logistic --scheme euler --max-dt 3.9").dt(stability) == infinity);
+}
+
+TEST_CASE("audit: a centre fails at every step, and its orbits are not compared") {
+  const Audit audit("--scheme euler,backward-euler,rk4,trapezoid --box x=0:5,y=0:5",
+                    "x' = x*(1 - y)\ny' = y*(x - 1)\ninit x=2, y=1\n");
+  for (const std::size_t scheme : {0, 1, 2}) CHECK(audit.dt(stability, scheme) == 0);
+  CHECK(audit.cause(stability, 0) == Cause::always_unstable);
+  CHECK(audit.cause(stability, 1) == Cause::always_stable);
+  CHECK(std::isnan(audit.dt(stability, 3)));
+  CHECK(audit.cause(outcome) == Cause::ode_not_attracted);
+  CHECK(std::isnan(audit.dt(negative)));
+  CHECK(audit.file.read("dt_safe")[0] == 0);
+  CHECK(audit.says("every step, however small"));
+}
+
+TEST_CASE("audit: what cannot be decided is NaN, with its reason") {
+  const Audit line("--model sir --set mu=0 --scheme euler");
+  CHECK(std::isnan(line.dt(stability)));
+  CHECK(line.cause(stability) == Cause::continuum);
+  CHECK(line.cause(outcome) == Cause::continuum);
+  CHECK(std::isfinite(line.dt(negative)));
+  CHECK(std::isnan(line.file.read("dt_safe")[0]));
+
+  const Audit double_root("--scheme euler", "x' = 2*x^2 - 4*x + 2\n");
+  CHECK(double_root.cause(stability) == Cause::non_hyperbolic);
+  // From 0, a step above 1/2 jumps the root and diverges.
+  CHECK(double_root.at_most(outcome) == relatively(0.5, 0.01));
+}
+
+TEST_CASE("audit: an invariant curve near the cycle is the same end") {
+  const Audit audit("--scheme euler",
+                    "x' = x*(1 - x^2 - y^2) - 4*y\ny' = y*(1 - x^2 - y^2) + 4*x\ninit x=0.2\n");
+  CHECK(audit.file.read("ode_outcome")[0] == 1);
+  CHECK(audit.file.read("ode_high")[0] == relatively(1, 1e-3));
+  // The range is off by a quarter at the radius 1.5, where (1 - 1.25 dt)^2 + 16 dt^2 = 1.
+  CHECK(audit.dt(outcome) == relatively(2.5 / (16 + 1.25 * 1.25), 0.005));
+  CHECK(audit.cause(outcome) == Cause::range_differs);
+  CHECK(audit.cause(negative) == Cause::nothing_to_check);
+}
+
+TEST_CASE("audit: the range of a relaxation oscillation is found") {
+  const Audit audit("--scheme ode", "x' = y\ny' = 100*(1 - x^2)*y - x\ninit x=0.1\n");
+  CHECK(audit.file.read("ode_outcome")[0] == 1);
+  // Dorodnitsyn's asymptotic amplitude, and the peak speed 4 mu/3 of the jump.
+  CHECK(audit.file.read("ode_high")[0] == relatively(2 + 0.7794 / std::pow(100, 4.0 / 3), 2e-3));
+  CHECK(audit.file.read("ode_high")[1] == relatively(400.0 / 3, 0.01));
+}
+
+TEST_CASE("audit: stiff, divergent and forced models") {
+  const Audit stiff("--scheme euler,backward-euler", "x' = 1000*(y - x)\ny' = 1 - y\ninit x=3\n");
+  CHECK(stiff.dt(stability) == solved(0.002));
+  CHECK(stiff.dt(outcome) == relatively(0.002, 1e-3));
+  CHECK(stiff.file.read("dt_safe")[1] == infinity);
+
+  const Audit growth("--model exponential --scheme euler,backward-euler");
+  CHECK(growth.dt(outcome, 0) == infinity);
+  CHECK(growth.dt(negative, 1) == relatively(1, 1e-6));
+  CHECK(growth.dt(outcome, 1) == relatively(2, 1e-3));
+
+  const Audit forced("--scheme euler", "x' = 2 + sin(t)/10 - x\ninit x=10\n");
+  CHECK(forced.cause(stability) == Cause::forced_model);
+  CHECK(forced.dt(negative) == relatively(10.0 / 8, 1e-6));
+  CHECK(forced.says("skipped"));
+}
+
+TEST_CASE("audit: no file without -o, the same table from shards, and refusals") {
+  const Sandbox sandbox;
+  const std::string job = "audit --model logistic --scheme heun --vary r=1:2:100";
+  const Outcome alone = sandbox.shell("TMPDIR=$PWD bifsweep " + job + " --threads 1");
+  CHECK(alone.status == 0);
+  CHECK(sandbox.file_count() == 0);
+
+  for (const auto& [options, words] : {std::pair{"--model logistic --vary dt=1:2:3", "--max-dt"},
+                                       {"--model henon", "is a map"},
+                                       {"--model logistic --shard 0/2", "-o"},
+                                       {"--model henon -o a.h5", "is a map"}}) {
+    const Outcome refused = sandbox.run(std::string("audit ") + options);
+    CHECK(refused.status == 2);
+    CHECK(refused.err.find(words) != std::string::npos);
+  }
+  CHECK(sandbox.file_count() == 0);
+
+  sandbox.succeed(job + " --shard 0/2 -o a.h5");
+  sandbox.succeed(job + " --shard 1/2 -o a.h5");
+  sandbox.succeed("merge -o a.h5");
+  CHECK(sandbox.succeed("show a.h5").out.starts_with(alone.out));
+}
+
+TEST_CASE("audit: consistency sums what goes wrong at each step") {
+  const Sandbox sandbox;
+  const auto codes = [&](const std::string& options) {
+    sandbox.succeed("run --compute consistency --force -o a.h5 " + options);
+    return ResultFile::open(sandbox.path("a.h5")).read("consistency");
+  };
+  // The smallest step would be nowhere near its end after the default transient.
+  CHECK(codes("--model logistic --scheme euler,heun,ode --vary dt=1e-4,3,4.6") ==
+        std::vector<double>{0, 0, 1 + 16, 0, 0, 1 + 2 + 16, 0, 0, 0});
+  CHECK(codes("--model logistic --scheme euler --set dt=7") == std::vector<double>{1 + 4 + 8});
+  CHECK(codes("--model mutualism --scheme euler,nsfd --vary dt=0.01,0.06,0.0844") ==
+        std::vector<double>{0, 4, 4 + 16, 0, 0, 0});
+  CHECK(codes("--model lorenz --scheme rk4 --vary dt=0.002,0.02") == std::vector<double>{0, 0});
+  CHECK(codes("--model cubic --scheme euler --set r=1,dt=0.1") == std::vector<double>{0});
+
+  sandbox.succeed(
+      "run --model logistic --scheme heun --set dt=4.6 --compute consistency --force -o a.h5");
+  const ResultFile file = ResultFile::open(sandbox.path("a.h5"));
+  CHECK(file.read("spurious") == std::vector<double>{0, 1, 0, 1});
+  CHECK(file.read("fixed_point")[1] == near(4.1272413, 1e-7));
+  CHECK(file.read("fixed_point")[3] == near(7.0901500, 1e-7));
+}
+
+TEST_CASE("audit: a band of failure between two steps of the scan is found") {
+  const auto margin = [](double dt) { return 1e-8 - (dt - 3) * (dt - 3); };
+  CHECK(first_crossing(margin, {0.01, 1000}) == solved(3 - 1e-4));
+  CHECK(first_crossing(margin, {0.01, 2}) == infinity);
+  CHECK(first_crossing([](double dt) { return dt; }, {0.01, 2}) == 0);
+}
+
+}  // namespace bifsweep::testing
