@@ -4,7 +4,6 @@
 #include <numbers>
 
 #include "engine/errors.hpp"
-#include "sweeps/driver/shards.hpp"
 #include "sweeps/driver/stopwatch.hpp"
 #include "sweeps/store/files.hpp"
 
@@ -13,9 +12,11 @@ namespace {
 
 constexpr double sampling_seconds = 1;
 constexpr std::size_t most_samples = 64;
+constexpr std::size_t most_counted_tiles = 1 << 20;
 constexpr double heading_bytes = 20e3;
 constexpr double index_bytes_per_chunk = 64;
 constexpr double best_deflate_ratio = 1032;
+constexpr double copies = 2;  // The file and its journal.
 
 double fixed_bytes(const Plan& plan) {
   double bytes = heading_bytes;
@@ -25,18 +26,20 @@ double fixed_bytes(const Plan& plan) {
   return bytes;
 }
 
-Estimate counted(const Plan& plan, const std::vector<std::size_t>& tiles) {
-  const std::size_t cells = plan.cell_count(tiles);
+Estimate counted(const Plan& plan, const Share& tiles) {
+  const std::size_t cells = tiles.size() <= most_counted_tiles
+                                ? tiles.cell_count()
+                                : tiles.tiling.cell_count() / tiles.shard.count;
   return {cells, tiles.size(),
           fixed_bytes(plan) + static_cast<double>(cells) * plan.layout.bytes_per_cell(1),
           static_cast<double>(cells) * plan.seconds_per_cell()};
 }
 
 /// The time is for one thread. Steps of the golden ratio spread any number of samples evenly.
-Estimate measured(const Plan& plan, const std::vector<std::size_t>& tiles, int compression) {
+Estimate measured(const Plan& plan, const Share& tiles, int compression) {
   Estimate estimate = counted(plan, tiles);
   const auto tile_count = static_cast<double>(tiles.size());
-  if (tiles.empty() || estimate.seconds > sampling_seconds * tile_count) return estimate;
+  if (tiles.size() == 0 || estimate.seconds > sampling_seconds * tile_count) return estimate;
 
   const Stopwatch watch;
   double cells = 0;
@@ -59,29 +62,28 @@ Estimate measured(const Plan& plan, const std::vector<std::size_t>& tiles, int c
 
 }  // namespace
 
-void require_room(const Plan& plan, const std::vector<std::size_t>& tiles, int compression,
-                  const std::string& path, int copies, std::uint64_t reusable) {
+void require_room(const Plan& plan, const Share& tiles, int compression, const std::string& path,
+                  std::uint64_t reusable) {
   const auto free = free_space(path);
   if (!free) return;
   const auto room = static_cast<double>(*free + reusable);
   double bytes = counted(plan, tiles).bytes;
   // Where it is close, the number of fixed points and the gain from compression decide.
-  if (10 * copies * bytes > room && (compression != 0 || copies * bytes <= room)) {
+  const double best_ratio = compression == 0 ? 1 : best_deflate_ratio;
+  if (10 * copies * bytes > room && copies * bytes / best_ratio <= room) {
     const Estimate estimate = measured(plan, tiles, compression);
-    const bool is_unknown = compression != 0 && !estimate.is_measured;
-    bytes = is_unknown ? bytes / best_deflate_ratio : estimate.bytes;
+    bytes = estimate.is_measured ? estimate.bytes : bytes / best_ratio;
   }
   if (copies * bytes <= room) return;
   throw InputError(path + " would take about " + format_bytes(bytes) +
-                   (copies > 1 ? ", and its journal as much until the end" : "") + ", but only " +
-                   format_bytes(room) + " is free there; lower --keep, use a coarser grid, " +
+                   ", and its journal as much until the end, but only " + format_bytes(room) +
+                   " is free there; lower --keep, use a coarser grid, " +
                    (compression == 0 ? "try --compress 1, " : "") + "or write to another disk");
 }
 
 Estimate estimate_sweep(const Job& job, const Execution& execution) {
   const Plan plan(job, execution);
-  const auto tiles =
-      tiles_of_shard(execution.shard.value_or(Shard{}), plan.layout.tiling.tile_count());
+  const Share tiles{plan.layout.tiling, execution.shard.value_or(Shard{})};
   Estimate estimate = measured(plan, tiles, execution.compression);
   estimate.seconds /= std::clamp<double>(static_cast<double>(tiles.size()), 1, execution.threads);
   return estimate;

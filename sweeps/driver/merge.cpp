@@ -53,7 +53,7 @@ class ShardReader {
  public:
   explicit ShardReader(const std::vector<std::string>& paths) : paths_(paths) {
     for (const std::string& path : paths) {
-      if (open_.size() < most_open_shards) open_.push_back(ResultFile::open(path));
+      if (open_.size() < most_open_shards) open_.push_back(ResultFile::open_trusted(path));
     }
   }
 
@@ -61,8 +61,9 @@ class ShardReader {
     const std::lock_guard lock(mutex_);
     const std::size_t shard = shard_of_tile(index, paths_.size());
     std::optional<ResultFile> opened;
-    const ResultFile& file =
-        shard < open_.size() ? open_[shard] : opened.emplace(ResultFile::open(paths_[shard]));
+    const ResultFile& file = shard < open_.size()
+                                 ? open_[shard]
+                                 : opened.emplace(ResultFile::open_trusted(paths_[shard]));
     TileResult tile{index};
     for (const DatasetLayout& dataset : layout.datasets) {
       tile.blocks.push_back(read_block(file, dataset, layout.tiling.tile(index)));
@@ -79,7 +80,8 @@ class ShardReader {
 void verify(const std::vector<std::string>& paths, const std::vector<std::uint64_t>& sums) {
   std::vector<std::string> faults;
   for (std::size_t shard = 0; shard < paths.size(); ++shard) {
-    if (ResultFile::open(paths[shard]).attribute("shard_checksum") != std::to_string(sums[shard])) {
+    if (ResultFile::open_trusted(paths[shard]).attribute("shard_checksum") !=
+        std::to_string(sums[shard])) {
       faults.push_back(paths[shard] + " is damaged: its values do not match its checksum");
     }
   }
@@ -104,7 +106,7 @@ void require_room(const std::vector<std::string>& paths, const std::string& outp
 
 SweepOutcome merge_shards(const MergeRequest& request, const ProgressReport& report) {
   const std::vector<std::string> paths = ordered_shards(request.shards);
-  const ResultFile first = ResultFile::open(paths.front());
+  const ResultFile first = ResultFile::open_trusted(paths.front());
   const Job job = job_of(first);
   const Attributes attributes = attributes_of(first, job);
   const Claim claim(request.output, attributes, request.force);
@@ -132,8 +134,8 @@ SweepOutcome merge_shards(const MergeRequest& request, const ProgressReport& rep
     progress.cells_done += plan.layout.tiling.tile(tile.index).size();
     if (report) report(progress);
   };
-  stream_tiles(tiles_of_shard({}, plan.layout.tiling.tile_count()), request.threads,
-               plan.tiles_in_flight(request.threads), produce, consume);
+  stream_tiles({plan.layout.tiling}, request.threads, plan.tiles_in_flight(request.threads),
+               produce, consume);
   verify(paths, sums);
   writer.finish();
   finish_result(job, file);

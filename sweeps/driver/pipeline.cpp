@@ -8,16 +8,17 @@
 
 namespace bifsweep {
 
-void stream_tiles(const std::vector<std::size_t>& tiles, int threads, std::size_t in_flight,
+void stream_tiles(const Share& tiles, int threads, std::size_t in_flight,
                   const std::function<PackedTile(std::size_t)>& produce,
                   const std::function<void(const PackedTile&)>& consume) {
   // The tiles in flight live here: TBB does not destroy those it holds when it is cancelled.
   std::vector<PackedTile> slots(in_flight);
+  const std::size_t count = tiles.size();
   std::size_t begun = 0;
   const auto begin = [&](tbb::flow_control& flow) {
     throw_if_stopped();
-    if (begun == tiles.size()) flow.stop();
-    return begun == tiles.size() ? begun : begun++;
+    if (begun == count) flow.stop();
+    return begun == count ? begun : begun++;
   };
   const auto middle = [&](std::size_t turn) {
     slots[turn % in_flight] = produce(tiles[turn]);

@@ -2,13 +2,14 @@
 
 #include <functional>
 
+#include "sweeps/driver/shards.hpp"
 #include "sweeps/store/packed_tile.hpp"
 
 namespace bifsweep {
 
 /// Calls `produce` for each tile on any of `threads` threads, and `consume` on one at a time, in
 /// the order of `tiles`. At most `in_flight` tiles exist at once. The first exception ends it all.
-void stream_tiles(const std::vector<std::size_t>& tiles, int threads, std::size_t in_flight,
+void stream_tiles(const Share& tiles, int threads, std::size_t in_flight,
                   const std::function<PackedTile(std::size_t)>& produce,
                   const std::function<void(const PackedTile&)>& consume);
 

@@ -44,12 +44,6 @@ double Plan::seconds_per_cell() const {
   return steps * seconds_per_step_and_variable * static_cast<double>(job.model.variables.size());
 }
 
-std::size_t Plan::cell_count(const std::vector<std::size_t>& tiles) const {
-  std::size_t count = 0;
-  for (const std::size_t tile : tiles) count += layout.tiling.tile(tile).size();
-  return count;
-}
-
 std::size_t Plan::tiles_in_flight(int threads) const {
   // Tiles are written in order, so many small ones must be able to wait behind a slow one.
   const auto cells = static_cast<double>(layout.tiling.tile(0).size());

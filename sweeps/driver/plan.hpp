@@ -14,7 +14,6 @@ struct Plan {
 
   /// From the number of steps, as if no orbit ended early.
   double seconds_per_cell() const;
-  std::size_t cell_count(const std::vector<std::size_t>& tiles) const;
   /// How many tiles may be on their way to the file at once.
   std::size_t tiles_in_flight(int threads) const;
 

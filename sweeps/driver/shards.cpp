@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <set>
 
+#include "engine/errors.hpp"
 #include "sweeps/analyses/analysis.hpp"
 #include "sweeps/store/journal.hpp"
 
@@ -64,13 +65,24 @@ std::size_t shard_of_tile(std::size_t tile, std::size_t shard_count) {
   return (tile + scrambled(tile / shard_count) % shard_count) % shard_count;
 }
 
-std::vector<std::size_t> tiles_of_shard(const Shard& shard, std::size_t tile_count) {
-  std::vector<std::size_t> tiles;
-  for (std::size_t first = 0; first < tile_count; first += shard.count) {
-    const std::size_t turn = shard.index + shard.count - shard_of_tile(first, shard.count);
-    if (first + turn % shard.count < tile_count) tiles.push_back(first + turn % shard.count);
+std::size_t Share::size() const {
+  const std::size_t whole_rounds = tiling.tile_count() / shard.count;
+  return whole_rounds + ((*this)[whole_rounds] < tiling.tile_count() ? 1 : 0);
+}
+
+std::size_t Share::operator[](std::size_t turn) const {
+  const std::size_t first = turn * shard.count;
+  return first + (shard.index + shard.count - shard_of_tile(first, shard.count)) % shard.count;
+}
+
+std::size_t Share::cell_count() const {
+  if (shard.count == 1) return tiling.cell_count();
+  std::size_t count = 0;
+  for (std::size_t turn = size(); turn-- > 0;) {
+    throw_if_stopped();
+    count += tiling.tile((*this)[turn]).size();
   }
-  return tiles;
+  return count;
 }
 
 }  // namespace bifsweep

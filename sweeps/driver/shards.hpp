@@ -2,6 +2,7 @@
 
 #include "sweeps/job/job.hpp"
 #include "sweeps/store/schema.hpp"
+#include "sweeps/store/tile.hpp"
 
 namespace bifsweep {
 
@@ -19,7 +20,14 @@ Attributes result_attributes(const Job& job, const std::optional<Shard>& shard);
 /// scrambled start, so that no shard is left with the costly columns of a grid.
 std::size_t shard_of_tile(std::size_t tile, std::size_t shard_count);
 
-/// In rising order.
-std::vector<std::size_t> tiles_of_shard(const Shard& shard, std::size_t tile_count);
+/// The tiles of one shard, in rising order. A grid may have too many to list.
+struct Share {
+  Tiling tiling;
+  Shard shard;
+
+  std::size_t size() const;
+  std::size_t operator[](std::size_t turn) const;
+  std::size_t cell_count() const;
+};
 
 }  // namespace bifsweep

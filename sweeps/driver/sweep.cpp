@@ -85,8 +85,8 @@ class TileSource {
   Progress progress_;
 };
 
-void fill(ResultFile& file, const Plan& plan, const Execution& execution,
-          const std::vector<std::size_t>& tiles, TileSource& source) {
+void fill(ResultFile& file, const Plan& plan, const Execution& execution, const Share& tiles,
+          TileSource& source) {
   GridWriter writer(file, plan.schema, plan.layout, execution.compression);
   std::uint64_t sum = 0;
   stream_tiles(
@@ -115,14 +115,13 @@ SweepOutcome run_sweep(const Job& job, const Execution& execution, const Progres
   if (claim.is_done()) return {path, true};
 
   const Plan plan(job, execution);
-  const auto tiles =
-      tiles_of_shard(execution.shard.value_or(Shard{}), plan.layout.tiling.tile_count());
-  const std::size_t cell_count = plan.cell_count(tiles);
+  const Share tiles{plan.layout.tiling, execution.shard.value_or(Shard{})};
+  require_room(plan, tiles, execution.compression, claim.path(),
+               file_size(journal_path(claim.path())));
+  const std::size_t cell_count = tiles.cell_count();
   JournalState earlier =
       earlier_work(claim.path(), {identity_of(attributes), layout_text(plan.layout), cell_count},
                    execution.force);
-  require_room(plan, tiles, execution.compression, claim.path(), 2,
-               file_size(journal_path(claim.path())));
 
   Journal journal(claim.path(), std::move(earlier));
   try {

@@ -13,6 +13,7 @@ constexpr double most_bytes = 8 << 20;       // Memory comes before full lanes.
 constexpr double shortest_seconds = 0.002;   // Below this, the handling of a tile starts to count.
 constexpr double longest_seconds = 0.2;      // A kill loses the tiles in flight.
 constexpr double tiles_for_balance = 4096;   // Several for each core of many shards.
+constexpr double least_tiles = 32;           // Costs are only guessed.
 constexpr double most_tiles = 1 << 20;       // The index of tiles and chunks stays small.
 constexpr double seconds_per_byte = 0.5e-9;  // To fill and write it.
 constexpr std::size_t uncut_axis_size = 7;   // Cutting so short an axis wastes room in the file.
@@ -22,12 +23,14 @@ double wanted_cells(double cell_count, const CellCost& cell) {
   const double balanced = std::clamp(cell_count / tiles_for_balance, shortest_seconds / seconds,
                                      longest_seconds / seconds);
   // Tiles of only one batch of lanes, where that is the way to use more cores or to lose less.
-  const bool is_starved = cell_count < 32 * refilling_cells && lanes * seconds > shortest_seconds;
+  const bool is_starved =
+      cell_count < least_tiles * refilling_cells && lanes * seconds > shortest_seconds;
   const bool is_slow = refilling_cells * seconds > 10 * longest_seconds;
   const double least =
       std::max(is_starved || is_slow ? lanes : refilling_cells, cell_count / most_tiles);
-  return std::min(std::max(least, std::min(balanced, usual_bytes / cell.bytes)),
-                  most_bytes / cell.bytes);
+  return std::min(
+      std::max(least, std::min({balanced, cell_count / least_tiles, usual_bytes / cell.bytes})),
+      most_bytes / cell.bytes);
 }
 
 std::size_t longer_edge(std::size_t edge, std::size_t axis_size) {

@@ -49,6 +49,10 @@ Id file_access();
 /// UTF-8 strings of any length.
 Id text_type();
 
+/// The library keeps text and the links to dimensions in heaps without checksums, and crashes or
+/// loops for ever on a damaged one. So a child process reads all of those first.
+bool survives_reading(const std::string& path);
+
 }  // namespace hdf5
 
 /// An open file, and the calls that reading and writing share.

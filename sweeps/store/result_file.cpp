@@ -75,6 +75,11 @@ ResultFile::~ResultFile() = default;
 
 ResultFile ResultFile::open(const std::string& path) {
   require_readable_file(path);
+  if (!hdf5::survives_reading(path)) throw InputError(path + ": the file is damaged");
+  return open_trusted(path);
+}
+
+ResultFile ResultFile::open_trusted(const std::string& path) {
   const hdf5::Lock lock;
   auto handles = std::make_unique<Handles>();
   handles->path = path;

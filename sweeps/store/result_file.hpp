@@ -21,6 +21,8 @@ class ResultFile {
  public:
   /// Throws InputError, in one line, if the file is missing, damaged, foreign or of a newer format.
   static ResultFile open(const std::string& path);
+  /// Quicker, for a file that this process has written or opened before.
+  static ResultFile open_trusted(const std::string& path);
   /// A new, empty file. `write_result` is the safe way to make an output.
   static ResultFile create(const std::string& path, const Attributes& attributes);
 

@@ -27,7 +27,8 @@ void check_refusal(const Outcome& outcome, const char* words) {
 
 const std::string small_job = "run --model budworm --scheme euler --compute orbit --keep 2 ";
 const std::string chaotic_job =
-    "run --model budworm --scheme euler,heun --vary r=0.3:4:67 --vary dt=0.5:1.2:45 --transient 200 "
+    "run --model budworm --scheme euler,heun --vary r=0.3:4:67 --vary dt=0.5:1.2:45 --transient "
+    "200 "
     "--keep 4 --quiet ";
 
 TEST_CASE("the summary counts what became of the cells, and show repeats it") {
@@ -121,7 +122,8 @@ TEST_CASE("a run that fills the disk is carried on by the same command") {
 
 TEST_CASE("a second process is refused, and a signal ends even an endless orbit") {
   const Sandbox sandbox;
-  const std::string job = "bifsweep " + small_job + "--transient 1000000000000 --every-step -o o.h5";
+  const std::string job =
+      "bifsweep " + small_job + "--transient 1000000000000 --every-step -o o.h5";
   const Outcome outcome = sandbox.shell(
       job + " & timeout 60 sh -c 'until test -e o.h5.partial; do sleep 0.05; done'\n" + job +
       "; echo $?; bifsweep show o.h5; kill $!; wait $!; echo $?; ls");
@@ -165,11 +167,12 @@ TEST_CASE("merge names every shard that is wrong") {
 TEST_CASE("submit hands sbatch scripts that keep odd paths as text, and redoes only what is left") {
   const Sandbox sandbox;
   // It runs each script at once, for the tasks that the test names.
-  sandbox.write("bin/sbatch",
-                "#!/bin/sh\necho \"$*\" >>calls\nscript=$(cat)\n"
-                "case $* in *--array*) ;; *) TASKS=0 ;; esac\n"
-                "for task in $TASKS; do (cd / && SLURM_ARRAY_TASK_ID=$task sh -c \"$script\"); done\n"
-                "echo '77;cluster'\n");
+  sandbox.write(
+      "bin/sbatch",
+      "#!/bin/sh\necho \"$*\" >>calls\nscript=$(cat)\n"
+      "case $* in *--array*) ;; *) TASKS=0 ;; esac\n"
+      "for task in $TASKS; do (cd / && SLURM_ARRAY_TASK_ID=$task sh -c \"$script\"); done\n"
+      "echo '77;cluster'\n");
   sandbox.write("it's a job.ini", "model = budworm\ncompute = orbit\nvary = r=1:2:9000\n");
   const std::string submit =
       " PATH=$PWD/bin:$PATH bifsweep submit it*.ini --set dt=0.5 --shards 4 "

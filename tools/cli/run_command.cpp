@@ -34,8 +34,9 @@ void run(const Invocation& invocation) {
   const Job job = resolve_job(options, Purpose::run);
   const Execution execution = resolve_execution(options);
   if (execution.dry_run) return print_estimate(job, execution);
+  print_warnings(job);
   const SweepOutcome outcome = run_with_progress(job, execution);
-  if (!execution.quiet) print_summary(outcome, watch.seconds());
+  if (!execution.quiet) print_summary(outcome, watch.seconds(), job.model.warnings);
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "sweeps/store/claim.hpp"
 #include "tools/cli/attractor_report.hpp"
 #include "tools/cli/audit_report.hpp"
+#include "tools/cli/bifurcation_report.hpp"
 #include "tools/cli/cell_report.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/summary.hpp"
@@ -37,17 +38,19 @@ std::string job_lines(const ResultFile& file) {
   return text;
 }
 
-/// What the command that made the file found. Each command with a table of its own has a line here.
+/// What the command that made the file found.
 std::string findings_of(const ResultFile& file) {
   if (file.attribute("command") == "audit") return audit_report(file);
-  return outcomes_of(file) + attractor_table(file) + points_of_single_cell(file);
+  if (file.has("bifurcation_type")) {
+    return heading_of(file) + continuation_summary(file) + "\n" + bifurcation_table(file);
+  }
+  return heading_of(file) + outcomes_of(file) + attractor_table(file) + points_of_single_cell(file);
 }
 
 std::string description_of(const ResultFile& file) {
-  return heading_of(file) + findings_of(file) + "\nJob\n" + job_lines(file) + "\nDatasets in " +
-         file.path() + " (" + format_bytes(static_cast<double>(file_size(file.path()))) +
-         ", from bifsweep " + file.attribute("program_version").value_or("") + ")\n" +
-         dataset_table(file);
+  return findings_of(file) + "\nJob\n" + job_lines(file) + "\nDatasets in " + file.path() + " (" +
+         format_bytes(static_cast<double>(file_size(file.path()))) + ", from bifsweep " +
+         file.attribute("program_version").value_or("") + ")\n" + dataset_table(file);
 }
 
 /// Empty unless work on `output` has begun and not ended.

@@ -9,6 +9,7 @@
 #include "sweeps/store/claim.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/slurm.hpp"
+#include "tools/cli/summary.hpp"
 #include "tools/cli/table.hpp"
 
 namespace bifsweep {
@@ -97,6 +98,7 @@ void submit(const Invocation& invocation) {
   const std::size_t count = shard_count(invocation.options);
   const Job job = resolve_job(options, Purpose::run);
   const Execution execution = resolve_execution(options);
+  print_warnings(job);
   if (inspect_output(execution.output, result_attributes(job, std::nullopt), execution.force) &&
       !execution.force) {
     if (!execution.quiet) std::cerr << execution.output << " already holds this job, finished.\n";

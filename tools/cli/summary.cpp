@@ -1,6 +1,7 @@
 #include "tools/cli/summary.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <iostream>
 #include <sstream>
@@ -35,41 +36,65 @@ struct Tally {
   bool is_always_shown = false;
 };
 
-/// Whether the flags are all the sums of three or more bits.
-bool is_bit_mask(const std::vector<Flag>& flags) {
-  for (int value = 0; const Flag& flag : flags) {
-    if (flag.value != value++) return false;
-  }
-  return flags.size() >= 8 && std::has_single_bit(flags.size());
+/// How the flags of a well-known dataset are worded. Any other's read "dataset: meaning".
+struct Wording {
+  std::string_view dataset;
+  std::string_view before;
+  std::string_view after;
+  std::optional<int> unremarkable;  ///< The value that needs no line.
+  bool is_always_shown = false;
+};
+
+/// In the order of the table.
+constexpr std::array<Wording, 8> wordings{{
+    {"status", "", "", 0, true},
+    {"went_negative", "", "", 0, true},
+    {"stability", "", " fixed points"},
+    {"spurious", "", " fixed points", 0},
+    {"fixed_point_search", "search for fixed points: ", "", 0},
+    {"equilibrium_stability", "", " equilibria"},
+    {"equilibrium_search", "search for equilibria: ", "", 0},
+    {"certified", "equilibria: ", ""},
+}};
+
+std::size_t wording_of(const std::string& dataset) {
+  return std::ranges::find(wordings, dataset, &Wording::dataset) - wordings.begin();
 }
 
-bool has_list_of_points(const DatasetSpec& spec) {
-  return !spec.dimensions.empty() && spec.dimensions.back() == "point";
+/// Whether the flags from 0 up are all the sums of three or more bits.
+bool is_bit_mask(const std::vector<Flag>& flags) {
+  int next = 0;
+  for (const Flag& flag : flags) {
+    if (flag.value >= 0 && flag.value != next++) return false;
+  }
+  return next >= 8 && std::has_single_bit(static_cast<unsigned>(next)) &&
+         flags.back().meaning.find('+') != std::string::npos;
+}
+
+/// Whether a flag only fills places where there is nothing, such as the end of a list of points.
+bool is_padding(const DatasetSpec& spec, const Flag& flag) {
+  return flag.value == spec.absent && !spec.dimensions.empty() && spec.dimensions.back() == "point";
 }
 
 std::vector<Tally> tallies_of(const ResultFile& file, const DatasetSpec& spec) {
   const FlagCounts counts = file.flag_counts(spec.name);
   const bool is_mask = is_bit_mask(spec.flags);
-  std::vector<Tally> tallies;
-  for (std::size_t flag = 0; flag < spec.flags.size(); ++flag) {
-    const int value = spec.flags[flag].value;
-    if (is_mask && flag != 0 && !std::has_single_bit(flag)) continue;
-    if (has_list_of_points(spec) && value == spec.absent) continue;
+  const std::string prefix = in_words(spec.name) + ": ";
+  const std::size_t known = wording_of(spec.name);
+  const Wording wording = known < wordings.size() ? wordings[known] : Wording{spec.name, prefix};
 
-    const std::string meaning = in_words(spec.flags[flag].meaning);
-    Tally tally{in_words(spec.name) + ": " + meaning};
-    if (spec.name == "status") {
-      if (value == 0 && file.attribute("shard")) continue;
-      tally = {meaning, {}, value != 0};
-    } else if (spec.name == "went_negative") {
-      if (value != 1) continue;
-      tally = {"went negative", {}, true};
-    }
-    for (const auto& row : counts) {
-      std::uint64_t& count = tally.counts.emplace_back();
-      for (std::size_t other = 0; other < row.size(); ++other) {
-        if (other == flag || (is_mask && (other & flag) != 0)) count += row[other];
-      }
+  std::vector<Tally> tallies;
+  for (const Flag& flag : spec.flags) {
+    const bool is_bit = is_mask && flag.value > 0;
+    if (flag.value == wording.unremarkable || is_padding(spec, flag)) continue;
+    if (is_bit && !std::has_single_bit(static_cast<unsigned>(flag.value))) continue;
+    Tally tally{std::string(wording.before) + in_words(flag.meaning) + std::string(wording.after),
+                std::vector<std::uint64_t>(counts.size()), wording.is_always_shown};
+    for (std::size_t column = 0; column < spec.flags.size(); ++column) {
+      const int value = spec.flags[column].value;
+      if (value != flag.value && !(is_bit && value > 0 && (value & flag.value) != 0)) continue;
+      for (std::size_t row = 0; row < counts.size(); ++row)
+        tally.counts[row] += counts[row][column];
     }
     tallies.push_back(tally);
   }
@@ -86,7 +111,11 @@ void add_rows(const std::vector<Tally>& tallies, TableRows& rows) {
 
 }  // namespace
 
-std::string heading_of(const ResultFile& file) {
+void print_warnings(const Job& job) {
+  for (const std::string& warning : job.model.warnings) std::cerr << "warning: " + warning + '\n';
+}
+
+std::string heading_of(const ResultFile& file, const std::vector<std::string>& said) {
   std::string text = file.attribute("model_name").value_or("model");
   if (file.attribute("axes")) {
     std::size_t cells = 1;
@@ -103,14 +132,18 @@ std::string heading_of(const ResultFile& file) {
     text += "This is shard " + *shard + ", and only its cells are counted.\n";
   }
   std::istringstream notes(file.attribute("notes").value_or(""));
-  for (std::string note; std::getline(notes, note);) text += "Note: " + note + '\n';
+  for (std::string note; std::getline(notes, note);) {
+    if (std::ranges::count(said, note) == 0) text += "Note: " + note + '\n';
+  }
   return text;
 }
 
 std::string outcomes_of(const ResultFile& file) {
   TableRows per_scheme;
   TableRows others;
-  for (const std::string& name : file.datasets()) {
+  std::vector<std::string> names = file.datasets();
+  std::ranges::stable_sort(names, {}, wording_of);
+  for (const std::string& name : names) {
     const DatasetSpec spec = file.spec(name);
     if (spec.flags.empty()) continue;
     const bool has_scheme = !spec.dimensions.empty() && spec.dimensions.front() == "scheme";
@@ -125,13 +158,14 @@ std::string outcomes_of(const ResultFile& file) {
          format_table(others, "lr", "  ");
 }
 
-void print_summary(const SweepOutcome& outcome, double seconds) {
+void print_summary(const SweepOutcome& outcome, double seconds,
+                   const std::vector<std::string>& said) {
   if (outcome.was_already_done) {
     std::cerr << outcome.path << " already holds this job, finished; --force computes it again.\n";
     return;
   }
-  const ResultFile file = ResultFile::open(outcome.path);
-  std::cerr << heading_of(file) + outcomes_of(file) + attractor_table(file) + "Wrote " +
+  const ResultFile file = ResultFile::open_trusted(outcome.path);
+  std::cerr << heading_of(file, said) + outcomes_of(file) + attractor_table(file) + "Wrote " +
                    outcome.path + " (" +
                    format_bytes(static_cast<double>(file_size(outcome.path))) + ") in " +
                    format_duration(seconds) + ".\n";

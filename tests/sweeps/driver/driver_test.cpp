@@ -98,11 +98,17 @@ TEST_CASE("the tightest cgroup quota counts, a parent's too") {
   CHECK_FALSE(cgroup_cores("0::/elsewhere\n", sandbox.path("")));
 }
 
+Sizes listed_tiles(const Share& share) {
+  Sizes tiles;
+  while (tiles.size() < share.size()) tiles.push_back(share[tiles.size()]);
+  return tiles;
+}
+
 TEST_CASE("shards share out every tile once, and a costly column evenly") {
   for (const std::size_t count : Sizes{1, 3, 7, 8, 5000}) {
     Sizes all;
     for (std::size_t index = 0; index < count; ++index) {
-      const Sizes tiles = tiles_of_shard({index, count}, 4099);
+      const Sizes tiles = listed_tiles({{{4099}, {1}}, {index, count}});
       CHECK(tiles.size() - 4099 / count <= 1);
       for (const std::size_t tile : tiles) REQUIRE(shard_of_tile(tile, count) == index);
       all.insert(all.end(), tiles.begin(), tiles.end());
@@ -115,8 +121,15 @@ TEST_CASE("shards share out every tile once, and a costly column evenly") {
 }
 
 TEST_CASE("tiles fill the lanes, bound the memory and waste little of the file") {
-  for (const Sizes& grid : {Sizes{}, {1}, {2000}, {100'000'000}, {512, 512}, {10'000, 10'000},
-                            {3, 1, 100'000}, {33, 33, 33}, {3, 3, 3, 3, 3, 3, 3, 3, 3, 3}}) {
+  for (const Sizes& grid : {Sizes{},
+                            {1},
+                            {2000},
+                            {100'000'000},
+                            {512, 512},
+                            {10'000, 10'000},
+                            {3, 1, 100'000},
+                            {33, 33, 33},
+                            {3, 3, 3, 3, 3, 3, 3, 3, 3, 3}}) {
     for (const CellCost cell : {CellCost{50, 3e-9}, {2000, 1e-6}, {50, 3e-5}, {50, 1}, {8e7, 1}}) {
       const Tiling tiling{grid, choose_tile_shape(grid, cell)};
       const std::size_t cells = Slab{{}, tiling.tile_shape}.size();
@@ -130,7 +143,7 @@ TEST_CASE("tiles fill the lanes, bound the memory and waste little of the file")
 }
 
 TEST_CASE("tiles are consumed in order, with few in flight, until the first failure") {
-  const Sizes tiles = tiles_of_shard({1, 3}, 3000);
+  const Share tiles{{{3000}, {1}}, {1, 3}};
   std::atomic<int> in_flight = 0;
   const auto produce = [&](std::size_t index) {
     if (++in_flight > 6) throw std::length_error("too many");
@@ -141,7 +154,7 @@ TEST_CASE("tiles are consumed in order, with few in flight, until the first fail
     consumed.push_back(tile.index);
     --in_flight;
   });
-  CHECK(consumed == tiles);
+  CHECK(consumed == listed_tiles(tiles));
   CHECK_THROWS_AS(stream_tiles(tiles, 4, 6, produce, [](const auto&) { throw InputError("no"); }),
                   InputError);
 }

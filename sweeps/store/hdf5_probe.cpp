@@ -1,0 +1,77 @@
+#include <sys/resource.h>
+#include <sys/time.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <csignal>
+
+#include "sweeps/store/hdf5.hpp"
+
+// The child process closes nothing, and must not use Lock or Id: its parent holds the mutex.
+namespace bifsweep::hdf5 {
+namespace {
+
+/// Ends the process unless this many values are read in ample CPU time.
+void allow_time_for(hssize_t count) {
+  const itimerval timer{.it_value = {.tv_sec = 1 + count / 100'000}};
+  setitimer(ITIMER_VIRTUAL, &timer, nullptr);
+}
+
+/// Memory for the values, if they are kept in a heap.
+std::vector<char> buffer_for(hid_t type, hid_t space) {
+  const hssize_t count = H5Sget_simple_extent_npoints(space);
+  if (count <= 0 || (H5Tget_class(type) != H5T_VLEN && H5Tis_variable_str(type) <= 0)) return {};
+  allow_time_for(count);
+  return std::vector<char>(count * H5Tget_size(type));
+}
+
+herr_t read_attribute(hid_t object, const char* name, const H5A_info_t* /*info*/, void* /*data*/) {
+  const hid_t attribute = H5Aopen(object, name, H5P_DEFAULT);
+  const hid_t type = H5Aget_type(attribute);
+  std::vector<char> buffer = buffer_for(type, H5Aget_space(attribute));
+  if (!buffer.empty()) H5Aread(attribute, type, buffer.data());
+  return 0;
+}
+
+void read_attributes(hid_t object) {
+  H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, read_attribute, nullptr);
+}
+
+herr_t read_object(hid_t group, const char* name, const H5L_info_t* /*link*/, void* /*data*/) {
+  const hid_t dataset = H5Dopen2(group, name, H5P_DEFAULT);
+  read_attributes(dataset);
+  const hid_t type = H5Dget_type(dataset);
+  std::vector<char> buffer = buffer_for(type, H5Dget_space(dataset));
+  if (!buffer.empty()) H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer.data());
+  return 0;
+}
+
+/// Errors that the library reports are left for the parent to meet and to name.
+[[noreturn]] void read_heaps(const std::string& path, hid_t access) noexcept {
+  const rlimit no_core{};
+  setrlimit(RLIMIT_CORE, &no_core);
+  close(STDERR_FILENO);
+  for (const int signal : {SIGVTALRM, SIGSEGV, SIGBUS, SIGABRT}) std::signal(signal, SIG_DFL);
+  allow_time_for(0);
+  const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, access);
+  if (H5Aexists(file, "format_version") > 0) {
+    read_attributes(file);
+    H5Literate(file, H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, read_object, nullptr);
+  }
+  _exit(0);
+}
+
+}  // namespace
+
+bool survives_reading(const std::string& path) {
+  const Lock lock;
+  const Id access = file_access();
+  const pid_t child = fork();
+  if (child == 0) read_heaps(path, access);
+  int status = 0;  // Where no child can be started or awaited, the file is taken as it is.
+  while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
+  return status == 0;
+}
+
+}  // namespace bifsweep::hdf5
