@@ -156,27 +156,30 @@ class FateFinder::Course {
     if (!spectrum.is_hyperbolic() || spectrum.stability == Stability::non_hyperbolic) {
       return Kind::non_hyperbolic;
     }
-    return fate_.is_stable && is_sensitive() ? Kind::sensitive : Kind::equilibrium;
+    return fate_.is_stable && parts_from(start_, 1) ? Kind::sensitive : Kind::equilibrium;
   }
 
-  /// Whether a start that differs by little more than the solution's error goes another way.
-  bool is_sensitive() const {
-    Point other(start_.begin(), start_.end());
+  /// Whether two solutions from `state` that differ by little more than their error part company
+  /// within `share` times the time so far.
+  bool parts_from(std::span<const double> state, double share) const {
+    Point other(state.begin(), state.end());
     for (double& value : other) value *= 1 + 10 * accuracy;
-    FlowSolution twin = finder_.solver_.start(parameters_, other);
+    std::array twins = {finder_.solver_.start(parameters_, state),
+                        finder_.solver_.start(parameters_, other)};
     const Point scale = sizes_of(path_);
     int apart = 0;  // One sample may fall within a sudden jump.
     for (std::size_t k = 0; k < extents().size() && apart < 2; ++k) {
-      if (twin.advance(watch_.end_times[k] - twin.time(), finder_.bound_) != OrbitStatus::bounded) {
-        return true;
+      for (FlowSolution& twin : twins) {
+        const double duration = share * watch_.end_times[k] - twin.time();
+        if (twin.advance(duration, finder_.bound_) != OrbitStatus::bounded) return true;
       }
-      apart += reach_from(box_at(twin.state()), watch_.end_states[k], scale) > 0.05 ? 1 : 0;
+      apart += reach_from(box_at(twins[0].state()), twins[1].state(), scale) > 0.05 ? 1 : 0;
     }
     return apart == 2;
   }
 
   std::optional<Kind> on_cycle() {
-    if (!has_history() || watch_.turns < 4) return std::nullopt;
+    if (is_chaotic_ || !has_history() || watch_.turns < 4) return std::nullopt;
     const Box& now = extents().back();
     fate_.scale = sizes_of(path_);
     for (const Box& earlier : last(3).first(2)) {
@@ -185,8 +188,12 @@ class FateFinder::Course {
       }
     }
     if (diameter(now, fate_.scale) < 1e-6) return std::nullopt;
+    // The extremes of a chaotic orbit can repeat as closely as a cycle's.
+    is_chaotic_ = parts_from(watch_.end_states.back(), 2);
+    if (is_chaotic_) return std::nullopt;
     fate_.extent = now;
-    return attracts() ? Kind::cycle : Kind::not_attracted;
+    if (!attracts()) return Kind::not_attracted;
+    return parts_from(start_, 1) ? Kind::sensitive : Kind::cycle;
   }
 
   /// Whether the cycle comes back after a push from either of two places on it.
@@ -225,8 +232,12 @@ class FateFinder::Course {
       return Kind::unsettled;
     }
     fate_.extent = hull(last(6));
-    if (!finder_.is_forced_) note_time_to_fill_extent();
-    return !finder_.is_forced_ && keeps_volume() ? Kind::not_attracted : Kind::irregular;
+    if (finder_.is_forced_) return Kind::irregular;
+    note_time_to_fill_extent();
+    if (keeps_volume()) return Kind::not_attracted;
+    const bool was_chaos_transient =
+        parts_from(start_, 0.5) && !parts_from(watch_.end_states.back(), 1);
+    return was_chaos_transient ? Kind::sensitive : Kind::irregular;
   }
 
   /// Far less time than was spent here may show nearly all of an attractor.
@@ -280,6 +291,7 @@ class FateFinder::Course {
   double first_stretch_;
   FlowWatch watch_;
   Box path_;  ///< The extent since the start.
+  bool is_chaotic_ = false;
   Fate fate_;
 };
 

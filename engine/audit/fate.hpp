@@ -16,7 +16,7 @@ struct Fate {
     diverges = 3,
     non_hyperbolic = 4,  ///< At rest, but on a continuum or at a degenerate equilibrium.
     not_attracted = 5,   ///< On one of a family of orbits, as in a conservative system.
-    sensitive = 6,       ///< At an equilibrium, by a way that the least error changes.
+    sensitive = 6,       ///< Settled, but by a way that the least error changes.
     unsettled = 7,
     undefined = 8
   };

@@ -156,6 +156,14 @@ TEST_CASE("audit: the range of a relaxation oscillation is found") {
   CHECK(audit.file.read("ode_high")[1] == relatively(400.0 / 3, 0.01));
 }
 
+TEST_CASE("audit: chaos is told from a cycle, and ends where the ODE does at small steps") {
+  const Audit audit("--model hastings_powell --scheme rk4 --max-dt 1");
+  CHECK(audit.file.read("ode_outcome")[0] == 2);
+  CHECK(audit.dt(outcome) == infinity);
+  // Two mirror cycles attract here, and transient chaos decides between them.
+  CHECK(Audit("--model lorenz --set r=100 --scheme euler").cause(outcome) == Cause::ode_sensitive);
+}
+
 TEST_CASE("audit: stiff, divergent and forced models") {
   const Audit stiff("--scheme euler,backward-euler", "x' = 1000*(y - x)\ny' = 1 - y\ninit x=3\n");
   CHECK(stiff.dt(stability) == solved(0.002));
@@ -192,7 +200,7 @@ TEST_CASE("audit: no file without -o, the same table from shards, and refusals")
 
   sandbox.succeed(job + " --shard 0/2 -o a.h5");
   sandbox.succeed(job + " --shard 1/2 -o a.h5");
-  sandbox.succeed("merge -o a.h5");
+  sandbox.succeed("merge a*.h5 -o a.h5");
   CHECK(sandbox.succeed("show a.h5").out.starts_with(alone.out));
 }
 

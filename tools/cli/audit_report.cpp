@@ -14,8 +14,10 @@ std::string equilibria_line(const AuditResults& audit) {
   if (!audit.file.has("equilibrium")) return "";
   const std::vector<double> kinds = audit.file.read("equilibrium_stability");
   const auto count = std::ranges::count_if(kinds, [](double kind) { return kind >= 0; });
-  const bool has_continuum = audit.file.read("equilibrium_search").front() == 2;
-  std::string line = "The box holds ";
+  const double search = audit.file.read("equilibrium_search").front();
+  const bool has_continuum = search == static_cast<int>(SearchOutcome::continuum);
+  const bool is_incomplete = search == static_cast<int>(SearchOutcome::possibly_incomplete);
+  std::string line = is_incomplete ? "The box holds at least " : "The box holds ";
   if (has_continuum) line += count == 0 ? "a continuum of equilibria" : "a continuum and ";
   if (count > 0 || !has_continuum) {
     line += std::to_string(count) + (count == 1 ? " equilibrium" : " equilibria");

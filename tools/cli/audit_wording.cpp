@@ -106,7 +106,7 @@ std::string fate_text(Fate::Kind kind, const Box& extent, const Names& variables
     case diverges: return "diverges";
     case non_hyperbolic: return "comes to rest at " + state + ", which is not hyperbolic";
     case not_attracted: return "stays on an orbit that does not attract its neighbours";
-    case sensitive: return "ends at " + state + ", by a way that the least error changes";
+    case sensitive: return "settles, but by a way that the least error changes";
     case unsettled: return "had not settled when it was given up";
     case undefined: return "cannot be continued";
   }
