@@ -13,21 +13,28 @@ bool is_steady(Type type) { return type == Type::fold || type == Type::branch_po
 
 bool is_same(const Landmark& a, const Landmark& b) {
   const CycleEquations& equations = a.curve->equations();
-  const auto halves = [](const Landmark& mark) { return mark.finding.end == End::half_period; };
+  const auto halves = [](const Landmark& mark) { return mark.finding.end == End::joins; };
   if (equations.period() != b.curve->equations().period() || halves(a) != halves(b)) return false;
   if (a.finding.type != b.finding.type &&
       !(is_steady(a.finding.type) && is_steady(b.finding.type))) {
     return false;
   }
+  const Vector& other = b.finding.node.point;
   return std::ranges::any_of(equations.rotations(a.finding.node.point), [&](const Vector& point) {
-    return is_same_place(equations, point, b.finding.node.point);
+    const double gap = norm(point - other, equations.unit_at(other));
+    // Where curves only touch, rounding blurs the point along them.
+    if (a.finding.is_degenerate && b.finding.is_degenerate) return gap < 5e-5;
+    const bool are_sharp =
+        !a.finding.is_degenerate && !b.finding.is_degenerate && a.finding.type == b.finding.type;
+    return is_same_place(equations, point, other) && (!are_sharp || gap < 1e-6);
   });
 }
 
 /// A branch point can pass for a fold on one of its branches, and a crossing for a touch.
 auto insight(const Finding& finding) {
   return std::tuple(finding.type == Type::branch_point, finding.multiplicity,
-                    !finding.is_degenerate);
+                    !finding.is_degenerate,
+                    finding.is_degenerate ? -std::abs(finding.eigenvalue) : 0);
 }
 
 }  // namespace
@@ -94,7 +101,21 @@ void Atlas::add(Path path) {
       *known = mark;
     }
   }
+  trim(path);
   paths_.push_back(std::move(path));
+}
+
+/// A path that turned onto a known one where the two touch ends there.
+void Atlas::trim(Path& path) const {
+  for (const std::size_t side : {0U, 1U}) {
+    const auto is_known = [&](const Node& node) { return covers(*path.curve, node.point); };
+    const auto first_new = std::ranges::find_if_not(path.nodes, is_known);
+    if (first_new != path.nodes.end() && first_new - path.nodes.begin() > 3) {
+      path.nodes.erase(path.nodes.begin(), first_new - 1);
+      path.ends[side] = End::joins;
+    }
+    std::ranges::reverse(path.nodes);
+  }
 }
 
 std::vector<Solution> Atlas::unfollowed() const {

@@ -40,6 +40,7 @@ class Atlas {
  private:
   bool covers(const Curve& curve, const Vector& point) const;
   void add(Path path);
+  void trim(Path& path) const;
 
   ParallelFor parallel_for_;
   std::deque<Path> paths_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/continuation/atlas.hpp"
+#include "engine/continuation/normal_form.hpp"
 #include "engine/continuation/return_map.hpp"
 #include "engine/continuation/zeros.hpp"
 
@@ -13,6 +14,9 @@ namespace {
 constexpr std::size_t crossing_test = 0;
 constexpr std::size_t turning_test = 1;
 constexpr std::size_t first_growth_test = 2;
+
+/// Below this share of the direction of travel, the parameter stands still.
+constexpr double upright = 1e-8;
 
 struct Mode {
   Complex eigenvalue;
@@ -68,7 +72,7 @@ class Inspection {
         step_(step),
         first_(modes_of(map_at(step.from()))),
         last_(modes_of(map_at(step.to()))),
-        is_upright_(std::max(lean(step.from()), lean(step.to())) < 1e-8) {
+        is_upright_(std::max(lean(step.from()), lean(step.to())) < upright) {
     const std::ptrdiff_t at_first = std::ranges::count_if(first_, &Mode::is_neutral);
     const std::ptrdiff_t at_last = std::ranges::count_if(last_, &Mode::is_neutral);
     neutral_count_ = std::max<std::ptrdiff_t>(std::min(at_first, at_last), is_upright_ ? 1 : 0);
@@ -88,7 +92,9 @@ class Inspection {
   ReturnMap map_at(const Node& node) const { return {curve_.equations(), node.point}; }
 
   /// How much of the direction of travel is the parameter's.
-  double lean(const Node& node) const { return std::abs(node.tangent.back() / step_.unit().back()); }
+  double lean(const Node& node) const {
+    return std::abs(node.tangent.back() / step_.unit().back());
+  }
 
   /// Modes that are neutral all along, as at a centre, would mask the others' crossings.
   std::vector<Mode> active(std::vector<Mode> modes) const {
@@ -117,7 +123,8 @@ class Inspection {
     double change = std::max(std::abs(nearest_to_zero(first_)), std::abs(nearest_to_zero(last_)));
     if (zero.test >= first_growth_test) {
       const std::size_t rank = zero.test - first_growth_test;
-      change = std::max(std::abs(active(first_)[rank].growth), std::abs(active(last_)[rank].growth));
+      change =
+          std::max(std::abs(active(first_)[rank].growth), std::abs(active(last_)[rank].growth));
       finding.eigenvalue = active(modes)[rank].eigenvalue;
       if (std::abs(finding.eigenvalue.imag()) > 1e-4 * change) {
         finding.type = curve_.equations().family().is_flow() ? Type::hopf : Type::neimark_sacker;
@@ -132,7 +139,8 @@ class Inspection {
       return std::abs(mode.growth) <= 1e-7 * change + mode.noise;
     });
     if (critical > 1) {
-      finding.multiplicity = eigenvector_count(map, finding.eigenvalue, 1e-7 * change + modes[0].noise);
+      finding.multiplicity =
+          eigenvector_count(map, finding.eigenvalue, 1e-7 * change + modes[0].noise);
     }
     const bool is_pair = finding.type == Type::hopf || finding.type == Type::neimark_sacker;
     finding.is_degenerate = critical > (is_pair ? 2 : 1);
@@ -165,15 +173,43 @@ class Inspection {
       finding.is_degenerate |= evidence.growth_crossings == 0;
     } else if (curve_.equations().repeats_itself(finding.node.point)) {
       finding.type = Type::flip;
-      finding.end = End::half_period;
+      finding.end = End::joins;
     } else if (evidence.is_crossed || finding.multiplicity > 1 ||
                (!evidence.turns && lean(finding.node) > 1e-3)) {
       finding.type = Type::branch_point;
-      finding.is_degenerate |= !evidence.is_crossed;
+      finding.is_simple_crossing = evidence.is_crossed && finding.multiplicity == 1 &&
+                                   branches_cross_at(curve_.equations(), finding.node.point);
+      finding.is_degenerate |= !finding.is_simple_crossing;
     } else {
       finding.is_degenerate |= evidence.growth_crossings % 2 == 0;
     }
+    if (finding.type != Type::branch_point && finding.end == End::none && !finding.is_degenerate) {
+      sharpen(finding);
+    }
     return finding;
+  }
+
+  /// Moves a regular point from the cubic onto the branch itself, by one secant step.
+  void sharpen(Finding& finding) const {
+    constexpr double reach = 1e-8;
+    const auto moved = [&](double distance) {
+      const auto& [point, tangent, is_critical] = finding.node;
+      return correct(curve_, {point + distance * tangent, tangent});
+    };
+    const auto growth_at = [&](const std::optional<Node>& node) {
+      if (!node) return not_a_number;
+      const auto gap = [&](const Mode& mode) {
+        return std::abs(mode.eigenvalue - finding.eigenvalue);
+      };
+      return std::ranges::min(modes_of(map_at(*node)), {}, gap).growth;
+    };
+    const double before = growth_at(moved(-reach));
+    const double after = growth_at(moved(reach));
+    if (!(before * after < 0)) return;
+    if (const std::optional<Node> node = moved(reach * (before + after) / (before - after))) {
+      finding.node = *node;
+      finding.error = 5e-11;
+    }
   }
 
   const Curve& curve_;
@@ -200,10 +236,16 @@ std::optional<std::vector<Finding>> BranchCurve::inspect(const Segment& step) co
   return Inspection(*this, step).run();
 }
 
-NodeStability stability_at(const CycleEquations& equations, const Vector& point) {
-  const Mode fastest = modes_of(ReturnMap(equations, point)).front();
-  if (fastest.is_neutral()) return NodeStability::non_hyperbolic;
-  return fastest.growth > 0 ? NodeStability::unstable : NodeStability::stable;
+Stability stability_at(const CycleEquations& equations, const Node& node) {
+  if (node.is_critical) return Stability::non_hyperbolic;
+  std::vector<Mode> modes = modes_of(ReturnMap(equations, node.point));
+  if (std::isinf(modes.front().growth)) return Stability::undefined;
+  if (std::abs(node.tangent.back()) < upright * equations.unit_at(node.point).back()) {
+    std::ranges::find(modes, nearest_to_zero(modes), &Mode::eigenvalue)->growth = 0;
+  }
+  const Mode fastest = std::ranges::max(modes, {}, &Mode::growth);
+  if (fastest.is_neutral()) return Stability::non_hyperbolic;
+  return fastest.growth > 0 ? Stability::unstable : Stability::stable;
 }
 
 }  // namespace bifsweep::continuation

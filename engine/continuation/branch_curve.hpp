@@ -18,6 +18,6 @@ class BranchCurve final : public Curve {
   std::optional<std::vector<Finding>> inspect(const Segment& step) const override;
 };
 
-NodeStability stability_at(const CycleEquations& equations, const Vector& point);
+Stability stability_at(const CycleEquations& equations, const Node& node);
 
 }  // namespace bifsweep::continuation

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <bit>
 
+#include "engine/continuation/return_map.hpp"
+#include "engine/continuation/zeros.hpp"
+
 namespace bifsweep::continuation {
 namespace {
 
@@ -22,7 +25,8 @@ std::vector<Start> side_branches(const Curve& curve, const Node& node, int multi
 
   std::vector<Vector> directions;
   if (multiplicity == 1) {
-    directions.push_back(dot(known, basis[1], unit) * basis[0] - dot(known, basis[0], unit) * basis[1]);
+    directions.push_back(dot(known, basis[1], unit) * basis[0] -
+                         dot(known, basis[0], unit) * basis[1]);
   } else {
     for (std::size_t i = 0; i < unit.size(); ++i) {
       Vector axis(unit.size());
@@ -46,6 +50,28 @@ std::vector<Start> side_branches(const Curve& curve, const Node& node, int multi
   return starts;
 }
 
+/// Wider on each side by its width or half its size, but not across 0, where models often fail.
+Range widened(const Range& range) {
+  const double more = std::max({range.width(), std::abs(range.low) / 2, std::abs(range.high) / 2});
+  return {range.low > 0 ? std::max(range.low - more, range.low / 16) : range.low - more,
+          range.high < 0 ? std::min(range.high + more, range.high / 16) : range.high + more};
+}
+
+/// The points, to the accuracy of a cubic, at which a path's parameter passes `value`.
+std::vector<Vector> points_at(const Path& path, double value) {
+  std::vector<Vector> points;
+  for (std::size_t k = 1; k < path.nodes.size(); ++k) {
+    const bool ends_above = path.nodes[k].point.back() > value;
+    if (ends_above == (path.nodes[k - 1].point.back() > value)) continue;
+    const Segment segment(*path.curve, path.nodes[k - 1], path.nodes[k]);
+    const auto has_passed = [&](double s) {
+      return (segment.at(s).point.back() > value) == ends_above;
+    };
+    points.push_back(segment.at(bisect(0, 1, has_passed)).point);
+  }
+  return points;
+}
+
 }  // namespace
 
 BranchSearch::BranchSearch(const Setting& setting, int max_period,
@@ -63,6 +89,41 @@ BranchSearch::BranchSearch(const Setting& setting, int max_period,
   while (landmarks_done_ < atlas_.landmarks().size()) switch_branches();
 }
 
+/// Whether a branch has a multiplier below -1 without having passed a flip.
+bool BranchSearch::has_flipped_elsewhere(const Path& path) const {
+  const CycleEquations& equations = path.curve->equations();
+  const auto is_flip = [&](const Finding& finding) {
+    return finding.type == Type::flip && finding.end == End::none &&
+           is_inside(*path.curve, finding.node.point);
+  };
+  if (equations.period() > max_period_ / 2 || std::ranges::any_of(path.findings, is_flip))
+    return false;
+  const ReturnMap map(equations, path.nodes[path.nodes.size() / 2].point);
+  return std::ranges::any_of(map.eigenvalues(), [&](Complex eigenvalue) {
+    return eigenvalue.imag() == 0 && map.step() * eigenvalue.real() < -2;
+  });
+}
+
+void BranchSearch::look_beyond_range(const std::vector<Section>& sections,
+                                     const ParallelFor& parallel_for) {
+  const auto hints = [&](const Path& path) { return has_flipped_elsewhere(path); };
+  if (std::ranges::none_of(atlas_.paths(), hints)) return;
+  const Range range = setting_.parameter_extents[0].range;
+  Setting wider = setting_;
+  wider.parameter_extents = {parameter_extent(widened(range))};
+  const BranchSearch scout(wider, max_period_, sections, parallel_for);
+
+  for (const Path& path : scout.atlas().paths()) {
+    const int period = path.curve->equations().period();
+    if (period == 1) continue;
+    for (const double edge : {range.low, range.high}) {
+      for (const Vector& point : points_at(path, edge))
+        atlas_.follow_through({{&curve_of(period), point}});
+    }
+  }
+  while (landmarks_done_ < atlas_.landmarks().size()) switch_branches();
+}
+
 const Curve& BranchSearch::curve_of(int period) {
   const auto doublings = static_cast<std::size_t>(std::countr_zero(static_cast<unsigned>(period)));
   while (curves_.size() <= doublings) {
@@ -73,8 +134,10 @@ const Curve& BranchSearch::curve_of(int period) {
 
 std::vector<Start> BranchSearch::starts_at(const Landmark& mark) {
   const CycleEquations& equations = mark.curve->equations();
-  const auto& [node, type, eigenvalue, multiplicity, is_degenerate, end] = mark.finding;
-  if (end == End::half_period) {
+  const Node& node = mark.finding.node;
+  const Type type = mark.finding.type;
+  const int multiplicity = mark.finding.multiplicity;
+  if (mark.finding.end == End::joins) {
     const Curve& parent = curve_of(equations.period() / 2);
     const Vector point = equations.halved(node.point);
     const auto start = step_off(parent, point, flat_directions(parent, point, 1)[0]);

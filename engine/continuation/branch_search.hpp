@@ -20,12 +20,16 @@ class BranchSearch {
   BranchSearch(const Setting& setting, int max_period, const std::vector<Section>& sections,
                const ParallelFor& parallel_for);
 
+  /// Adds the cycles that enter the range from flips outside it, if there is a sign of any.
+  void look_beyond_range(const std::vector<Section>& sections, const ParallelFor& parallel_for);
+
   const Atlas& atlas() const { return atlas_; }
 
  private:
   const Curve& curve_of(int period);
   std::vector<Start> starts_at(const Landmark& mark);
   void switch_branches();
+  bool has_flipped_elsewhere(const Path& path) const;
 
   Setting setting_;
   int max_period_;

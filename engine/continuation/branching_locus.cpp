@@ -2,7 +2,6 @@
 
 #include "engine/continuation/locus.hpp"
 #include "engine/continuation/normal_form.hpp"
-#include "engine/continuation/zeros.hpp"
 
 namespace bifsweep::continuation {
 namespace {
@@ -19,19 +18,13 @@ class BranchingLocus final : public Locus {
   }
 
   bool admits(const Vector& point) const override {
-    return !equations().repeats_itself(point) && reduced(point).defect < 1e-11;
-  }
-
-  std::optional<std::vector<Finding>> inspect(const Segment& step) const override {
-    if (!admits(step.to().point) || !is_smooth(*this, step)) return std::nullopt;
-    return std::vector<Finding>{};
+    return Locus::admits(point) && reduced(point).defect < 1e-11;
   }
 
   Type type_at(const Vector& point) const override {
-    return is_symmetric_at(equations(), point) ? Type::pitchfork : Type::transcritical;
+    const bool is_symmetric = coefficient_vanishes(equations(), point, Type::transcritical);
+    return is_symmetric ? Type::pitchfork : Type::transcritical;
   }
-
-  Complex eigenvalue_at(const Vector& /*point*/) const override { return 0; }
 
  private:
   struct Reduced {
@@ -68,7 +61,9 @@ class BranchingLocus final : public Locus {
     };
     const Vector values = conditions(point);
     const Matrix slopes = difference_jacobian(conditions, point, unit);
-    const auto slope = [&](std::size_t i) { return part(slopes.entries, i * unit.size(), unit.size()); };
+    const auto slope = [&](std::size_t i) {
+      return part(slopes.entries, i * unit.size(), unit.size());
+    };
     const auto steepness = [&](const Vector& row) {
       return std::sqrt(dot(from_units(row, unit), from_units(row, unit)));
     };

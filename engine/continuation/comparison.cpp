@@ -14,7 +14,8 @@ Type type_in_a_flow(Type type) { return type == Type::neimark_sacker ? Type::hop
 class Shrinker {
  public:
   Shrinker(Problem problem, const std::vector<Vector>& known_states, std::size_t dt_slot)
-      : family_(problem.system, {problem.varied[0].slot, dt_slot}), dt_(problem.parameters[dt_slot]) {
+      : family_(problem.system, {problem.varied[0].slot, dt_slot}),
+        dt_(problem.parameters[dt_slot]) {
     problem.varied.push_back({dt_slot, {1e-8 * dt_, dt_}});
     setting_ = setting_of(problem, family_, known_states);
     // On its way the point may leave the range.
@@ -87,7 +88,8 @@ class Matcher {
 
   std::optional<Solution> limit_of(const Bifurcation& point) {
     const State& symbols = problem_.system.parameters;
-    const auto dt_slot = static_cast<std::size_t>(std::ranges::find(symbols, dt_symbol()) - symbols.begin());
+    const auto dt_slot =
+        static_cast<std::size_t>(std::ranges::find(symbols, dt_symbol()) - symbols.begin());
     if (problem_.varied[0].slot == dt_slot) return std::nullopt;
     if (!shrinker_) shrinker_.emplace(problem_, known_states_, dt_slot);
     return shrinker_->limit_of(point);
@@ -107,7 +109,8 @@ class Matcher {
         distance += std::abs(at.parameters[j] - other.parameters[j]) / unit / parameter_tolerance;
       }
       for (std::size_t i = 0; i < problem_.box.size(); ++i) {
-        distance += std::abs(at.states[0][i] - other.states[0][i]) / problem_.box[i].width() / state_tolerance;
+        distance += std::abs(at.states[0][i] - other.states[0][i]) / problem_.box[i].width() /
+                    state_tolerance;
       }
       if (distance < least) {
         least = distance;

@@ -58,7 +58,8 @@ std::optional<Node> correct(const Curve& curve, const Node& guess) {
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     auto [values, jacobian] = curve.linearise(point);
     values.push_back(0);
-    const Solved solved = solve(bordered(std::move(jacobian), guess.tangent, unit), {values, along});
+    const Solved solved =
+        solve(bordered(std::move(jacobian), guess.tangent, unit), {values, along});
     const Vector& change = solved.solutions[0];
     if (!is_finite(change) || !is_finite(solved.solutions[1])) return std::nullopt;
     const double size = std::sqrt(dot(change, change));
@@ -117,6 +118,7 @@ std::optional<Node> step_off(const Curve& curve, const Vector& point, const Vect
 std::optional<double> passage(const Curve& curve, const Node& from, const Node& to,
                               const Vector& point, const Vector& unit) {
   constexpr double same = 1e-7;
+  if (std::abs(point.back() - from.point.back()) > 0.2 * unit.back()) return std::nullopt;
   double to_point = 0;
   double to_end = 0;
   double product = 0;
@@ -136,7 +138,8 @@ std::optional<double> passage(const Curve& curve, const Node& from, const Node& 
 
   Node nearest = Segment(curve, from, to).at(s);
   nearest.tangent = normalised(nearest.tangent, unit);
-  nearest.point = nearest.point + dot(point - nearest.point, nearest.tangent, unit) * nearest.tangent;
+  nearest.point =
+      nearest.point + dot(point - nearest.point, nearest.tangent, unit) * nearest.tangent;
   const double gap = norm(nearest.point - point, unit);
   if (gap < same) return s;
   // The corrector fails at a branch point, and the cubic must then decide.

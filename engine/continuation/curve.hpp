@@ -22,6 +22,9 @@ struct Finding {
   int multiplicity = 1;  ///< The number of its eigenvectors.
   /// Whether it is known to be degenerate whatever its coefficient, as where nothing crosses.
   bool is_degenerate = false;
+  /// Of a branch point: whether just one other branch crosses there, at an angle.
+  bool is_simple_crossing = false;
+  double error = 3e-9;  ///< A generous bound on that of its position, in units.
   End end = End::none;  ///< Set if the curve stops here.
 };
 

@@ -39,7 +39,8 @@ void CycleEquations::link_stages(const Vector& point, double step,
       equations.jacobian(here, here) += 1 / step;
       equations.jacobian(here, next) -= 1 / step;
       for (std::size_t j = 0; j < setting_.free.size(); ++j) {
-        equations.jacobian(here, size() + j) += family().step_slope(setting_.free[j]) * slope / step;
+        equations.jacobian(here, size() + j) +=
+            family().step_slope(setting_.free[j]) * slope / step;
       }
     }
   }
@@ -137,10 +138,15 @@ Vector CycleEquations::halved(const Vector& point) const {
   return followed_by(part(point, 0, size() / 2), free_parameters(point));
 }
 
-bool CycleEquations::repeats_itself(const Vector& point) const {
-  if (period_ % 2 != 0) return false;
+Vector CycleEquations::split(const Vector& point) const {
+  if (period_ % 2 != 0) return {};
   const std::size_t half = size() / 2;
-  return norm(part(point, 0, half) - part(point, half, half), unit_at(point)) < 2e-7;
+  return in_units(part(point, 0, half) - part(point, half, half), unit_at(point));
+}
+
+bool CycleEquations::repeats_itself(const Vector& point, double tolerance) const {
+  const Vector gap = split(point);
+  return !gap.empty() && dot(gap, gap) < tolerance * tolerance;
 }
 
 }  // namespace bifsweep::continuation

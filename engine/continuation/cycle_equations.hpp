@@ -13,6 +13,8 @@ struct Setting {
   std::vector<std::size_t> free;  ///< Which of the family's varied parameters are coordinates.
   std::vector<Extent> parameter_extents;  ///< Of the free ones.
   std::vector<Extent> variable_extents;
+  /// In units. It sets how smooth a drawing is; what is found hardly depends on it.
+  double longest_step = 0.0153;
 };
 
 /// The equations of an equilibrium, a fixed point or a cycle. A point is each stage of the cycle
@@ -50,8 +52,10 @@ class CycleEquations {
   /// A point or a tangent, for the equations of twice the period or of half.
   Vector doubled(const Vector& point) const;
   Vector halved(const Vector& point) const;
+  /// The first half of the cycle less the second, in units; empty for an odd period.
+  Vector split(const Vector& point) const;
   /// Whether the cycle is one of half the period, run twice.
-  bool repeats_itself(const Vector& point) const;
+  bool repeats_itself(const Vector& point, double tolerance = 2e-7) const;
 
  private:
   void link_stages(const Vector& point, double step, Family::Linearisation& equations) const;

@@ -31,8 +31,7 @@ Branch branch_of(const Path& path) {
   Branch branch{.ends = path.ends};
   for (const Node& node : path.nodes) {
     branch.nodes.push_back(equations.solution(node.point));
-    branch.stability.push_back(node.is_critical ? NodeStability::non_hyperbolic
-                                                : stability_at(equations, node.point));
+    branch.stability.push_back(stability_at(equations, node));
   }
   return branch;
 }
@@ -60,9 +59,12 @@ auto sort_key(const Bifurcation& point) {
 }
 
 Diagram outline_of(const Atlas& atlas, const Seeds& seeds) {
-  Diagram diagram{.unfollowed = atlas.unfollowed(), .cut_short = atlas.is_full(), .continua = seeds.cells_with(SearchOutcome::continuum), .unsettled = seeds.cells_with(SearchOutcome::possibly_incomplete)};
+  Diagram diagram{.unfollowed = atlas.unfollowed(),
+                  .cut_short = atlas.is_full(),
+                  .continua = seeds.cells_with(SearchOutcome::continuum),
+                  .unsettled = seeds.cells_with(SearchOutcome::possibly_incomplete)};
   for (const auto& [curve, finding] : atlas.landmarks()) {
-    if (finding.end == End::half_period || finding.end == End::resonance) continue;
+    if (finding.end == End::joins || finding.end == End::resonance) continue;
     diagram.points.push_back(classify(curve->equations(), finding));
   }
   std::ranges::stable_sort(diagram.points, {}, sort_key);
@@ -89,9 +91,12 @@ Diagram compute_diagram(const Problem& problem, const ParallelFor& parallel_for)
   const Setting setting = setting_of(problem, family, seeds.all_states());
 
   if (slots.size() == 1) {
-    const BranchSearch search(setting, problem.max_period, seeds.along(0), parallel_for);
+    const std::vector<Section> sections = seeds.along(0);
+    BranchSearch search(setting, problem.max_period, sections, parallel_for);
+    search.look_beyond_range(sections, parallel_for);
     Diagram diagram = outline_of(search.atlas(), seeds);
-    for (const Path& piece : pieces_of(search.atlas())) diagram.branches.push_back(branch_of(piece));
+    for (const Path& piece : pieces_of(search.atlas()))
+      diagram.branches.push_back(branch_of(piece));
     return diagram;
   }
   const PlaneSearch search(setting, problem.max_period, seeds, parallel_for);

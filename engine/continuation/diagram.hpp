@@ -6,6 +6,7 @@
 #include "engine/box.hpp"
 #include "engine/kernel/isa.hpp"
 #include "engine/numbers.hpp"
+#include "engine/stability/stability.hpp"
 #include "engine/system.hpp"
 
 namespace bifsweep::continuation {
@@ -43,7 +44,7 @@ enum class End {
   range,
   box,
   closed,
-  half_period,      ///< The cycle merged with one of half its period.
+  joins,            ///< It runs into another, as a cycle does into one of half its period.
   bogdanov_takens,  ///< Beyond it a curve would be one of neutral saddles.
   resonance,        ///< Likewise, where two multipliers meet at -1.
   undefined,        ///< The equations have no value beyond.
@@ -68,12 +69,9 @@ struct Bifurcation {
   Criticality criticality = Criticality::degenerate;
 };
 
-/// Coded as in result files.
-enum class NodeStability { unstable, stable, non_hyperbolic };
-
 struct Branch {
   std::vector<Solution> nodes;  ///< Its bifurcation points are among them.
-  std::vector<NodeStability> stability;
+  std::vector<Stability> stability;
   std::array<End, 2> ends{};  ///< At the first node and at the last.
 };
 

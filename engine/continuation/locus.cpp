@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/continuation/normal_form.hpp"
 #include "engine/continuation/return_map.hpp"
-#include "engine/continuation/zeros.hpp"
 
 namespace bifsweep::continuation {
 namespace {
@@ -61,9 +61,7 @@ class SpectralLocus : public Locus {
     return result;
   }
 
-  bool admits(const Vector& point) const override { return !equations().repeats_itself(point); }
   Type type_at(const Vector& /*point*/) const final { return type_; }
-  Complex eigenvalue_at(const Vector& /*point*/) const override { return 0; }
 
  protected:
   ReturnMap map_at(const Vector& point) const { return {equations(), point}; }
@@ -77,48 +75,44 @@ class FoldLocus final : public SpectralLocus {
  public:
   using SpectralLocus::SpectralLocus;
 
-  std::optional<std::vector<Finding>> inspect(const Segment& step) const override {
-    // Null vectors have no sign of their own; they take that of the step's first.
-    const Matrix first = map_at(step.from().point).jacobian();
-    const Vector first_q = kernel(first)[0];
-    const Vector first_p = kernel(transposed(first))[0];
-    const auto zeros = find_zeros(*this, step, [&](const Node& node) {
-      const ReturnMap map = map_at(node.point);
-      const Vector q = kernel(map.jacobian())[0];
-      Vector p = kernel(transposed(map.jacobian()))[0];
-      p = std::copysign(1, dot(p, first_p)) * p;
-      const Vector square = map.along(q)[1];
-      return Tests{{dot(p, square), 1e-10 * std::sqrt(dot(square, square))},
-                   {std::copysign(1, dot(q, first_q)) * dot(p, q), 1e-12}};
-    });
-    if (!zeros) return std::nullopt;
-
-    std::vector<Finding> findings;
-    for (const auto& [test, node, crosses] : *zeros) {
-      Finding& finding = findings.emplace_back(Finding{.node = node, .is_degenerate = !crosses});
-      finding.type = test == 0 ? Type::cusp : Type::bogdanov_takens;
-      // At a true cusp the curve stands still in the plane of the parameters.
-      const Vector drift = equations().free_parameters(in_units(node.tangent, step.unit()));
-      finding.is_degenerate |= test == 0 && dot(drift, drift) > 1e-8;
-      if (equations().repeats_itself(node.point)) finding.end = End::half_period;
-    }
-    return findings;
-  }
-
  private:
   double condition_of(const ReturnMap& map) const override {
     return real_condition(map.eigenvalues(), 0);
+  }
+
+  /// The quadratic term vanishes at a cusp, and the product of the null vectors at a double zero.
+  Tests tests_at(const Node& node, const Segment& step) const override {
+    const Matrix first = map_at(step.from().point).jacobian();
+    const auto null_vector = [](const Matrix& here, const Matrix& reference) {
+      const Vector direction = kernel(here)[0];
+      return std::copysign(1, dot(direction, kernel(reference)[0])) * direction;
+    };
+    const ReturnMap map = map_at(node.point);
+    const Vector q = null_vector(map.jacobian(), first);
+    const Vector p = null_vector(transposed(map.jacobian()), transposed(first));
+    const Vector square = map.along(q)[1];
+    return {{dot(p, square), 1e-10 * std::sqrt(dot(square, square))}, {dot(p, q), 1e-12}};
+  }
+
+  std::optional<Finding> finding_at(const Zero& zero) const override {
+    Finding finding{
+        .node = zero.node, .type = Type::bogdanov_takens, .is_degenerate = !zero.crosses};
+    if (zero.test == 0) {
+      const Vector& point = zero.node.point;
+      // At a true cusp the curve stands still in the plane of the parameters.
+      const Vector drift =
+          equations().free_parameters(in_units(zero.node.tangent, equations().unit_at(point)));
+      finding.type = Type::cusp;
+      finding.is_degenerate |=
+          dot(drift, drift) > 1e-8 || coefficient_vanishes(equations(), point, Type::cusp);
+    }
+    return finding;
   }
 };
 
 class FlipLocus final : public SpectralLocus {
  public:
   using SpectralLocus::SpectralLocus;
-
-  std::optional<std::vector<Finding>> inspect(const Segment& step) const override {
-    if (!is_smooth(*this, step)) return std::nullopt;
-    return std::vector<Finding>{};
-  }
 
  private:
   double condition_of(const ReturnMap& map) const override {
@@ -133,23 +127,11 @@ class OscillationLocus final : public SpectralLocus {
 
   bool admits(const Vector& point) const override {
     const auto is_positive = [](const Test& test) { return test.value > 0; };
-    return SpectralLocus::admits(point) && std::ranges::all_of(margins(point), is_positive);
+    return Locus::admits(point) && std::ranges::all_of(margins(point), is_positive);
   }
 
   Complex eigenvalue_at(const Vector& point) const override {
     return most_neutral_pair(map_at(point)).upper;
-  }
-
-  std::optional<std::vector<Finding>> inspect(const Segment& step) const override {
-    const auto zeros = find_zeros(*this, step, [&](const Node& node) { return margins(node.point); });
-    if (!zeros) return std::nullopt;
-    for (const auto& [test, node, crosses] : *zeros) {
-      if (!crosses) continue;
-      const End end = test == 0 ? End::bogdanov_takens : End::resonance;
-      return std::vector<Finding>{{.node = node, .type = Type::bogdanov_takens, .end = end}};
-    }
-    if (!admits(step.to().point)) return std::nullopt;
-    return std::vector<Finding>{};
   }
 
  private:
@@ -163,9 +145,46 @@ class OscillationLocus final : public SpectralLocus {
     const double product = most_neutral_pair(map).product;
     return {{product, 1e-10 * std::abs(product)}, {4 - map.step() * map.step() * product, 1e-10}};
   }
+
+  Tests tests_at(const Node& node, const Segment& /*step*/) const override {
+    return margins(node.point);
+  }
+
+  std::optional<Finding> finding_at(const Zero& zero) const override {
+    if (!zero.crosses) return std::nullopt;
+    const End end = zero.test == 0 ? End::bogdanov_takens : End::resonance;
+    return Finding{.node = zero.node, .type = Type::bogdanov_takens, .end = end};
+  }
 };
 
 }  // namespace
+
+bool Locus::admits(const Vector& point) const { return !equations().repeats_itself(point); }
+
+std::optional<std::vector<Finding>> Locus::inspect(const Segment& step) const {
+  // The last test changes sign where a cycle's halves pass through each other.
+  const Vector first_split = equations().split(step.from().point);
+  std::size_t split_test = 0;
+  const auto zeros = find_zeros(*this, step, [&](const Node& node) {
+    Tests tests = tests_at(node, step);
+    split_test = tests.size();
+    tests.push_back({.value = dot(equations().split(node.point), first_split)});
+    return tests;
+  });
+  if (!zeros) return std::nullopt;
+
+  std::vector<Finding> findings;
+  for (const Zero& zero : *zeros) {
+    if (equations().repeats_itself(zero.node.point, 1e-4)) {
+      findings.push_back({.node = zero.node, .end = End::joins});
+    } else if (zero.test != split_test) {
+      if (const auto finding = finding_at(zero)) findings.push_back(*finding);
+    }
+    if (!findings.empty() && findings.back().end != End::none) return findings;
+  }
+  if (!admits(step.to().point)) return std::nullopt;
+  return findings;
+}
 
 std::unique_ptr<const Locus> make_locus(const CycleEquations& equations, Type type) {
   switch (type) {

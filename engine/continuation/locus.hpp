@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "engine/continuation/curve.hpp"
+#include "engine/continuation/zeros.hpp"
 
 namespace bifsweep::continuation {
 
@@ -14,7 +14,15 @@ class Locus : public Curve {
   /// The type of its points, judged at one of them.
   virtual Type type_at(const Vector& point) const = 0;
   /// The critical eigenvalue at one of its points.
-  virtual Complex eigenvalue_at(const Vector& point) const = 0;
+  virtual Complex eigenvalue_at(const Vector& /*point*/) const { return 0; }
+
+  bool admits(const Vector& point) const override;
+  std::optional<std::vector<Finding>> inspect(const Segment& step) const final;
+
+ protected:
+  /// The test functions for its special points, with the signs that hold throughout `step`.
+  virtual Tests tests_at(const Node& /*node*/, const Segment& /*step*/) const { return {}; }
+  virtual std::optional<Finding> finding_at(const Zero& /*zero*/) const { return std::nullopt; }
 };
 
 /// The locus of fold, Hopf, flip or Neimark-Sacker points; for any other type, of branch points.

@@ -9,8 +9,8 @@ namespace {
 
 /// Whether `quantity` is further from zero than the error in `point` could put it.
 bool is_nonzero(const CycleEquations& equations, const Vector& point,
-                const std::function<double(const ReturnMap&)>& quantity) {
-  constexpr double position_error = 3e-9;
+                const std::function<double(const ReturnMap&)>& quantity,
+                double position_error = Finding().error) {
   const double size = std::abs(quantity(ReturnMap(equations, point)));
   const Vector unit = equations.unit_at(point);
   double spread = 0;
@@ -55,8 +55,7 @@ double coefficient_of(const ReturnMap& map, bool is_flow, Type type, Complex eig
 }
 
 Type branch_point_type(const CycleEquations& equations, const Vector& point) {
-  if (!is_nonzero(equations, point, branching_discriminant)) return Type::branch_point;
-  if (!is_symmetric_at(equations, point)) return Type::transcritical;
+  if (is_nonzero(equations, point, quadratic_term)) return Type::transcritical;
   return is_nonzero(equations, point, cubic_term) ? Type::pitchfork : Type::branch_point;
 }
 
@@ -75,11 +74,12 @@ Criticality criticality_of(Type type, double coefficient) {
 }
 
 /// Within the bounds, and with 0 for what is 0 but for the error of locating it.
-Vector tidied(const CycleEquations& equations, Vector point) {
+Vector tidied(const CycleEquations& equations, const Finding& finding) {
+  Vector point = finding.node.point;
   const Vector unit = equations.unit_at(point);
   const Box bounds = equations.bounds();
   for (std::size_t i = 0; i < point.size(); ++i) {
-    if (std::abs(point[i]) < 1e-10 * unit[i]) point[i] = 0;
+    if (std::abs(point[i]) < finding.error / 30 * unit[i]) point[i] = 0;
     point[i] = std::clamp(point[i], bounds[i].low, bounds[i].high);
   }
   return point;
@@ -89,17 +89,25 @@ Vector tidied(const CycleEquations& equations, Vector point) {
 
 double coefficient_at(const CycleEquations& equations, const Vector& point, Type type,
                       Complex eigenvalue) {
-  return coefficient_of(ReturnMap(equations, point), equations.family().is_flow(), type, eigenvalue);
+  return coefficient_of(ReturnMap(equations, point), equations.family().is_flow(), type,
+                        eigenvalue);
 }
 
-bool is_symmetric_at(const CycleEquations& equations, const Vector& point) {
-  return !is_nonzero(equations, point, quadratic_term);
+bool branches_cross_at(const CycleEquations& equations, const Vector& point) {
+  const bool is_positive = branching_discriminant(ReturnMap(equations, point)) > 0;
+  return is_positive && is_nonzero(equations, point, branching_discriminant, 1e-7);
+}
+
+bool coefficient_vanishes(const CycleEquations& equations, const Vector& point, Type type) {
+  return !is_nonzero(equations, point, [&](const ReturnMap& map) {
+    return coefficient_of(map, equations.family().is_flow(), type, 0);
+  });
 }
 
 Bifurcation classify(const CycleEquations& equations, const Finding& finding) {
-  const Vector point = equations.least_rotation(tidied(equations, finding.node.point));
+  const Vector point = equations.least_rotation(tidied(equations, finding));
   Bifurcation result{.type = finding.type, .at = equations.solution(point)};
-  if (finding.type == Type::branch_point && !finding.is_degenerate) {
+  if (finding.is_simple_crossing) {
     result.type = branch_point_type(equations, point);
   }
   if (finding.multiplicity > 1) return result;
@@ -110,7 +118,7 @@ Bifurcation classify(const CycleEquations& equations, const Finding& finding) {
   const ReturnMap map(equations, point);
   const double value = coefficient(map);
   if (!std::isfinite(value)) return result;
-  result.coefficient = is_nonzero(equations, point, coefficient) ? value : 0;
+  result.coefficient = is_nonzero(equations, point, coefficient, finding.error) ? value : 0;
   const bool is_resonant =
       result.type == Type::neimark_sacker && is_strongly_resonant(map, finding.eigenvalue);
   if (result.coefficient != 0 && !finding.is_degenerate && !is_resonant) {

@@ -11,8 +11,11 @@ namespace bifsweep::continuation {
 double coefficient_at(const CycleEquations& equations, const Vector& point, Type type,
                       Complex eigenvalue = 0);
 
-/// Whether the quadratic term along the null vector vanishes, as it does at a pitchfork.
-bool is_symmetric_at(const CycleEquations& equations, const Vector& point);
+/// Whether two branches cross at an angle at a branch point, and do not merely touch.
+bool branches_cross_at(const CycleEquations& equations, const Vector& point);
+
+/// Whether the coefficient is zero as far as the point's position can tell.
+bool coefficient_vanishes(const CycleEquations& equations, const Vector& point, Type type);
 
 /// A finding's final type, coefficient and criticality. A coefficient counts as zero if the
 /// uncertainty of the point's position could account for it, which needs no scale to be known.

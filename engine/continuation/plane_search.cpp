@@ -22,8 +22,11 @@ void search_line(Line& line, Setting setting, int max_period, const Seeds& seeds
   const std::size_t held = 1 - line.varied;
   setting.parameters[setting.family->varied_slots()[held]] = seeds.values(held)[line.other];
   setting.free = {line.varied};
+  setting.longest_step *= 5;  // Only the points of these branches are wanted.
   setting.parameter_extents = {setting.parameter_extents[line.varied]};
-  const BranchSearch search(setting, max_period, seeds.along(line.varied, line.other), one_by_one);
+  const std::vector<Section> sections = seeds.along(line.varied, line.other);
+  BranchSearch search(setting, max_period, sections, one_by_one);
+  search.look_beyond_range(sections, one_by_one);
 
   for (const auto& [curve, finding] : search.atlas().landmarks()) {
     if (finding.end != End::none) continue;

@@ -28,7 +28,8 @@ Seeds::Seeds(const Problem& problem, const ParallelFor& parallel_for) {
     Vector parameters = problem.parameters;
     for (std::size_t cell = first; cell < std::min(first + cells_per_task, count); ++cell) {
       const Vector values = varied_values(cell);
-      for (std::size_t j = 0; j < values.size(); ++j) parameters[problem.varied[j].slot] = values[j];
+      for (std::size_t j = 0; j < values.size(); ++j)
+        parameters[problem.varied[j].slot] = values[j];
       cells.add(parameters, Vector(problem.box.size()));
     }
     std::ranges::move(finder.find(cells), &roots_[first]);
@@ -56,7 +57,8 @@ std::vector<Section> Seeds::along(std::size_t varied, std::size_t other) const {
   const std::size_t row = values_[0].size();
   std::vector<Section> sections;
   for (std::size_t i = 0; i < values_[varied].size(); ++i) {
-    sections.push_back({values_[varied][i], states(varied == 0 ? other * row + i : i * row + other)});
+    sections.push_back(
+        {values_[varied][i], states(varied == 0 ? other * row + i : i * row + other)});
   }
   return sections;
 }

@@ -9,7 +9,6 @@ namespace bifsweep::continuation {
 namespace {
 
 constexpr double first_step = 1e-3;
-constexpr double longest_step = 0.0153;
 constexpr double shortest_step = 1e-9;
 constexpr double widest_turn = 0.15;  // In radians.
 constexpr double margin = 1e-3;
@@ -95,7 +94,8 @@ class Walk {
     const Excess outside = excess(curve_, next->point);
     if (outside.amount > margin) end() = end_at_edge(curve_, outside.coordinate);
     if (closes) end() = End::closed;
-    if (bend < widest_turn / 2) step_ = std::min(1.6 * step_, longest_step);
+    if (bend < widest_turn / 2)
+      step_ = std::min(1.6 * step_, curve_.equations().setting().longest_step);
     return true;
   }
 
@@ -158,7 +158,9 @@ class Walk {
 /// The node at which the curve leaves the bounds on the way from `inner` to `outer`.
 std::pair<Node, End> exit_between(const Curve& curve, const Node& inner, const Node& outer) {
   const Segment segment(curve, inner, outer);
-  const auto is_outside = [&](double s) { return excess(curve, segment.at(s).point).amount > 1e-13; };
+  const auto is_outside = [&](double s) {
+    return excess(curve, segment.at(s).point).amount > 1e-13;
+  };
   const double s = bisect(0, 1, is_outside);
   const std::size_t i = excess(curve, segment.at(std::min(s + 1e-4, 1.0)).point).coordinate;
   Node node = segment.at(s);

@@ -9,7 +9,9 @@ namespace {
 constexpr double unit_per_size = 4;
 
 bool excludes_zero(const Range& range) { return range.low > 0 || range.high < 0; }
-double least_size(const Range& range) { return std::min(std::abs(range.low), std::abs(range.high)); }
+double least_size(const Range& range) {
+  return std::min(std::abs(range.low), std::abs(range.high));
+}
 
 }  // namespace
 
@@ -36,7 +38,8 @@ Extent variable_extent(const Range& range, Vector values) {
 Vector sample_values(const Range& range, int count) {
   constexpr double offset = std::numbers::phi - 1;
   Vector values;
-  for (int i = 0; i < count; ++i) values.push_back(range.low + range.width() * (i + offset) / count);
+  for (int i = 0; i < count; ++i)
+    values.push_back(range.low + range.width() * (i + offset) / count);
 
   // The even spacing puts few values near zero, where a wide range has most of its decades.
   const double least = excludes_zero(range) ? least_size(range) : 1e-4 * range.width();

@@ -145,10 +145,6 @@ std::optional<std::vector<Zero>> find_zeros(const Curve& curve, const Segment& s
   return Search(curve, step, read).run();
 }
 
-bool is_smooth(const Curve& curve, const Segment& step) {
-  return find_zeros(curve, step, [](const Node&) { return Tests{}; }).has_value();
-}
-
 double bisect(double low, double high, const std::function<bool(double)>& is_beyond) {
   while (high - low > 1e-14) {
     const double middle = (low + high) / 2;

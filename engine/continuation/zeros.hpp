@@ -28,9 +28,6 @@ struct Zero {
 std::optional<std::vector<Zero>> find_zeros(const Curve& curve, const Segment& step,
                                             const std::function<Tests(const Node&)>& read);
 
-/// Whether the step's ends are joined by a smooth arc.
-bool is_smooth(const Curve& curve, const Segment& step);
-
 /// The fraction of the way from `low` to `high` at which `is_beyond` turns true.
 double bisect(double low, double high, const std::function<bool(double)>& is_beyond);
 

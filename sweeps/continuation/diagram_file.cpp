@@ -18,7 +18,9 @@ class Table {
     std::vector<std::string> texts;
 
     void add(double value) { numbers.push_back(value); }
-    void add(const std::vector<double>& row) { numbers.insert(numbers.end(), row.begin(), row.end()); }
+    void add(const std::vector<double>& row) {
+      numbers.insert(numbers.end(), row.begin(), row.end());
+    }
     void add(std::string_view text) { texts.emplace_back(text); }
   };
 
@@ -60,7 +62,9 @@ class Table {
 };
 
 DatasetSpec text(const char* name, const char* meaning) { return {name, meaning, ValueType::text}; }
-DatasetSpec integer(const char* name, const char* meaning) { return {name, meaning, ValueType::int32}; }
+DatasetSpec integer(const char* name, const char* meaning) {
+  return {name, meaning, ValueType::int32};
+}
 
 DatasetSpec coded(const char* name, const char* meaning, const std::vector<std::string>& codes) {
   DatasetSpec spec{name, meaning, ValueType::int8};
@@ -83,7 +87,7 @@ DatasetSpec coefficient() { return {"coefficient", "normal-form coefficient"}; }
 
 DatasetSpec end() {
   return coded("end", "why it ends at this node",
-               {"continues", "range", "box", "closed", "half_period", "bogdanov_takens", "resonance",
+               {"continues", "range", "box", "closed", "joins", "bogdanov_takens", "resonance",
                 "undefined", "stalled", "too_long"});
 }
 
@@ -140,7 +144,8 @@ class DiagramTables {
     constexpr std::array words = {"keeps", "moves", "loses", "invents"};
     const Bifurcation& point =
         match.of_ode ? of_ode.points[*match.of_ode] : of_scheme.points[*match.of_scheme];
-    const double event = match.of_scheme ? static_cast<double>(points_.size() + *match.of_scheme) : -1;
+    const double event =
+        match.of_scheme ? static_cast<double>(points_.size() + *match.of_scheme) : -1;
     matches_.add_row(label, words.at(static_cast<std::size_t>(match.verdict)),
                      type_name(point.type), point.at.parameters, point.at.states[0], event);
   }
@@ -150,16 +155,18 @@ class DiagramTables {
                 {text("type", "type of bifurcation"), scheme(), period(), coefficient(),
                  text("criticality", "generic, supercritical, subcritical or degenerate"),
                  parameters(), state("state; of a cycle, its least")}};
-  Table branches_{{"node", "node of a branch"},
-                  "branch",
-                  {integer("id", "the line that the node is on"), scheme(), period(), phase(),
-                   parameters(), state(),
-                   coded("stability", "stability", {"unstable", "stable", "non_hyperbolic"}), end()}};
+  Table branches_{
+      {"node", "node of a branch"},
+      "branch",
+      {integer("id", "the line that the node is on"), scheme(), period(), phase(), parameters(),
+       state(),
+       coded("stability", "stability", {"unstable", "stable", "non_hyperbolic", "undefined"}),
+       end()}};
   Table curves_{{"curve_node", "node of a curve of bifurcation points"},
                 "curve",
-                {integer("id", "the curve that the node is on"), text("type", "type of bifurcation"),
-                 scheme(), period(), parameters(), state("state; of a cycle, one of them"),
-                 coefficient(), end()}};
+                {integer("id", "the curve that the node is on"),
+                 text("type", "type of bifurcation"), scheme(), period(), parameters(),
+                 state("state; of a cycle, one of them"), coefficient(), end()}};
   Table matches_{{"comparison", "a point of the ODE under a scheme, or one that a scheme invents"},
                  "comparison",
                  {scheme(), text("verdict", "keeps, moves, loses or invents"),
@@ -200,9 +207,9 @@ void write_diagrams(const Job& job, const Diagrams& diagrams, ResultFile& file) 
 
 bool run_continuation(const Job& job, const Execution& execution) {
   check_continuation(job);
-  return write_result(execution.output, job_attributes(job), execution.force, [&](ResultFile& file) {
-    write_diagrams(job, compute_diagrams(job, execution), file);
-  });
+  return write_result(
+      execution.output, job_attributes(job), execution.force,
+      [&](ResultFile& file) { write_diagrams(job, compute_diagrams(job, execution), file); });
 }
 
 }  // namespace bifsweep

@@ -16,6 +16,9 @@ namespace {
 
 using continuation::Problem;
 
+/// The time for a cycle grows with the cube of its period.
+constexpr int longest_period = 256;
+
 void as_tasks(std::size_t count, const std::function<void(std::size_t)>& work) {
   tbb::task_group tasks;
   for (std::size_t i = 0; i < count; ++i) tasks.run([&work, i] { work(i); });
@@ -27,8 +30,7 @@ Problem problem_of(const Job& job, const System& system, Isa isa) {
   Problem problem{.system = system, .parameters = job.parameters, .box = job.box, .isa = isa};
   problem.max_period = job.max_period;
   for (const Axis& axis : job.axes) {
-    problem.varied.push_back(
-        {axis.slot, {std::min(axis.low, axis.high), std::max(axis.low, axis.high)}});
+    problem.varied.push_back({axis.slot, {axis.low, axis.high}});
   }
   return problem;
 }
@@ -92,22 +94,25 @@ Diagrams diagrams_of(const Job& job, Isa isa) {
 
 void check_continuation(const Job& job) {
   if (job.axes.empty() || job.axes.size() > 2) {
-    throw InputError("--vary: 'continue' takes one range, such as --vary r=0:4, or two for curves in a plane, but was given " +
-                     std::to_string(job.axes.size()));
+    throw InputError(
+        "--vary: 'continue' takes one range, such as --vary r=0:4, or two for curves in a plane, "
+        "but was given " +
+        std::to_string(job.axes.size()));
   }
   for (const Axis& axis : job.axes) {
     if (axis.is_start) {
       throw InputError("--vary: branches do not depend on where '" + axis.name +
                        "' starts; vary a parameter or dt");
     }
-    if (axis.low == axis.high) {
-      throw InputError("--vary: the range of '" + axis.name + "' is empty; give LO:HI with LO < HI");
-    }
   }
   for (std::size_t i = 0; i < job.box.size(); ++i) {
     if (job.box[i].width() > 0) continue;
     throw InputError("--box: a branch needs room in '" + job.model.variables[i].name +
                      "'; give LO:HI with LO < HI");
+  }
+  if (job.max_period > longest_period) {
+    throw InputError("--max-period: 'continue' follows cycles of period up to " +
+                     std::to_string(longest_period) + ", not " + std::to_string(job.max_period));
   }
   const auto is_forced = [](const Scheme& scheme) { return scheme.system.is_forced(); };
   if (job.model.system().is_forced() || std::ranges::any_of(job.schemes, is_forced)) {
@@ -121,7 +126,9 @@ Diagrams compute_diagrams(const Job& job, const Execution& execution) {
   check_continuation(job);
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism,
                                   static_cast<std::size_t>(execution.threads));
-  return tbb::task_arena(execution.threads).execute([&] { return diagrams_of(job, execution.isa); });
+  return tbb::task_arena(execution.threads).execute([&] {
+    return diagrams_of(job, execution.isa);
+  });
 }
 
 }  // namespace bifsweep

@@ -8,7 +8,6 @@ namespace bifsweep {
 namespace {
 
 using continuation::End;
-using continuation::NodeStability;
 using continuation::Solution;
 
 constexpr std::size_t most_of_a_kind = 6;
@@ -58,7 +57,8 @@ class Warner {
   std::string place(const Solution& solution) const {
     std::vector<std::string> words;
     for (std::size_t i = 0; i < job_.box.size(); ++i) {
-      words.push_back(job_.model.variables[i].name + " = " + format_number(solution.states[0][i], 7));
+      words.push_back(job_.model.variables[i].name + " = " +
+                      format_number(solution.states[0][i], 7));
     }
     return place(solution.parameters) + " (" + listed(words) + ")";
   }
@@ -78,7 +78,7 @@ class Warner {
   void add_jumps(const continuation::Branch& branch, std::vector<std::string>& texts) const {
     for (std::size_t k = 1; k < branch.nodes.size(); ++k) {
       const auto [low, high] = std::minmax(branch.stability[k - 1], branch.stability[k]);
-      if (low == NodeStability::unstable && high == NodeStability::stable) {
+      if (low == Stability::unstable && high == Stability::stable) {
         texts.push_back("stability changes at a corner or a pole, which has no type, near " +
                         place(branch.nodes[k]));
       }

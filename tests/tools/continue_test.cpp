@@ -105,11 +105,13 @@ TEST_CASE("continue finds the reference's branch points") {
 }
 
 TEST_CASE("continue finds the reference's flips") {
-  const std::string direct_theta = "par r=0.5, K=6, theta=3\nx' = r*x*(1 - (x/K)^theta)\n#: box x=0:20\n";
+  const std::string direct_theta =
+      "par r=0.5, K=6, theta=3\nx' = r*x*(1 - (x/K)^theta)\n#: box x=0:20\n";
   for (const Json& flip : reference()["bifurcations"]["flips"].items) {
     const bool is_direct = flip["scheme"].text == "neds_direct";
-    const std::string options = is_direct ? options_for(flip, "m.ode", "neds")
-                                          : options_for(flip, flip["model"].text, flip["scheme"].text);
+    const std::string options = is_direct
+                                    ? options_for(flip, "m.ode", "neds")
+                                    : options_for(flip, flip["model"].text, flip["scheme"].text);
     Continued(options + " --max-period 2", direct_theta)
         .at("flip", flip["value"].number, static_cast<int>(flip["period"].number));
   }
@@ -142,7 +144,8 @@ TEST_CASE("the budworm's fold curve has its cusp, and NEDS keeps it") {
 
 TEST_CASE("a scheme keeps, moves or loses Beddington's centre") {
   const Json& expected = reference()["bifurcations"]["beddington_in_a"];
-  const Continued run("--model beddington --scheme ode,trapezoid,euler,nsfd:q=4.5 --set dt=1 --vary a=2.5:5");
+  const Continued run(
+      "--model beddington --scheme ode,trapezoid,euler,nsfd:q=4.5 --set dt=1 --vary a=2.5:5");
   CHECK(run.at("hopf", 4).criticality == "degenerate");
   CHECK(run.at("neimark-sacker", expected["euler_h_1"].number).scheme == "euler");
   CHECK(run.at("neimark-sacker", expected["pesn_h_1_q_4p5"].number).scheme == "nsfd:q=4.5");
@@ -203,7 +206,8 @@ TEST_CASE("every point of a cycle is stored as a line of its own") {
 
 TEST_CASE("continue writes the same file on any number of threads") {
   const Sandbox sandbox;
-  const std::string job = "continue --model budworm --scheme ode,euler,heun --set dt=1 --vary r=0.3:4 --max-period 4";
+  const std::string job =
+      "continue --model budworm --scheme ode,euler,heun --set dt=1 --vary r=0.3:4 --max-period 4";
   sandbox.succeed(job + " --threads 1 -o one.h5");
   sandbox.succeed(job + " --threads 5 -o five.h5");
   CHECK(sandbox.shell("cmp one.h5 five.h5").status == 0);

@@ -67,8 +67,10 @@ struct Points {
 };
 
 std::string point_table(const Points& points) {
-  TableRows rows = {row_of({{"scheme", "type", "period"}, points.parameters.names(),
-                            points.states.names(), {"coefficient", "criticality"}})};
+  TableRows rows = {row_of({{"scheme", "type", "period"},
+                            points.parameters.names(),
+                            points.states.names(),
+                            {"coefficient", "criticality"}})};
   for (std::size_t i = 0; i < points.types.size(); ++i) {
     const double coefficient = points.coefficients[i];
     rows.push_back(row_of({{points.schemes[i], points.types[i], format_number(points.periods[i])},
@@ -94,7 +96,8 @@ std::string comparison_table(const ResultFile& file, const Points& points) {
     if (states.names().size() <= 3) where += " (" + states.phrase(i, 4) + ")";
     if (events[i] >= 0) {
       const auto event = static_cast<std::size_t>(events[i]);
-      if (points.periods.at(event) > 1) what += " of period " + format_number(points.periods[event]);
+      if (points.periods.at(event) > 1)
+        what += " of period " + format_number(points.periods[event]);
       if (verdicts[i] == "moves") where += " to " + points.parameters.phrase(event, digits);
     }
     rows.push_back({schemes[i], verdicts[i], what, where});
@@ -126,7 +129,8 @@ std::string curve_counts(const ResultFile& file, const std::string& scheme) {
   const std::vector<std::string> types = file.read_text("curve_type");
   const std::vector<double> ids = file.read("curve_id");
   std::vector<std::string> counts;
-  for (const char* type : {"fold", "transcritical", "pitchfork", "hopf", "flip", "neimark-sacker"}) {
+  for (const char* type :
+       {"fold", "transcritical", "pitchfork", "hopf", "flip", "neimark-sacker"}) {
     const std::size_t count = count_lines(
         ids, [&](std::size_t row) { return schemes[row] == scheme && types[row] == type; });
     if (count > 0) counts.push_back(format_count(count, std::string(type) + " curve"));
@@ -150,7 +154,8 @@ std::string continuation_summary(const ResultFile& file) {
   TableRows rows;
   for (const std::string& scheme : file.read_text("scheme")) {
     const auto points = static_cast<std::size_t>(std::ranges::count(point_schemes, scheme));
-    const std::string lines = is_plane(file) ? curve_counts(file, scheme) : branch_counts(file, scheme);
+    const std::string lines =
+        is_plane(file) ? curve_counts(file, scheme) : branch_counts(file, scheme);
     rows.push_back({scheme, lines + ", " + format_count(points, "point")});
   }
   std::string text = format_table(rows, "l", "  ");

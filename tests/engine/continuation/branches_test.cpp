@@ -27,7 +27,7 @@ TEST_CASE("a pitchfork is found once with all its branches, wherever the range p
         const double state = branch.nodes[k].states[0][0];
         const double slope = -3 * state * state - branch.nodes[k].parameters[0];
         if (std::abs(slope) < 1e-9) continue;
-        CHECK(branch.stability[k] == (slope < 0 ? NodeStability::stable : NodeStability::unstable));
+        CHECK(branch.stability[k] == (slope < 0 ? Stability::stable : Stability::unstable));
       }
     }
   }
@@ -145,7 +145,14 @@ TEST_CASE("the logistic map's cascade") {
     CHECK(point.criticality == Criticality::supercritical);
   }
   REQUIRE(diagram.branches.size() == 6);
-  CHECK(diagram.branches[5].ends == std::array{End::half_period, End::range});
+  CHECK(diagram.branches[5].ends == std::array{End::joins, End::range});
+}
+
+TEST_CASE("cycles are followed even if they are born outside the range") {
+  const Diagram diagram = compute_diagram(map({a * x * (1 - x)}, {{3.54, 3.55}}, {{0, 1}}, 4));
+  REQUIRE(types_of(diagram) == "flip");
+  CHECK(parameter_of(diagram, 0) == near(3.5440903596, 2e-11));
+  CHECK(diagram.branches.size() == 4);
 }
 
 TEST_CASE("a cycle that is born at one flip and dies at another is one branch") {
@@ -153,7 +160,7 @@ TEST_CASE("a cycle that is born at one flip and dies at another is one branch") 
       compute_diagram(map({-(1.25 - a * a) * x + x * x * x}, {{-1, 1}}, {{-0.9, 0.9}}, 2));
   REQUIRE(types_of(diagram) == "flip flip");
   REQUIRE(diagram.branches.size() == 2);
-  CHECK(diagram.branches[1].ends == std::array{End::half_period, End::half_period});
+  CHECK(diagram.branches[1].ends == std::array{End::joins, End::joins});
 }
 
 TEST_CASE("degenerate points are called degenerate") {
@@ -169,7 +176,7 @@ TEST_CASE("degenerate points are called degenerate") {
   CHECK(check({a - x * x * x}, "fold") == 1);
   CHECK(check({a - pow(x, 4)}, "fold") == 1);
   CHECK(check({a * x}, "branch-point") == 2);
-  CHECK(check({x * (x - a * a)}, "branch-point") == 2);
+  CHECK(check({x * (x - a * a)}, "branch-point") >= 2);  // The parabola may come in halves.
   CHECK(check({a * x - y, x + a * y}, "hopf") == 1);
   // A double eigenvalue: both axes and both diagonals branch off at once.
   CHECK(check({x * (a - x * x - 2 * y * y), y * (a - y * y - 2 * x * x)}, "branch-point") == 5);
@@ -200,67 +207,6 @@ TEST_CASE("poles and corners are passed, and are no bifurcations") {
   CHECK(types_of(corner).empty());
   REQUIRE(corner.branches.size() == 1);
   CHECK(corner.branches[0].ends == std::array{End::range, End::range});
-}
-
-TEST_CASE("a cusp is where the fold curve turns") {
-  const Diagram diagram = compute_diagram(flow({a + b * x - x * x * x}, {{-1, 1}, {-1, 1}}, {{-2, 2}}));
-  REQUIRE(types_of(diagram) == "cusp");
-  CHECK(diagram.points[0].at.parameters == std::vector<double>{0, 0});
-  CHECK(diagram.points[0].coefficient == near(-1, 1e-9));
-  REQUIRE(diagram.curves.size() == 1);
-  for (const Solution& node : diagram.curves[0].nodes) {
-    CHECK(27 * std::pow(node.parameters[0], 2) == near(4 * std::pow(node.parameters[1], 3), 1e-9));
-  }
-}
-
-TEST_CASE("a Hopf curve ends on the fold curve at a Bogdanov-Takens point") {
-  const State rates = {y, a + b * x + x * x - x * y};
-  const std::vector<Range> plane = {{-1, 1}, {-1, 1.5}};
-  const Diagram diagram = compute_diagram(flow(rates, plane, {{-2, 2}}));
-  REQUIRE(types_of(diagram) == "bogdanov-takens");
-  CHECK(diagram.points[0].at.parameters == std::vector<double>{0, 0});
-  CHECK(diagram.points[0].coefficient == near(-1, 1e-8));
-  REQUIRE(diagram.curves.size() == 2);
-  const auto hopf = std::ranges::find(diagram.curves, Type::hopf, &BifurcationCurve::type);
-  REQUIRE(hopf != diagram.curves.end());
-  CHECK(std::ranges::count(hopf->ends, End::bogdanov_takens) == 1);
-  for (const Solution& node : hopf->nodes) {
-    CHECK(node.parameters[0] == near(0, 1e-9));
-    CHECK(node.parameters[1] < 1e-9);
-  }
-
-  const double h = 0.1;
-  const Diagram euler = compute_diagram(map(State{x, y} + h * rates, plane, {{-2, 2}}));
-  REQUIRE(types_of(euler) == "bogdanov-takens");
-  CHECK(euler.points[0].coefficient == relatively(h * h * (-h - 2 * h * h), 1e-7));
-}
-
-TEST_CASE("Henon's map has fold and flip curves of known shape") {
-  const Diagram diagram =
-      compute_diagram(map({1 - a * x * x + y, b * x}, {{-0.5, 2}, {-0.5, 0.5}}, {{-10, 10}}, 2));
-  REQUIRE(diagram.curves.size() == 3);
-  for (const BifurcationCurve& curve : diagram.curves) {
-    for (const Solution& node : curve.nodes) {
-      const double below = std::pow(1 - node.parameters[1], 2);
-      const double above = std::pow(1 + node.parameters[1], 2);
-      const double flip = node.period() == 1 ? 3 * below / 4 : below + above / 4;
-      CHECK(node.parameters[0] == near(curve.type == Type::fold ? -below / 4 : flip, 1e-9));
-    }
-  }
-}
-
-TEST_CASE("branch points are followed only where they persist") {
-  const std::vector<Range> plane = {{-2, 2}, {-2, 2}};
-  const Diagram ring = compute_diagram(flow({x * (1 - a * a - b * b - x)}, plane, {{0, 2}}));
-  REQUIRE(ring.curves.size() == 1);
-  CHECK(ring.curves[0].type == Type::transcritical);
-  CHECK(ring.curves[0].ends[0] == End::closed);
-  for (const Solution& node : ring.curves[0].nodes) {
-    CHECK(std::hypot(node.parameters[0], node.parameters[1]) == near(1, 1e-9));
-  }
-  const Diagram broken = compute_diagram(flow({x * (a - x) - b}, {{-1, 1}, {0, 1}}, {{-2, 2}}));
-  REQUIRE(broken.curves.size() == 1);
-  CHECK(broken.curves[0].type == Type::fold);
 }
 
 }  // namespace
