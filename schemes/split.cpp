@@ -82,8 +82,8 @@ Split::Split(const Model& model, std::size_t variable, bool merge_linear)
     kind.push_back(with_sign(term, signs));
   }
   // Summed first, the terms that do not depend on the state cost nothing per step.
-  std::ranges::stable_partition(per_capita_,
-                                [](const SignedTerm& term) { return term.rest.is(1); });
+  std::stable_partition(per_capita_.begin(), per_capita_.end(),
+                        [](const SignedTerm& term) { return term.rest.is(1); });
 }
 
 Expr Split::gain(const Expr& weight, const Expr& start) const {
