@@ -135,6 +135,10 @@ TEST_CASE("audit: what cannot be decided is NaN, with its reason") {
   CHECK(double_root.cause(stability) == Cause::non_hyperbolic);
   // From 0, a step above 1/2 jumps the root and diverges.
   CHECK(double_root.at_most(outcome) == relatively(0.5, 0.01));
+
+  // The start is nearer to the edge of its basin than the solution's error.
+  const Audit edge("--scheme euler", "x' = (x - 1) - (x - 1)^3\ninit x=0.99999999\n");
+  CHECK(edge.cause(outcome) == Cause::ode_sensitive);
 }
 
 TEST_CASE("audit: an invariant curve near the cycle is the same end") {
@@ -160,8 +164,6 @@ TEST_CASE("audit: chaos is told from a cycle, and ends where the ODE does at sma
   const Audit audit("--model hastings_powell --scheme rk4 --max-dt 1");
   CHECK(audit.file.read("ode_outcome")[0] == 2);
   CHECK(audit.dt(outcome) == infinity);
-  // Two mirror cycles attract here, and transient chaos decides between them.
-  CHECK(Audit("--model lorenz --set r=100 --scheme euler").cause(outcome) == Cause::ode_sensitive);
 }
 
 TEST_CASE("audit: stiff, divergent and forced models") {

@@ -36,9 +36,9 @@ class ScratchFolder {
   std::string path_;
 };
 
-std::string report_of(const std::string& path) {
+std::string report_of(const Job& job, const std::string& path) {
   const ResultFile file = ResultFile::open(path);
-  return heading_of(file) + audit_report(file);
+  return heading_of(file, job.model.warnings) + audit_report(file);
 }
 
 std::string report_without_file(const Job& job, Execution execution) {
@@ -47,7 +47,7 @@ std::string report_without_file(const Job& job, Execution execution) {
   execution.output = folder.path() + "/audit.h5";
   ProgressBar bar(execution.quiet);
   run_sweep(job, execution, [&](const Progress& progress) { bar.show(progress); });
-  return report_of(execution.output);
+  return report_of(job, execution.output);
 }
 
 void audit(const Invocation& invocation) {
@@ -56,12 +56,13 @@ void audit(const Invocation& invocation) {
   const Job job = resolve_job(options, Purpose::audit);
   const Execution execution = resolve_execution(options);
   if (execution.dry_run) throw InputError("audit has no dry run; take it out of the job file");
+  print_warnings(job);
   if (execution.output.empty()) {
     std::cout << report_without_file(job, execution);
     return;
   }
   const SweepOutcome outcome = run_with_progress(job, execution);
-  std::cout << report_of(outcome.path) << std::flush;
+  std::cout << report_of(job, outcome.path) << std::flush;
   if (execution.quiet) return;
   std::cerr << (outcome.was_already_done
                     ? outcome.path + " already held this job; --force computes it again.\n"

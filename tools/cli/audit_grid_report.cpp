@@ -73,9 +73,14 @@ std::string grid_verdict(const AuditResults& audit, std::size_t scheme) {
     is_decided = is_decided && !std::isnan(audit.safe[scheme * audit.cell_count + cell]);
   }
   if (least == 0) return "  No step is safe in every cell.\n";
-  const std::string scope = is_decided ? "in every cell" : "as far as could be decided";
-  if (std::isinf(least)) return "  Any step is safe, " + scope + ".\n";
-  return "  Steps below " + step_text(least, check, 6) + " are safe, " + scope + ".\n";
+  if (std::isinf(least)) {
+    return is_decided ? "  Any step is safe in every cell.\n"
+                      : "  No failure was seen, but some cells are undecided.\n";
+  }
+  const std::string step = step_text(least, check, 6);
+  return is_decided
+             ? "  Steps below " + step + " are safe in every cell.\n"
+             : "  The least step seen to fail is " + step + ", but some cells are undecided.\n";
 }
 
 std::string reasons_for_doubt(const AuditResults& audit) {

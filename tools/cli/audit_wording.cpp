@@ -86,7 +86,7 @@ std::string cause_text(std::size_t check, const Threshold& threshold, const Name
     case continuum: return "there is a continuum of equilibria";
     case incomplete_search: return "the search of the box may have missed points";
     case origin_not_found: return "a spurious fixed point could not be followed beyond " + state;
-    case ode_unsettled: return "the ODE's solution has not settled";
+    case ode_unsettled: return "the ODE's own end is not known";
     case ode_not_attracted: return "nothing draws an orbit back to the ODE's";
     case ode_sensitive: return "the least error changes the ODE's own way";
     case too_many_steps: return "some orbits need too many steps to reach their end";

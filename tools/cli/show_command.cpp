@@ -40,7 +40,7 @@ std::string job_lines(const ResultFile& file) {
 
 /// What the command that made the file found.
 std::string findings_of(const ResultFile& file) {
-  if (file.attribute("command") == "audit") return audit_report(file);
+  if (file.attribute("command") == "audit") return heading_of(file) + audit_report(file);
   if (file.has("bifurcation_type")) {
     return heading_of(file) + continuation_summary(file) + "\n" + bifurcation_table(file);
   }
