@@ -173,14 +173,26 @@ int Atlas::explore(const Wanderer& wanderer) {
   }
   const std::optional<Attractor::Kind> kind = surveyor_.kind_of(*survey);
   if (!kind) return basin_undecided;
-  int label = basin_saddle;
-  if (surveyor_.holds_neighbours(*survey)) {
-    label = static_cast<int>(attractors_.size());
-    attractors_.push_back(survey->set);
-    attractors_.back().kind = *kind;
-  }
+  survey->set.kind = *kind;
+  const bool attracts = surveyor_.holds(*survey, 1e-6);
+  if (!attracts && !surveyor_.holds(*survey, 0)) return basin_undecided;
+  const int label = attracts ? enter(*survey) : basin_saddle;
   known_.push_back(std::make_unique<const Known>(Known{std::move(*survey), label}));
   return label;
+}
+
+// A chaotic set may have parts that are so seldom visited that an earlier survey missed them.
+int Atlas::enter(const Survey& survey) {
+  for (const auto& known : known_) {
+    const Attractor& part = known->survey.set;
+    if (known->label >= 0 && part.kind == survey.set.kind &&
+        survey.cloud.share_within(part.outline, survey.radius) >= 0.9) {
+      attractors_[known->label] = survey.set;
+      return known->label;
+    }
+  }
+  attractors_.push_back(survey.set);
+  return static_cast<int>(attractors_.size()) - 1;
 }
 
 void Atlas::follow_further(std::vector<Wanderer>& wanderers, std::int64_t effort,

@@ -50,6 +50,7 @@ class Atlas {
   static void match(Wanderer& wanderer, const Known& known);
   void discover(std::vector<Wanderer>& wanderers, int failures, std::vector<int>& labels);
   int explore(const Wanderer& wanderer);
+  int enter(const Survey& survey);
   void follow_further(std::vector<Wanderer>& wanderers, std::int64_t effort,
                       std::vector<int>& labels);
 

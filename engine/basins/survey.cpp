@@ -15,8 +15,11 @@ constexpr double longest_chord = 0.2;
 /// Over the whole orbit, in powers of e. Shear alone gives the logarithm of its length.
 constexpr double clear_growth = 20;
 
-/// The fractional part of k times the golden ratio: evenly spread, and in step with no period.
-double scattered(std::size_t k) { return std::fmod(static_cast<double>(k) * std::numbers::phi, 1); }
+/// A number in [0, 1) that looks random. Any regular sequence is in step with some rotation.
+double scattered(std::uint64_t k) {
+  for (int round = 0; round < 3; ++round) k = (k ^ (k >> 29) ^ 1) * 0x9e3779b97f4a7c15;
+  return static_cast<double>(k >> 40) * 0x1p-24;
+}
 
 /// `count` points in the order of time. With `fills_in`, they lie between close samples too, so
 /// that a closed curve is covered even if its period is a whole number of steps.
@@ -133,9 +136,9 @@ std::optional<Attractor::Kind> Surveyor::kind_of(const Survey& survey) {
   return attracts ? Attractor::Kind::invariant_curve : Attractor::Kind::neutral;
 }
 
-bool Surveyor::holds_neighbours(const Survey& survey) const {
+bool Surveyor::holds(const Survey& survey, double share) const {
   Cells beside = survey.last;
-  nudge(beside.start(0), units_of(survey.set.box), 1e-6);
+  nudge(beside.start(0), units_of(survey.set.box), share);
   const Orbits orbit = dynamics_.sample(beside, survey.samples / 4, 256, request_.bound);
   return survey.cloud.share_within(orbit.samples, survey.radius) >= 0.5;
 }

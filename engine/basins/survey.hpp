@@ -8,7 +8,7 @@ namespace bifsweep {
 
 /// One long orbit, as a picture of the set that it fills.
 struct Survey {
-  Attractor set;  ///< Its kind is not known yet.
+  Attractor set;  ///< Its kind is for `Surveyor::kind_of` to tell.
   PointCloud cloud;
   double radius;  ///< Nearly every later point of the orbit is within this of the cloud.
   double drift;   ///< How far the box of its last third is from that of its first, in its widths.
@@ -26,8 +26,8 @@ class Surveyor {
   std::optional<Survey> survey(Cells cell, OrbitFate& fate) const;
   /// By the Lyapunov exponents. Empty if the orbit has not settled.
   std::optional<Attractor::Kind> kind_of(const Survey& survey);
-  /// Whether an orbit that starts just beside the set stays with it.
-  bool holds_neighbours(const Survey& survey) const;
+  /// Whether an orbit stays with the set if it goes on from its end, moved by `share` of its size.
+  bool holds(const Survey& survey, double share) const;
 
  private:
   void choose_sample_time(Cells& cell) const;

@@ -22,8 +22,11 @@ Stepper extended_stepper(const System& map, const KernelSpec& spec, Isa isa) {
   return stepper;
 }
 
-Ensemble::Ensemble(const Stepper& stepper, const Cells& cells, double bound)
-    : cells_(cells),
+Ensemble::Ensemble(const Stepper& stepper, const Cells& cells, double bound,
+                   std::optional<Renewal> renewal)
+    : kernel_(stepper.kernel),
+      cells_(cells),
+      renewal_(renewal),
       row_count_(stepper.state_rows),
       block_(stepper, cells.dimension(), bound),
       rows_(cells.size() * row_count_),
@@ -55,7 +58,13 @@ void Ensemble::pass(std::span<const std::size_t> members, std::int64_t steps) {
 }
 
 void Ensemble::run_batch(std::int64_t steps) {
-  block_.run(steps);
+  if (!renewal_) block_.run(steps);
+  for (; renewal_ && steps > 0; steps -= renewal_->interval) {
+    block_.run(std::min(steps, renewal_->interval));
+    kernel_.evaluate(block_.workspace());
+    const std::span<double> renewed = block_.state().last(renewal_->rows * block_.lanes());
+    std::copy_n(block_.workspace().output(0).data(), renewed.size(), renewed.begin());
+  }
   for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
     const LaneRecord& record = block_.record(lane);
     fates_[batch_[lane]].extend({record.status, record.went_negative});

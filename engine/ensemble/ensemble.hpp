@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "engine/ensemble/fate.hpp"
 #include "engine/orbit/checked_block.hpp"
 
@@ -15,8 +17,16 @@ Stepper extended_stepper(const System& map, const KernelSpec& spec, Isa isa);
 /// Any number of orbits, each with a kernel's state rows, that take turns in one block of lanes.
 class Ensemble {
  public:
+  /// After every `interval` steps and after the last, the kernel's `rows` outputs replace as many
+  /// of its last state rows.
+  struct Renewal {
+    std::int64_t interval;
+    std::size_t rows;
+  };
+
   /// The variables begin at the cells' starts, and the other rows at 0.
-  Ensemble(const Stepper& stepper, const Cells& cells, double bound);
+  Ensemble(const Stepper& stepper, const Cells& cells, double bound,
+           std::optional<Renewal> renewal = {});
 
   std::span<double> rows(std::size_t cell) {
     return std::span(rows_).subspan(cell * row_count_, row_count_);
@@ -30,7 +40,9 @@ class Ensemble {
   void pass(std::span<const std::size_t> members, std::int64_t steps);
   void run_batch(std::int64_t steps);
 
+  const Kernel& kernel_;
   const Cells& cells_;
+  std::optional<Renewal> renewal_;
   std::size_t row_count_;
   CheckedBlock block_;
   std::vector<double> rows_;

@@ -18,8 +18,13 @@ namespace {
 constexpr std::size_t most_variables = 8;
 constexpr std::size_t most_nodes = 8000;
 constexpr std::size_t most_implicit_nodes = 2500;  // Such a kernel is compiled in one piece.
+constexpr double widest = 1e280;
+constexpr double widest_squared = 1e120;  // Of vectors that are multiplied together.
 constexpr double rescaling = 0x1p128;
-constexpr double log_rescaling = 128 * std::numbers::ln2;
+constexpr double log_rescaling = 128 * std::numbers::ln2;  // The unit of the counts.
+constexpr std::int64_t steps_between_scalings = 64;
+
+using Scaling = CompiledFrame::Scaling;
 
 std::size_t vector_count(std::size_t n) { return n <= 3 ? n - 1 : n; }
 
@@ -50,7 +55,20 @@ Expr is_singular(ExprMatrix matrix, const Expr& determinant) {
   return less_equal(abs(determinant) - 1e-15 * expansion(matrix, 1), 0);
 }
 
-/// Adds the rows of a vector that becomes `next`, and of its count, to which `mark` is added.
+/// Adds the rows of a vector that becomes `next`, and of its count. It is NaN once its size is
+/// beyond `largest` or below the reciprocal.
+void add_normalized(KernelSpec& spec, const State& symbols, const State& next, double largest) {
+  Expr size = 0;
+  for (const Expr& component : symbols) size = size + abs(component);
+  size = select(less(1 / largest, size) * less(size, largest), size, not_a_number);
+  const Expr count = Expr::symbol(symbols.front().name() + "_rescalings");
+  spec.state = joined(joined(spec.state, symbols), {count});
+  spec.next = joined(joined(spec.next, next), {count});
+  spec.outputs =
+      joined(joined(spec.outputs, 1 / size * symbols), {count + log(size) / log_rescaling});
+}
+
+/// The same, rescaled in each step. `mark` is added to the count.
 void add_rescaled(KernelSpec& spec, const State& symbols, const State& next, const Expr& mark) {
   const Expr square = dot(next, next);
   const auto by_size = [&](double large, double small, double otherwise) {
@@ -64,19 +82,24 @@ void add_rescaled(KernelSpec& spec, const State& symbols, const State& next, con
 }
 
 /// Modified Gram-Schmidt. The count of a vector that is lost to cancellation becomes NaN.
-void add_vectors(KernelSpec& spec, const ExprMatrix& symbols, const ExprMatrix& images) {
+void add_vectors(KernelSpec& spec, const ExprMatrix& symbols, const ExprMatrix& images,
+                 Scaling scaling) {
   ExprMatrix done;
   for (std::size_t k = 0; k < symbols.size(); ++k) {
     State vector = images[k];
     for (const State& other : done)
       vector = vector - dot(vector, other) * (1 / dot(other, other)) * other;
-    const Expr is_lost = less(dot(vector, vector), 1e-26 * dot(images[k], images[k]));
-    add_rescaled(spec, symbols[k], vector, k == 0 ? 0 : select(is_lost, not_a_number, 0));
+    if (scaling == Scaling::seldom) {
+      add_normalized(spec, symbols[k], vector, symbols.size() == 1 ? widest : widest_squared);
+    } else {
+      const Expr is_lost = less(dot(vector, vector), 1e-26 * dot(images[k], images[k]));
+      add_rescaled(spec, symbols[k], vector, k == 0 ? 0 : select(is_lost, not_a_number, 0));
+    }
     done.push_back(vector);
   }
 }
 
-KernelSpec frame_spec(const System& map) {
+KernelSpec frame_spec(const System& map, Scaling scaling) {
   const std::size_t n = map.dimension();
   KernelSpec spec = stepping_spec(map);
   const State next = in_counted_time(map, differentiable(map, map.next));
@@ -91,7 +114,7 @@ KernelSpec frame_spec(const System& map) {
   if (vectors.size() == n) {
     for (const State& vector : vectors)
       images.push_back(lowered(directional_derivative(next, map.variables, vector), changing));
-    add_vectors(spec, vectors, images);
+    add_vectors(spec, vectors, images, scaling);
     return spec;
   }
   ExprMatrix matrix = jacobian(next, map.variables);
@@ -100,20 +123,25 @@ KernelSpec frame_spec(const System& map) {
     State& image = images.emplace_back();
     for (const State& row : matrix) image.push_back(dot(row, vector));
   }
-  add_vectors(spec, vectors, images);
+  add_vectors(spec, vectors, images, scaling);
   const State volume = private_symbols("volume", 1);
   const Expr determinant = expansion(matrix, -1);
-  add_rescaled(spec, volume, determinant * volume,
-               select(is_singular(matrix, determinant), -infinity, 0));
+  if (scaling == Scaling::seldom) {
+    add_normalized(spec, volume, determinant * volume, widest);
+  } else {
+    add_rescaled(spec, volume, determinant * volume,
+                 select(is_singular(matrix, determinant), -infinity, 0));
+  }
   return spec;
 }
 
 }  // namespace
 
 std::unique_ptr<const CompiledFrame> CompiledFrame::if_small(const System& system, Isa isa,
-                                                             const State& uniform) {
+                                                             const State& uniform,
+                                                             Scaling scaling) {
   if (system.is_flow() || system.dimension() > most_variables) return nullptr;
-  KernelSpec spec = frame_spec(system);
+  KernelSpec spec = frame_spec(system, scaling);
   if (nodes_in_order(spec.next).size() > (system.is_implicit() ? most_implicit_nodes : most_nodes))
     return nullptr;
   spec.uniform = uniform;
@@ -124,6 +152,7 @@ CompiledFrame::CompiledFrame(const System& map, const KernelSpec& spec, Isa isa)
     : n_(map.dimension()),
       vector_count_(vector_count(n_)),
       first_row_(n_ + (map.is_forced() ? 1 : 0)),
+      renewed_rows_(spec.outputs.size()),
       stepper_(extended_stepper(map, spec, isa)) {}
 
 double CompiledFrame::log_length(std::span<const double> rows, std::size_t k) const {
@@ -156,9 +185,10 @@ bool CompiledFrame::end_measuring(std::span<const double> rows, std::span<double
 }
 
 void CompiledFrame::grow(const Cells& cells, const FrameCourse& course, Spectra& spectra) const {
-  Ensemble ensemble(stepper_, cells, course.bound);
-  std::vector<std::size_t> members(cells.size());
-  std::iota(members.begin(), members.end(), 0);
+  std::optional<Ensemble::Renewal> renewal;
+  if (renewed_rows_ > 0) renewal = {steps_between_scalings, renewed_rows_};
+  Ensemble ensemble(stepper_, cells, course.bound, renewal);
+  const std::vector<std::size_t> members = spectra.missing();
   const auto growth_of = [&](std::size_t cell) {
     return std::span(spectra.exponents).subspan(cell * n_, n_);
   };

@@ -10,28 +10,49 @@
 
 namespace bifsweep {
 
+std::vector<std::size_t> Spectra::missing() const {
+  std::vector<std::size_t> cells;
+  for (std::size_t cell = 0; cell < fates.size(); ++cell) {
+    if (fates[cell].is_bounded() && std::isnan(exponents[exponents.size() / fates.size() * cell]))
+      cells.push_back(cell);
+  }
+  return cells;
+}
+
+/// From the fastest to the most general. Most sweeps need only the first, so the others are
+/// compiled on first use.
 struct LyapunovSolver::Methods {
-  Methods(const System& of, Isa on, const State& uniform)
+  Methods(const System& of, Isa on, const State& shared)
       : system(of),
         isa(on),
-        orbits(of, on, uniform),
+        uniform(shared),
+        orbits(of, on, shared),
         step(of.parameters, {of.step}),
-        compiled(CompiledFrame::if_small(of, on, uniform)) {}
+        fast(CompiledFrame::if_small(of, on, shared, CompiledFrame::Scaling::seldom)) {}
 
-  /// Most sweeps never need it, so it is compiled on first use.
+  const CompiledFrame* guarded() {
+    const std::lock_guard lock(mutex);
+    if (!guarded_frame)
+      guarded_frame =
+          CompiledFrame::if_small(system, isa, uniform, CompiledFrame::Scaling::every_step);
+    return guarded_frame->get();
+  }
+
   const QrMethod& general() {
     const std::lock_guard lock(mutex);
-    if (!qr_method) qr_method = std::make_unique<const QrMethod>(system, isa);
+    if (!qr_method) qr_method.emplace(system, isa);
     return *qr_method;
   }
 
   System system;
   Isa isa;
+  State uniform;
   OrbitSolver orbits;
   Tape step;
-  std::unique_ptr<const CompiledFrame> compiled;
+  std::unique_ptr<const CompiledFrame> fast;
   std::mutex mutex;
-  std::unique_ptr<const QrMethod> qr_method;
+  std::optional<std::unique_ptr<const CompiledFrame>> guarded_frame;
+  std::optional<QrMethod> qr_method;
 };
 
 LyapunovSolver::LyapunovSolver(const System& system, Isa isa, const State& uniform)
@@ -45,13 +66,20 @@ Spectra LyapunovSolver::run(const Cells& cells, const LyapunovRequest& request) 
   const Arrivals starts = after_steps(methods_->orbits, cells, course.first_step, request.bound);
 
   Spectra spectra{std::vector<double>(cells.size() * n, not_a_number), starts.fates};
-  if (methods_->compiled) methods_->compiled->grow(starts.cells, course, spectra);
+  const auto growth_of = [&](std::size_t cell) {
+    return std::span(spectra.exponents).subspan(cell * n, n);
+  };
+  if (methods_->fast) {
+    methods_->fast->grow(starts.cells, course, spectra);
+    const CompiledFrame* guarded = spectra.missing().empty() ? nullptr : methods_->guarded();
+    if (guarded != nullptr) guarded->grow(starts.cells, course, spectra);
+  }
+  for (const std::size_t cell : spectra.missing()) {
+    spectra.fates[cell].extend(methods_->general().grow(
+        cells.parameters(cell), starts.cells.start(cell), course, growth_of(cell)));
+  }
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
-    const std::span<double> growth = std::span(spectra.exponents).subspan(cell * n, n);
-    if (spectra.fates[cell].is_bounded() && std::isnan(growth.front())) {
-      spectra.fates[cell].extend(methods_->general().grow(
-          cells.parameters(cell), starts.cells.start(cell), course, growth));
-    }
+    const std::span<double> growth = growth_of(cell);
     if (std::isnan(growth.front())) continue;
     double step = 0;
     methods_->step.evaluate(cells.parameters(cell), {&step, 1});

@@ -16,6 +16,9 @@ struct Spectra {
   /// at which the system has no finite derivative.
   std::vector<double> exponents;
   std::vector<OrbitFate> fates;
+
+  /// The cells that have not failed, and yet have no exponents.
+  std::vector<std::size_t> missing() const;
 };
 
 /// The full Lyapunov spectrum by exact tangent dynamics and repeated orthogonalisation (Benettin,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "engine/errors.hpp"
 #include "engine/expr/tape.hpp"
@@ -26,6 +27,7 @@ class Window {
   Window(std::span<const double> states, std::span<const double> scales)
       : states_(states), scales_(scales), n_(scales.size()), half_(states.size() / n_ / 2) {}
 
+  std::size_t steps() const { return 2 * half_; }
   std::span<const double> ago(std::size_t steps) const {
     return states_.subspan(states_.size() - (steps + 1) * n_, n_);
   }
@@ -97,7 +99,7 @@ bool approaches(const Window& window, const Cycle& cycle, std::span<const double
   if (distance <= upon && cycle.kind == Ending::neutral && window.is_slowing(cycle.period))
     return true;
   if (distance <= close && window.repeats_exactly(cycle.period)) return true;
-  if (trail.empty() || (cycle.kind == Ending::neutral && cycle.rotates)) return false;
+  if (trail.empty()) return false;
 
   const double before_last = window.distance(trail.last(trail.size() / 2), cycle);
   const double earlier =
@@ -105,6 +107,11 @@ bool approaches(const Window& window, const Cycle& cycle, std::span<const double
   if (distance > 0.8 * earlier) return false;
   const double deviation = window.deviation(cycle);
   if (cycle.kind == Ending::saddle) return deviation <= close && window.is_slowing(cycle.period);
+  if (cycle.kind == Ending::neutral && cycle.slowest_turn < infinity) {
+    // On an ellipse around a centre, only a whole half turn shows whether the orbit closes in.
+    const double turn = cycle.slowest_turn * static_cast<double>(window.steps()) / cycle.period;
+    if (turn < std::numbers::pi || deviation > 0.8 * earlier) return false;
+  }
   return deviation <= nearby && before_last <= 10 * nearby;
 }
 

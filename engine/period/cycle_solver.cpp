@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/expr/derivative.hpp"
+#include "engine/numbers.hpp"
 #include "engine/orbit/stepping.hpp"
 
 namespace bifsweep {
@@ -128,13 +129,22 @@ void CycleSolver::add_step() {
   for (std::size_t at = 0; at < slope_.size(); ++at) slope_[at] += product_[at];
 }
 
-int CycleSolver::least_period(std::span<const double> scales) const {
+// Around a fixed point that is about to lose its stability, whole small rings solve the equations
+// to within rounding. So points count as one if they are closer than the solution is certain.
+int CycleSolver::least_period(std::span<const double> scales) {
+  if (cycle_.period == 1) return 1;
+  lu_.factor(n_, n_, [&](std::size_t i, std::size_t j) {
+    return slope_[i * n_ + j] * scales[j] / scales[i];
+  });
+  double doubt = 0;
+  for (std::size_t i = 0; i < n_; ++i) doubt = std::max(doubt, rounding_[i] / scales[i]);
+  doubt = std::fmin(10 * (doubt / lu_.pivot(n_ - 1) + last_correction), 1e-3);
   for (int period = 1; period < cycle_.period; ++period) {
     bool repeats = cycle_.period % period == 0;
     for (std::size_t i = 0; repeats && i < n_; ++i) {
       const double value = cycle_.points[i];
       repeats = std::abs(cycle_.points[period * n_ + i] - value) <=
-                1e-8 * std::abs(value) + 10 * last_correction * scales[i];
+                1e-8 * std::abs(value) + doubt * scales[i];
     }
     if (repeats) return period;
   }
@@ -145,13 +155,15 @@ void CycleSolver::classify() {
   eigenvalues(slope_, slope_rounding_, rates_);
   const double least_margin = 100 * std::ranges::max(slope_rounding_);
   cycle_.kind = Ending::stable;
-  cycle_.rotates = false;
+  cycle_.slowest_turn = infinity;
   for (const auto& [rate, error] : rates_) {
     const double growth = rate.real() + step_ * std::norm(rate) / 2;  // (|multiplier|^2 - 1)/2 step
     const double margin = least_margin + error;
     if (growth < -margin) continue;
     cycle_.kind = std::max(cycle_.kind, growth > margin ? Ending::saddle : Ending::neutral);
-    cycle_.rotates = cycle_.rotates || rate.imag() != 0;
+    if (rate.imag() == 0) continue;
+    const double angle = apply(Op::atan2, step_ * std::abs(rate.imag()), 1 + step_ * rate.real());
+    cycle_.slowest_turn = std::min(cycle_.slowest_turn, angle);
   }
 }
 

@@ -11,7 +11,8 @@ struct Cycle {
   std::vector<double> points;  ///< [step][variable], over the least period.
   int period = 0;
   Ending kind = Ending::stable;
-  bool rotates = false;  ///< Whether a complex multiplier lies on the unit circle.
+  /// The least angle of a complex multiplier on the unit circle; infinite if there is none.
+  double slowest_turn = 0;
 };
 
 /// The one-lane kernel of a CycleSolver: a step, its increment and the increment's Jacobian.
@@ -34,7 +35,7 @@ class CycleSolver {
   bool converge(std::span<const double> guess, int period, std::span<const double> scales);
   void go_around(int period);
   void add_step();
-  int least_period(std::span<const double> scales) const;
+  int least_period(std::span<const double> scales);
   void classify();
 
   const Kernel& kernel_;

@@ -16,10 +16,12 @@ constexpr std::size_t most_variables = 4;
 std::string place_of(const ResultFile& file, std::size_t attractor) {
   const std::vector<std::string> names = file.read_text("variable");
   const Slab row{{attractor, 0}, {1, names.size()}};
-  const std::vector<double> low = file.read("attractor_low", row);
-  const std::vector<double> high = file.read("attractor_high", row);
+  std::vector<double> low = file.read("attractor_low", row);
+  std::vector<double> high = file.read("attractor_high", row);
+  const double rounding = 1e-15 * std::max(-std::ranges::min(low), std::ranges::max(high));
   std::vector<std::string> parts;
   for (std::size_t i = 0; i < std::min(names.size(), most_variables); ++i) {
+    if (std::max(-low[i], high[i]) < rounding) low[i] = high[i] = 0;
     parts.push_back(names[i] + " = " +
                     (low[i] == high[i]
                          ? format_number(low[i], 6)
