@@ -211,4 +211,15 @@ Proof Prover::prove(std::span<const double> parameters, const RootSet& listed) c
   return proof;
 }
 
+bool Prover::certify(std::span<const double> parameters, RootSet& roots) const {
+  if (roots.outcome == SearchOutcome::continuum) return false;
+  const Proof proof = prove(parameters, roots);
+  for (std::size_t i = 0; i < proof.missed.size(); ++i) {
+    roots.add(proof.missed.point(i), proof.missed.radius(i));
+  }
+  roots.sort();
+  if (proof.is_complete) roots.outcome = SearchOutcome::settled;
+  return proof.is_complete;
+}
+
 }  // namespace bifsweep

@@ -25,6 +25,9 @@ class Prover {
   /// Safe in several threads.
   Proof prove(std::span<const double> parameters, const RootSet& listed) const;
 
+  /// Adds to `roots` what the proof finds, and returns whether they are then proved complete.
+  bool certify(std::span<const double> parameters, RootSet& roots) const;
+
  private:
   struct Problem;
   std::shared_ptr<const Problem> problem_;

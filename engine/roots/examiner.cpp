@@ -66,7 +66,8 @@ bool Examiner::polish(Point& point) {
   return false;
 }
 
-Finding Examiner::examine(std::span<const double> candidate, bool expects_continuum) {
+Finding Examiner::examine(std::span<const double> candidate,
+                          const std::function<bool(const Point&)>& wants_test) {
   Point point(candidate.begin(), candidate.end());
   for (std::size_t i = 0; i < point.size(); ++i) {
     const double inside = std::clamp(point[i], model_.box()[i].low, model_.box()[i].high);
@@ -82,7 +83,7 @@ Finding Examiner::examine(std::span<const double> candidate, bool expects_contin
     return {Finding::Kind::simple, std::move(point), std::move(conditioning.radius),
             std::move(conditioning.soft_direction)};
   }
-  if (expects_continuum) return {Finding::Kind::continuum};
+  if (!wants_test(point)) return {Finding::Kind::untested};
   return examine_singular(std::move(point), conditioning);
 }
 

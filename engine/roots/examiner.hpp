@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "engine/roots/local_model.hpp"
@@ -8,7 +9,7 @@ namespace bifsweep {
 
 /// What lies where a run of Newton's method ended.
 struct Finding {
-  enum class Kind { nothing, simple, multiple, continuum };
+  enum class Kind { nothing, simple, multiple, continuum, untested };
   Kind kind = Kind::nothing;
   Point point;
   Point radius;
@@ -23,8 +24,9 @@ class Examiner {
 
   void set_parameters(std::span<const double> parameters) { model_.set_parameters(parameters); }
 
-  /// With `expects_continuum`, a singular root is taken to be part of one without a test.
-  Finding examine(std::span<const double> candidate, bool expects_continuum);
+  /// Testing a singular root is costly. `wants_test` is asked first, with the polished point.
+  Finding examine(std::span<const double> candidate,
+                  const std::function<bool(const Point&)>& wants_test);
 
   /// Whether the Jacobian in all the variables may be singular within `radius` of the point.
   bool is_singular(std::span<const double> point, std::span<const double> radius) {

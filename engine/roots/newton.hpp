@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "engine/cells.hpp"
+#include "engine/expr/tape.hpp"
 #include "engine/kernel/kernel.hpp"
 #include "engine/roots/root_problem.hpp"
 #include "engine/stability/linearizer.hpp"

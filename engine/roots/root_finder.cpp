@@ -14,6 +14,7 @@ namespace {
 /// A root that fewer of the spread seeds have reached suggests others that none has.
 constexpr int convincing_hits = 4;
 constexpr int round_limit = 40;
+constexpr int singular_test_limit = 64;
 constexpr std::size_t root_limit = 4096;
 
 std::size_t seed_budget(const Newton& newton) {
@@ -29,7 +30,7 @@ class CellSearch {
 
   void take_hints(const RootSet& hints, Examiner& examiner) {
     for (std::size_t i = 0; i < hints.size(); ++i) {
-      Finding finding = examiner.examine(hints.point(i), has_continuum_);
+      Finding finding = examine(hints.point(i), examiner);
       if (finding.point.empty()) continue;
       // The hint stands for the root if the two cannot be told apart.
       if (hints.find(finding.point, finding.radius) == i) {
@@ -49,7 +50,7 @@ class CellSearch {
     first_trial_ = spread_end_ = end_trial_ = trials.size();
     const bool is_adaptive = seeds_.is_thorough() && !seeds_.is_linear();
     if (rounds_ > 0 && !is_adaptive) return;
-    if (++rounds_ > round_limit || roots_.size() > root_limit) {
+    if (is_cut_short_ || ++rounds_ > round_limit || roots_.size() > root_limit) {
       is_cut_short_ = true;
       return;
     }
@@ -73,7 +74,7 @@ class CellSearch {
         reach_[j] = steps_left * std::abs(trials.step(trial)[j]) + 1e-13 * std::abs(point[j]);
       }
       std::optional<std::size_t> root = roots_.find(point, reach_);
-      if (!root) root = record(examiner.examine(point, has_continuum_));
+      if (!root) root = record(examine(point, examiner));
       if (root && trial < spread_end_) ++hits_[*root];
     }
   }
@@ -92,6 +93,16 @@ class CellSearch {
   }
 
  private:
+  /// Once a continuum is known, every singular root is taken to be part of it.
+  Finding examine(std::span<const double> candidate, Examiner& examiner) {
+    return examiner.examine(candidate, [&](const Point& point) {
+      if (has_continuum_ || roots_.find(point, Point(point.size()))) return false;
+      is_cut_short_ = is_cut_short_ || singular_tests_ == singular_test_limit;
+      if (!is_cut_short_) ++singular_tests_;
+      return !is_cut_short_;
+    });
+  }
+
   bool wants_more() const {
     if (level_ > 1 && roots_.size() > roots_before_level_) return true;
     for (std::size_t i = 0; i < roots_.size(); ++i) {
@@ -131,6 +142,7 @@ class CellSearch {
   Point reach_;
   int level_ = 0;
   int rounds_ = 0;
+  int singular_tests_ = 0;
   std::size_t surrounded_ = 0;
   std::size_t roots_before_level_ = 0;
   std::size_t first_trial_ = 0;
@@ -199,8 +211,16 @@ bool RootFinder::is_root(std::span<const double> parameters, std::span<const dou
                          std::span<const double> radius) const {
   thread_local Linearization local;
   search_->residual.evaluate(point, parameters, local, radius);
+  double least_tolerance = 0;
+  if (std::ranges::any_of(local.value, [](double value) { return std::isnan(value); })) {
+    // Equations such as x log(x) = 0 hold at 0 only as a limit.
+    Point beside(point.begin(), point.end());
+    std::ranges::replace(beside, 0.0, 1e-200);
+    search_->residual.evaluate(beside, parameters, local, radius);
+    least_tolerance = 1e-50;
+  }
   for (std::size_t i = 0; i < point.size(); ++i) {
-    const double tolerance = LocalModel::root_misfit * local.value_error[i];
+    const double tolerance = LocalModel::root_misfit * local.value_error[i] + least_tolerance;
     if (!(std::abs(local.value[i]) <= tolerance) || std::isinf(tolerance)) return false;
   }
   return true;

@@ -21,8 +21,8 @@ class RootFinder {
   /// equilibria of the ODE behind a map. Those that are roots keep their exact coordinates.
   std::vector<RootSet> find(const Cells& cells, std::span<const RootSet* const> hints = {}) const;
 
-  /// Whether the equations hold, as far as rounding can tell, within `radius` of `point`.
-  /// A map's fixed point is spurious where this is false for its ODE.
+  /// Whether the equations hold, as far as rounding can tell, within `radius` of `point` or in the
+  /// limit there. A map's fixed point is spurious where this is false for its ODE.
   bool is_root(std::span<const double> parameters, std::span<const double> point,
                std::span<const double> radius) const;
 

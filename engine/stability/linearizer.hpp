@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/expr/tape.hpp"
+#include "engine/expr/expr.hpp"
 
 namespace bifsweep {
 
@@ -27,12 +27,30 @@ class Linearizer {
   void evaluate(std::span<const double> point, std::span<const double> parameters,
                 Linearization& result, std::span<const double> radius = {}) const;
 
-  std::size_t operation_count() const { return tape_.instructions().size(); }
+  std::size_t operation_count() const { return row_of_.size(); }
 
  private:
-  Tape tape_;
+  /// One operation. A row is a place in the table of gradients; row 0 is that of all constants.
+  struct Step {
+    Op op;
+    std::uint32_t slot;
+    std::array<std::uint32_t, 3> operands;
+    std::uint32_t row;
+    std::array<std::uint32_t, 3> operand_rows;
+    double constant;
+  };
+  struct Tables;
+
+  Tables& tables_for(std::span<const double> parameters) const;
+  template <std::size_t Width>
+  void run(const std::vector<Step>& steps, Tables& tables, bool is_careful) const;
+  bool gather(const Tables& tables, Linearization& result) const;
+
   std::size_t dimension_;
-  /// For each slot, its row in the table of derivatives. Row 0 is that of all constants.
+  std::uint64_t identity_;
+  std::vector<Step> fixed_;  ///< Those that depend on the parameters alone.
+  std::vector<Step> moving_;
+  std::vector<std::uint32_t> outputs_;
   std::vector<std::uint32_t> row_of_;
   std::uint32_t row_count_ = 1;
 };

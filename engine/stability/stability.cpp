@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/numbers.hpp"
 #include "engine/roots/pivoted_lu.hpp"
 #include "engine/stability/jury.hpp"
 
@@ -34,7 +35,10 @@ Mode map_mode(const Eigenvalue& eigenvalue, double step) {
   const double growth = modulus > 2 ? (modulus - 1) / step
                                     : (2 * rate.real() + step * std::norm(rate)) / (modulus + 1);
   const double rounding = epsilon * (std::abs(rate.real()) + std::abs(rate.imag()));
-  return {rate, multiplier, shift, growth, error_margin * (eigenvalue.error + rounding)};
+  double error = error_margin * (eigenvalue.error + rounding);
+  // A map so steep that rounding blurs its multiplier by more than 1 is not shown to be neutral.
+  if (step * error > 1 && error >= std::abs(growth)) error = modulus > 100 ? growth / 2 : infinity;
+  return {rate, multiplier, shift, growth, error};
 }
 
 Stability classify(const std::vector<Mode>& modes) {

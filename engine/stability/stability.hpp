@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "engine/expr/tape.hpp"
 #include "engine/stability/eigenvalues.hpp"
 #include "engine/stability/linearizer.hpp"
 #include "engine/system.hpp"
@@ -9,7 +10,7 @@
 namespace bifsweep {
 
 /// The values are those of result files. One growing mode makes a point unstable, whatever the
-/// others do. It is undefined where the Jacobian is not finite.
+/// others do. It is undefined where the Jacobian is not finite, or is lost to rounding.
 enum class Stability : std::int8_t { unstable = 0, stable = 1, non_hyperbolic = 2, undefined = 3 };
 
 /// One eigenvalue at a fixed point.

@@ -80,15 +80,7 @@ std::vector<EquilibriumSource::Entry> EquilibriumSource::of(const Cells& cells) 
 EquilibriumSource::Entry EquilibriumSource::complete(std::span<const double> parameters,
                                                      RootSet roots) const {
   Equilibria result;
-  if (prover_ && roots.outcome != SearchOutcome::continuum) {
-    const Proof proof = prover_->prove(parameters, roots);
-    for (std::size_t i = 0; i < proof.missed.size(); ++i) {
-      roots.add(proof.missed.point(i), proof.missed.radius(i));
-    }
-    if (proof.missed.size() > 0) roots.sort();
-    result.is_certified = proof.is_complete;
-    if (proof.is_complete) roots.outcome = SearchOutcome::settled;
-  }
+  result.is_certified = prover_ && prover_->certify(parameters, roots);
   for (std::size_t i = 0; i < roots.size(); ++i) {
     result.spectra.push_back(stability_.at(parameters, roots.point(i), roots.radius(i)));
   }

@@ -39,10 +39,11 @@ void declare_equilibria(SchemaBuilder& schema, const Job& job) {
       codes("equilibrium_stability", "stability of the equilibrium", {"point"}, stability_flags()));
   schema.add_per_cell(
       codes("equilibrium_search", "how the search for equilibria ended", {}, search_flags()));
-  if (job.certify) {
-    schema.add_per_cell(codes("certified", "whether the list of equilibria is proved complete", {},
-                              {{0, "not_proved"}, {1, "proved_complete"}}));
-  }
+}
+
+void declare_proof(SchemaBuilder& schema) {
+  schema.add_per_cell(codes("certified", "whether the list of equilibria is proved complete", {},
+                            {{0, "not_proved"}, {1, "proved_complete"}}));
 }
 
 void declare_fixed_points(SchemaBuilder& schema, const Job& job) {

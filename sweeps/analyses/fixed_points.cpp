@@ -75,6 +75,7 @@ class FixedPointAnalysis : public Analysis {
     if ((lists_points_ || needs_q) && !job.model.is_map && !job.model.system().is_forced()) {
       equilibria_.emplace(job, isa);
     }
+    if (job.certify && job.model.is_map) map_prover_.emplace(job.schemes.front().system, job.box);
     for (const Scheme& scheme : job.schemes) {
       const System& system = scheme.system;
       SchemeTools& tools = schemes_.emplace_back();
@@ -89,6 +90,7 @@ class FixedPointAnalysis : public Analysis {
 
   void declare(SchemaBuilder& schema) const override {
     if (lists_points_ && equilibria_) declare_equilibria(schema, job_);
+    if (job_.certify) declare_proof(schema);
     if (lists_points_) declare_fixed_points(schema, job_);
     if (std::ranges::any_of(schemes_, [](const SchemeTools& s) { return s.q.has_value(); })) {
       declare_q(schema, job_);
@@ -119,6 +121,7 @@ class FixedPointAnalysis : public Analysis {
     std::vector<FixedPoints> fixed;
     for (std::size_t s = 0; s < schemes_.size(); ++s) {
       fixed.push_back(search(tile, s, equilibria));
+      if (map_prover_) certify_map(tile, fixed.back());
       for (const RootSet& roots : fixed.back().found) room = std::max(room, roots.size());
     }
     if (equilibria_) write_equilibria(tile, equilibria, room);
@@ -164,6 +167,17 @@ class FixedPointAnalysis : public Analysis {
       fixed.found = finder->find(fixed.distinct.cells, fixed.equilibria);
     }
     return fixed;
+  }
+
+  void certify_map(TileWork& tile, FixedPoints& fixed) const {
+    const auto certified = tile.values<std::int8_t>("certified");
+    for (std::size_t cell = 0; cell < certified.size(); ++cell) {
+      const std::size_t kind = fixed.distinct.kind[cell];
+      const std::size_t first = fixed.distinct.first[kind];
+      const auto parameters = fixed.distinct.cells.parameters(kind);
+      certified[cell] =
+          first < cell ? certified[first] : map_prover_->certify(parameters, fixed.found[kind]);
+    }
   }
 
   void write_equilibria(TileWork& tile, const EquilibriaOfCells& equilibria,
@@ -223,6 +237,7 @@ class FixedPointAnalysis : public Analysis {
   const Job& job_;
   bool lists_points_;
   std::optional<EquilibriumSource> equilibria_;
+  std::optional<Prover> map_prover_;
   std::vector<SchemeTools> schemes_;
 };
 
