@@ -109,7 +109,7 @@ SweepOutcome merge_shards(const MergeRequest& request, const ProgressReport& rep
   const ResultFile first = ResultFile::open_trusted(paths.front());
   const Job job = job_of(first);
   const Attributes attributes = attributes_of(first, job);
-  const Claim claim(request.output, attributes, request.force);
+  Claim claim(request.output, attributes, request.force);
   if (claim.is_done()) return {request.output, true};
 
   const Plan plan(job, {.threads = request.threads});
@@ -130,6 +130,7 @@ SweepOutcome merge_shards(const MergeRequest& request, const ProgressReport& rep
   };
   const auto consume = [&](const PackedTile& tile) {
     writer.write(tile);
+    claim.write_behind();
     sums[shard_of_tile(tile.index, paths.size())] += tile.checksum;
     progress.cells_done += plan.layout.tiling.tile(tile.index).size();
     if (report) report(progress);

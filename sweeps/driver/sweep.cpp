@@ -15,7 +15,8 @@
 namespace bifsweep {
 namespace {
 
-/// Early in a run, a tile that is computed about as fast as it could be saved is not saved.
+/// Work of so few seconds is cheaper to redo than to protect: a tile that is computed about as fast
+/// as it could be saved is not saved, and a new file is not waited for until it is on the disk.
 constexpr double unsaved_seconds = 5;
 constexpr double saved_bytes_per_second = 200e6;
 
@@ -51,6 +52,8 @@ class TileSource {
     advance(0);
   }
 
+  bool is_young() const { return age_.seconds() < unsaved_seconds; }
+
   PackedTile get(std::size_t index) {
     if (std::optional<PackedTile> saved = journal_.load(index)) {
       set_compression(plan_.layout, *saved, execution_.compression);
@@ -64,7 +67,7 @@ class TileSource {
     const std::size_t cells = plan_.layout.tiling.tile(index).size();
     const bool is_cheap =
         effort.seconds() * saved_bytes_per_second < static_cast<double>(tile.byte_count());
-    if (!is_cheap || age_.seconds() > unsaved_seconds) journal_.save(tile, cells);
+    if (!is_cheap || !is_young()) journal_.save(tile, cells);
     if (!journal_.was_saved_earlier(index)) advance(cells);
     return tile;
   }
@@ -85,8 +88,14 @@ class TileSource {
   Progress progress_;
 };
 
-void fill(ResultFile& file, const Plan& plan, const Execution& execution, const Share& tiles,
-          TileSource& source) {
+void make_file(Claim& claim, const Attributes& attributes, const Plan& plan,
+               const Execution& execution, const Share& tiles, Journal& journal,
+               const ProgressReport& report) {
+  TileSource source(plan, execution, journal, tiles.cell_count(), report);
+  const bool is_new = journal.cells_resumed() == 0 && file_size(claim.path()) == 0;
+  const auto is_expendable = [&] { return is_new && source.is_young(); };
+
+  ResultFile file = claim.create_file(attributes);
   GridWriter writer(file, plan.schema, plan.layout, execution.compression);
   std::uint64_t sum = 0;
   stream_tiles(
@@ -95,6 +104,7 @@ void fill(ResultFile& file, const Plan& plan, const Execution& execution, const 
       [&](const PackedTile& tile) {
         writer.write(tile);
         sum += tile.checksum;
+        if (!is_expendable()) claim.write_behind();
       });
   writer.finish();
   if (execution.shard) {
@@ -102,6 +112,7 @@ void fill(ResultFile& file, const Plan& plan, const Execution& execution, const 
   } else {
     finish_result(plan.job, file);
   }
+  claim.publish(file, is_expendable());
 }
 
 }  // namespace
@@ -111,24 +122,20 @@ SweepOutcome run_sweep(const Job& job, const Execution& execution, const Progres
   const std::string path =
       is_shard ? shard_path(execution.output, *execution.shard) : execution.output;
   const Attributes attributes = result_attributes(job, execution.shard);
-  const Claim claim(path, attributes, execution.force);
+  Claim claim(path, attributes, execution.force);
   if (claim.is_done()) return {path, true};
 
   const Plan plan(job, execution);
   const Share tiles{plan.layout.tiling, execution.shard.value_or(Shard{})};
   require_room(plan, tiles, execution.compression, claim.path(),
                file_size(journal_path(claim.path())));
-  const std::size_t cell_count = tiles.cell_count();
-  JournalState earlier =
-      earlier_work(claim.path(), {identity_of(attributes), layout_text(plan.layout), cell_count},
-                   execution.force);
+  JournalState earlier = earlier_work(
+      claim.path(), {identity_of(attributes), layout_text(plan.layout), tiles.cell_count()},
+      execution.force);
 
   Journal journal(claim.path(), std::move(earlier));
   try {
-    TileSource source(plan, execution, journal, cell_count, report);
-    ResultFile file = claim.create_file(attributes);
-    fill(file, plan, execution, tiles, source);
-    claim.publish(file);
+    make_file(claim, attributes, plan, execution, tiles, journal, report);
   } catch (const InputError&) {  // The job itself is at fault, so it will never be resumed.
     if (journal.cells_resumed() == 0) std::remove(journal_path(claim.path()).c_str());
     throw;

@@ -15,6 +15,8 @@ namespace bifsweep {
 namespace {
 
 constexpr std::array identifying_attributes{"command", "job", "model", "shard"};
+constexpr std::chrono::milliseconds write_behind_interval(100);
+constexpr std::uint64_t quickly_synced_bytes = 8 << 20;
 constexpr const char* advice = "; name another output, or replace it with --force";
 
 void require_possible_output(const std::string& path) {
@@ -118,9 +120,18 @@ ResultFile Claim::create_file(const Attributes& attributes) const {
   return ResultFile::create(partial_path(), attributes);
 }
 
-void Claim::publish(ResultFile& file) const {
+void Claim::write_behind() {
+  const auto now = std::chrono::steady_clock::now();
+  if (now - last_write_behind_ < write_behind_interval) return;
+  File(partial_path(), File::Mode::read).begin_sync();
+  last_write_behind_ = std::chrono::steady_clock::now();
+}
+
+void Claim::publish(ResultFile& file, bool is_expendable) const {
   file.close();
-  File(partial_path(), File::Mode::read).sync();
+  if (!is_expendable || file_size(partial_path()) < quickly_synced_bytes) {
+    File(partial_path(), File::Mode::read).sync();
+  }
   if (!lock_->is_held()) throw std::runtime_error("another bifsweep has taken over " + path_);
   if (rename(partial_path().c_str(), path_.c_str()) != 0) throw_write_error(path_);
   unlink(journal_path(path_).c_str());

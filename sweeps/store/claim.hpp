@@ -27,8 +27,12 @@ class Claim {
   const std::string& path() const { return path_; }
 
   ResultFile create_file(const Attributes& attributes) const;
-  /// Closes the file, gives it the output's name and removes the journal.
-  void publish(ResultFile& file) const;
+  /// Call it while the file grows. It keeps the disk busy, so that `publish` has little to wait
+  /// for.
+  void write_behind();
+  /// Closes the file, gives it the output's name and removes the journal. Unless it
+  /// `is_expendable`, it is first made safe from a crash of the machine.
+  void publish(ResultFile& file, bool is_expendable = false) const;
 
  private:
   std::string partial_path() const { return path_ + ".partial"; }
@@ -36,6 +40,7 @@ class Claim {
   std::string path_;
   std::optional<LockFile> lock_;
   bool is_done_ = false;
+  std::chrono::steady_clock::time_point last_write_behind_;
 };
 
 /// `path`, or what it points to if it is a symbolic link.

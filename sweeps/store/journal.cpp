@@ -10,6 +10,8 @@ namespace {
 
 constexpr std::string_view signature = "bifsweep journal 1\n";
 constexpr std::chrono::seconds sync_interval(2);
+/// A signal is not seen while a sync waits, so each must be short.
+constexpr std::size_t most_unsynced_bytes = 64 << 20;
 
 void put(std::string& bytes, std::uint64_t number) {
   bytes.append(reinterpret_cast<const char*>(&number), sizeof number);
@@ -147,7 +149,8 @@ std::optional<PackedTile> Journal::load(std::size_t tile) const {
                     .checksum = static_cast<std::uint32_t>(cursor.number()),
                     .tallies = cursor.numbers()};
   while (!cursor.rest.empty()) {
-    packed.chunks.push_back({cursor.number(), cursor.numbers(), cursor.text()});
+    packed.chunks.push_back({cursor.number(), cursor.numbers()});
+    packed.chunks.back().assign(cursor.text());
   }
   return packed;
 }
@@ -165,8 +168,10 @@ void Journal::append(std::size_t tile, std::size_t cell_count, const std::string
   is_torn_ = false;
 
   const auto now = std::chrono::steady_clock::now();
-  if (now - last_sync_ < sync_interval) return;
+  unsynced_bytes_ += body.size();
+  if (now - last_sync_ < sync_interval && unsynced_bytes_ < most_unsynced_bytes) return;
   last_sync_ = now;
+  unsynced_bytes_ = 0;
   lock.unlock();
   file_.sync();
 }

@@ -46,6 +46,7 @@ class Journal {
   File file_;
   std::mutex mutex_;
   bool is_torn_ = false;
+  std::size_t unsynced_bytes_ = 0;
   std::chrono::steady_clock::time_point last_sync_ = std::chrono::steady_clock::now();
 };
 

@@ -64,27 +64,34 @@ void for_each_run(const std::vector<std::size_t>& shape, const Slab& part,
   }
 }
 
-/// Empty if all its values are absent.
+/// Without bytes if all its values are absent, and without an owner if they are `values`' own.
 template <class Value>
-std::string cut_chunk(std::span<const Value> values, const Tiling& chunks, const Slab& part,
-                      Value absent) {
+Chunk cut_chunk(std::span<const Value> values, const Tiling& chunks, const Slab& part,
+                Value absent) {
   const std::size_t size = Slab{{}, chunks.tile_shape}.size();
-  std::string bytes;
-  bytes.reserve(size * sizeof(Value));
+  Chunk chunk;
+  std::string copy;
   const auto pad_to = [&](std::size_t count) {
-    while (bytes.size() < count * sizeof(Value))
-      bytes += bytes_of(std::span<const Value>(&absent, 1));
+    copy.reserve(size * sizeof(Value));
+    while (copy.size() < count * sizeof(Value)) copy += bytes_of<Value>({&absent, 1});
   };
   bool is_empty = true;
-  for_each_run(chunks.grid_shape, part, chunks.tile_shape,
-               [&](std::size_t from, std::size_t to, std::size_t count) {
-                 pad_to(to);
-                 bytes += bytes_of(values.subspan(from, count));
-                 is_empty = is_empty && all_absent(values.subspan(from, count), absent);
-               });
+  const auto take = [&](std::size_t from, std::size_t to, std::size_t count) {
+    const auto run = values.subspan(from, count);
+    is_empty = is_empty && all_absent(run, absent);
+    if (count == size) {
+      chunk.bytes = bytes_of(run);
+    } else {
+      pad_to(to);
+      copy += bytes_of(run);
+    }
+  };
+  for_each_run(chunks.grid_shape, part, chunks.tile_shape, take);
   if (is_empty) return {};
+  if (copy.empty()) return chunk;
   pad_to(size);
-  return bytes;
+  chunk.assign(std::move(copy));
+  return chunk;
 }
 
 template <class Value>
@@ -117,10 +124,10 @@ void pack_block(const DatasetLayout& dataset, std::size_t number, const Slab& sl
   const Tiling chunks{slab.count, dataset.chunk_shape};
   for (std::size_t index = 0; index < chunks.tile_count(); ++index) {
     Slab part = chunks.tile(index);
-    std::string bytes = cut_chunk(values, chunks, part, absent_value<Value>(dataset.spec));
-    if (bytes.empty()) continue;
+    Chunk chunk = cut_chunk(values, chunks, part, absent_value<Value>(dataset.spec));
+    if (chunk.bytes.empty()) continue;
     std::ranges::transform(part.offset, slab.offset, part.offset.begin(), std::plus<>());
-    packed.chunks.push_back({number, std::move(part.offset), std::move(bytes)});
+    packed.chunks.push_back({number, std::move(part.offset), chunk.bytes, std::move(chunk.owner)});
   }
   if constexpr (std::is_integral_v<Value>) {
     if (!dataset.spec.flags.empty()) tally(dataset, values, packed.tallies);
@@ -128,7 +135,7 @@ void pack_block(const DatasetLayout& dataset, std::size_t number, const Slab& sl
 }
 
 /// HDF5's shuffle filter is the transpose of the matrix that has a row of bytes for each value.
-std::string transposed(const std::string& bytes, std::size_t columns) {
+std::string transposed(std::string_view bytes, std::size_t columns) {
   std::string result(bytes.size(), '\0');
   const std::size_t rows = bytes.size() / columns;
   for (std::size_t column = 0; column < columns; ++column) {
@@ -153,7 +160,7 @@ std::string deflated(const std::string& bytes, int level) {
   return result.substr(0, size);
 }
 
-std::string inflated(const std::string& bytes, uLongf size) {
+std::string inflated(std::string_view bytes, uLongf size) {
   std::string result(size, '\0');
   if (uncompress(reinterpret_cast<Bytef*>(result.data()), &size, zlib_bytes(bytes), bytes.size()) !=
       Z_OK) {
@@ -164,22 +171,32 @@ std::string inflated(const std::string& bytes, uLongf size) {
 
 }  // namespace
 
+void Chunk::assign(std::string own_bytes) {
+  const auto text = std::make_shared<const std::string>(std::move(own_bytes));
+  bytes = *text;
+  owner = text;
+}
+
 std::size_t PackedTile::byte_count() const {
   std::size_t count = 0;
   for (const Chunk& chunk : chunks) count += chunk.bytes.size();
   return count;
 }
 
-PackedTile pack(const Layout& layout, const TileResult& tile) {
+PackedTile pack(const Layout& layout, TileResult tile) {
+  const auto blocks = std::make_shared<const std::vector<Block>>(std::move(tile.blocks));
   PackedTile packed{.index = tile.index};
   const Slab cells = layout.tiling.tile(tile.index);
   for (std::size_t number = 0; number < layout.datasets.size(); ++number) {
     const DatasetLayout& dataset = layout.datasets[number];
-    const Block& block = tile.blocks.at(number);
+    const Block& block = blocks->at(number);
     const Slab slab = dataset.slab(cells, block.inner_shape);
     std::visit(
         [&](const auto& values) { pack_block(dataset, number, slab, std::span(values), packed); },
         block.values);
+  }
+  for (Chunk& chunk : packed.chunks) {
+    if (!chunk.owner) chunk.owner = blocks;
   }
   return packed;
 }
@@ -192,9 +209,9 @@ void set_compression(const Layout& layout, PackedTile& tile, int level) {
     if (dataset.shape.empty()) continue;  // HDF5 has no filters for a scalar.
     const std::size_t count = Slab{{}, dataset.chunk_shape}.size();
     if (tile.compression != 0) {
-      chunk.bytes = transposed(inflated(chunk.bytes, count * dataset.value_size()), count);
+      chunk.assign(transposed(inflated(chunk.bytes, count * dataset.value_size()), count));
     }
-    if (level != 0) chunk.bytes = deflated(transposed(chunk.bytes, dataset.value_size()), level);
+    if (level != 0) chunk.assign(deflated(transposed(chunk.bytes, dataset.value_size()), level));
   }
   tile.compression = level;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string_view>
 
 #include "sweeps/store/layout.hpp"
@@ -10,7 +11,10 @@ namespace bifsweep {
 struct Chunk {
   std::size_t dataset = 0;
   std::vector<std::size_t> offset;
-  std::string bytes;
+  std::string_view bytes;
+  std::shared_ptr<const void> owner;  ///< Of the bytes, which may lie in a tile's own values.
+
+  void assign(std::string own_bytes);
 };
 
 /// A tile made ready for the file, so that little is left for the one thread that writes.
@@ -28,7 +32,7 @@ struct PackedTile {
 };
 
 /// The tile's chunks, not compressed. Padding along a dimension that grows makes no difference.
-PackedTile pack(const Layout& layout, const TileResult& tile);
+PackedTile pack(const Layout& layout, TileResult tile);
 
 /// Changes the chunks to a deflate level (HDF5's shuffle and deflate filters), or to none with 0.
 void set_compression(const Layout& layout, PackedTile& tile, int level);

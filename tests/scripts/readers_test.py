@@ -58,6 +58,21 @@ def check_small(path, sizes):
     subprocess.run(["ncdump", path], check=True, stdout=subprocess.DEVNULL)
 
 
+def check_refusals(path):
+    """Files that only another program can make."""
+    def complaint():
+        done = subprocess.run([PROGRAM, "show", path], capture_output=True, text=True)
+        assert done.returncode == 2 and done.stderr.count("\n") == 1, done.stderr
+        return done.stderr
+
+    with h5py.File(path, "r+") as file:
+        file.attrs["format_version"] = 7
+    assert "format_version is 7" in complaint()
+    with h5py.File(path, "w") as file:
+        file["orbit"] = [1.0, 2.0]
+    assert "not a result of bifsweep" in complaint()
+
+
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -75,6 +90,7 @@ def main():
             assert "phony" not in header
         check_small(sweep(folder, "--compress 1 --certify"), {"scheme": 2})
         check_small(sweep(folder, "--vary sample=1"), {"scheme": 2, "sample_axis": 1})
+        check_refusals(path)
 
 
 main()

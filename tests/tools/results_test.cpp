@@ -85,8 +85,10 @@ TEST_CASE("a damaged or foreign file gets one line from every command") {
   sandbox.succeed(small_job + "-o good.h5");
   const std::string good = sandbox.read("good.h5");
   sandbox.write("cut.h5", good.substr(0, good.size() / 2));
+  sandbox.write("heap.h5", std::string(good).replace(good.find("GCOL") + 16, 512, 512, '\0'));
   sandbox.write("text.h5", "x' = -x\n");
   for (const auto& [name, words] : {std::pair{"cut.h5", "damaged"},
+                                    {"heap.h5", "damaged"},
                                     {"text.h5", "not an HDF5 file"},
                                     {"absent.h5", "No such file"}}) {
     check_refusal(sandbox.run(std::string("show ") + name), words);
@@ -142,6 +144,19 @@ TEST_CASE("merged shards equal the single run byte for byte") {
                       (index % 2 == 0 ? " --threads 3" : " --threads 1 --isa baseline"));
     }
     sandbox.succeed("merge out.shard-*-of-" + std::to_string(count) + ".h5 --force -o out.h5");
+    CHECK(sandbox.shell("cmp single.h5 out.h5").status == 0);
+  }
+}
+
+TEST_CASE("basins and audits can be sharded too") {
+  const Sandbox sandbox;
+  sandbox.write("well.ode", "par a=1\nx' = a*x - x^3\ninit x=0.5\n#: box x=-3:3\n");
+  for (const std::string job : {"run --vary x=-2:2:1000 --compute basins --compress 1 ",
+                                "audit --vary a=1:2:3 --max-dt 3 "}) {
+    const std::string words = job + "--model well.ode --scheme euler --force ";
+    sandbox.succeed(words + "-o single.h5");
+    for (const char* shard : {"0/2", "1/2"}) sandbox.succeed(words + "-o out.h5 --shard " + shard);
+    sandbox.succeed("merge out.shard* --force -o out.h5");
     CHECK(sandbox.shell("cmp single.h5 out.h5").status == 0);
   }
 }

@@ -104,7 +104,7 @@ TEST_CASE("a tile's checksum depends on its values, not on its padding or on bei
   PackedTile tile = packed_example(layout, 3, 9);
   for (const int level : {1, 9, 0}) set_compression(layout, tile, level);
   CHECK(checksum(tile) == sum);
-  tile.chunks.back().bytes.front() ^= 1;
+  tile.chunks.back().assign("?" + std::string(tile.chunks.back().bytes.substr(1)));
   CHECK(checksum(tile) != sum);
 }
 
