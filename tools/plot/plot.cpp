@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <iostream>
 
 #include "engine/errors.hpp"
 #include "tools/plot/kinds/kinds.hpp"
@@ -69,6 +70,26 @@ void check_same_model(const Source& source, const Source& other) {
   }
 }
 
+/// Says which parameters differ between the files, where the other's curves would mislead.
+void note_differences(const Source& source, const Source& other) {
+  const Job& job = source.job();
+  const State names = job.model.system_parameters();
+  if (names != other.job().model.system_parameters() || is_grid_of_orbits(other)) return;
+  const std::vector<double> values = source.parameters(source.views(source.free_axes()).front());
+  const bool uses_dt = other.job().purpose == Purpose::continuation &&
+                       std::ranges::any_of(other.job().schemes, &Scheme::order);
+  for (std::size_t slot = 0; slot < job.dt_slot() + (uses_dt ? 1 : 0); ++slot) {
+    const double value = other.job().parameters[slot];
+    const bool is_free = std::ranges::any_of(
+        source.free_axes(), [&](std::size_t axis) { return job.axes[axis].slot == slot; });
+    if (std::ranges::count(other.job().axes, slot, &Axis::slot) > 0 ||
+        (!is_free && values[slot] == value))
+      continue;
+    std::cerr << "Note: " + other.file().path() + " has " + names[slot].name() + " = " +
+                     format_number(value) + ", unlike what it is drawn over.\n";
+  }
+}
+
 /// The other file is drawn with all its schemes, and has no axes to name or slice.
 Request for_other_file(Request request) {
   request.schemes.clear();
@@ -90,6 +111,7 @@ Figure figure_of(const Kind& kind, const Source& source, const Source* other) {
     add_branches(*other, source, figure);
   if (other != nullptr && other->job().purpose == Purpose::audit)
     add_critical_steps(*other, source, figure);
+  if (other != nullptr) note_differences(source, *other);
   figure.title = source.request().title.value_or(source.title());
   return figure;
 }

@@ -54,7 +54,10 @@ class Tracer {
       value = function_(at(middle));
       ((value > 0) == (from > 0) ? shares.low : shares.high) = middle;
     }
-    return std::abs(value) <= std::max(std::abs(from), std::abs(to)) ? at(shares.low) : gap;
+    // Towards a pole the values grow. Either end may itself lie almost on a zero, or on a pole.
+    const double usual =
+        std::max(std::min(std::abs(from), std::abs(to)), std::abs(function_(at(0.4))));
+    return std::abs(value) <= usual ? at(shares.low) : gap;
   }
 
   void march(std::size_t corner) {

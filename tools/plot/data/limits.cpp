@@ -45,11 +45,11 @@ bool is_growing(const Trace& trace, double typical) {
 
 /// Where orbits that all fail spend their time before they do.
 Hull before_failure(const std::vector<const Trace*>& traces, double typical) {
-  std::vector<double> sizes;
+  double first = infinity;
   for (const Trace* trace : traces) {
-    for (const double value : trace->values) sizes.push_back(std::abs(value));
+    if (!trace->values.empty()) first = std::min(first, std::abs(trace->values.front()));
   }
-  const double reach = runaway_factor * std::max(typical, quantile(sizes, 0.3));
+  const double reach = std::min(largest, runaway_factor * std::max(typical, first));
   Hull hull;
   for (const Trace* trace : traces) hull.add(trace->values, {-reach, reach});
   return hull;
@@ -165,8 +165,11 @@ OrbitScales orbit_scales(const ScaleRequest& wanted, const std::string& label,
   double least_size = infinity;
   for (const std::vector<Trace>& traces : groups) {
     hulls.push_back(shown_part(pointers_to(traces), {}, typical));
-    if (!std::ranges::all_of(traces, &Trace::has_failed))
+    if (std::ranges::all_of(traces, &Trace::has_failed)) {
+      hulls.back() = {};
+    } else {
       least_size = std::min(least_size, std::max(typical, hulls.back().size()));
+    }
   }
   const auto is_outsized = [&](std::size_t group) {
     return hulls[group].size() > dwarfing_factor * least_size;

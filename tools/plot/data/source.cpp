@@ -91,10 +91,13 @@ void Source::choose_schemes() {
   if (request_.schemes.empty()) schemes_ = spread_indices(labels.size(), labels.size());
   for (const std::string& name : request_.schemes) {
     // A name without options will do where it stands for one scheme.
-    const bool is_short = std::ranges::count(labels, name) == 0 &&
-                          std::ranges::count(job_.schemes, name, &Scheme::name) == 1;
+    const auto fits = [&](const Scheme& scheme) {
+      return scheme.name == name || scheme.label.starts_with(name + ":");
+    };
+    const bool is_short =
+        std::ranges::count(labels, name) == 0 && std::ranges::count_if(job_.schemes, fits) == 1;
     const std::size_t scheme =
-        is_short ? std::ranges::find(job_.schemes, name, &Scheme::name) - job_.schemes.begin()
+        is_short ? std::ranges::find_if(job_.schemes, fits) - job_.schemes.begin()
                  : find_name(labels, name, "--scheme: " + file_.path() + " has no scheme");
     if (std::ranges::count(schemes_, scheme) == 0) schemes_.push_back(scheme);
   }

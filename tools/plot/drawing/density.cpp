@@ -10,10 +10,8 @@ namespace {
 
 constexpr Colour ink_colour = 0x06224d;
 
-/// How dark a density is, where 1 is that of points spread evenly over the panel.
-float darkness(float density) {
-  return density > 0 ? 1 - std::exp(-0.55F * std::sqrt(density)) : 0;
-}
+/// How dark a density is, where 1 is that of points spread evenly.
+float darkness(float density) { return density > 0 ? 1 - std::exp(-0.7F * std::sqrt(density)) : 0; }
 
 /// Averages each value with those up to `radius` places away, at `stride` apart.
 std::vector<float> spread(const std::vector<float>& bins, std::size_t stride, std::size_t count,
@@ -64,7 +62,12 @@ Raster Density::shaded_by_column() {
     const std::span column = std::span(bins_).subspan(first, height_);
     const double total = std::accumulate(column.begin(), column.end(), 0.0);
     if (total == 0) continue;
-    for (float& bin : column) bin *= static_cast<float>(static_cast<double>(height_) / total);
+    // Against the rows that the points span, so that a narrow band of chaos keeps its shades.
+    const auto is_filled = [](float bin) { return bin > 0; };
+    const auto span = std::find_if(column.rbegin(), column.rend(), is_filled).base() -
+                      std::ranges::find_if(column, is_filled);
+    const double rows = std::max(static_cast<double>(span), static_cast<double>(height_) / 6);
+    for (float& bin : column) bin *= static_cast<float>(rows / total);
   }
   return inked();
 }

@@ -58,6 +58,15 @@ std::vector<std::string> wrapped(const std::string& text, double width) {
   return lines;
 }
 
+/// A line may cross the panel between its points, so it always counts.
+bool is_in_sight(const Curve& curve, const Panel& panel) {
+  const Range inside{-1e-9, 1 + 1e-9};
+  return std::ranges::any_of(curve.points, [&](Point point) {
+    return curve.style.dash != Dash::none || (inside.contains(panel.x.fraction(point.x)) &&
+                                              inside.contains(panel.y.fraction(point.y)));
+  });
+}
+
 std::vector<LegendEntry> legend_of(const Figure& figure) {
   std::vector<LegendEntry> entries;
   const auto add = [&](const std::string& label, const Style& style) {
@@ -68,11 +77,15 @@ std::vector<LegendEntry> legend_of(const Figure& figure) {
   for (const bool are_lines : {true, false}) {
     for (const Panel& panel : figure.panels) {
       for (const Curve& curve : panel.curves) {
-        if (!curve.points.empty() && (curve.style.dash != Dash::none) == are_lines)
+        if ((curve.style.dash != Dash::none) == are_lines && is_in_sight(curve, panel))
           add(curve.label, curve.style);
       }
     }
   }
+  // Whichever was drawn first, "stable" is read first.
+  const auto stable = std::ranges::find(entries, "stable", &LegendEntry::label);
+  const auto unstable = std::ranges::find(entries, "unstable", &LegendEntry::label);
+  if (unstable < stable && stable != entries.end()) std::rotate(unstable, stable, stable + 1);
   return entries;
 }
 
@@ -81,7 +94,7 @@ double place_legend(const Figure& figure, Layout& layout) {
   layout.legend.clear();
   std::vector<double> row_widths;
   for (const LegendEntry& entry : legend_of(figure)) {
-    const double width = legend_sample_width + 8 + text_width(entry.label, tick_font);
+    const double width = sample_width(entry.style) + 8 + text_width(entry.label, tick_font);
     if (row_widths.empty() || row_widths.back() + width > layout.size.x - 2 * border)
       row_widths.push_back(0);
     layout.legend.push_back({entry, {row_widths.back(), static_cast<double>(row_widths.size())}});
@@ -147,6 +160,10 @@ class Grid {
 };
 
 }  // namespace
+
+double sample_width(const Style& style) {
+  return style.dash != Dash::none ? 44 : style.marker == Marker::swatch ? 26 : 14;
+}
 
 double text_width(std::string_view text, double font) {
   double ems = 0;

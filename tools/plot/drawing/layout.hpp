@@ -13,7 +13,6 @@ inline constexpr double text_font = 18;
 inline constexpr double title_font = 20;
 inline constexpr double note_font = 15;
 inline constexpr double line_spacing = 1.3;
-inline constexpr double legend_sample_width = 36;
 
 struct Rectangle {
   Range x;
@@ -43,6 +42,9 @@ struct Layout {
 
 /// With `pixels` given, text and lines grow or shrink so that the figure fills that size.
 Layout lay_out(const Figure& figure, std::optional<Point> pixels);
+
+/// Of the line, marker or swatch in a legend.
+double sample_width(const Style& style);
 
 /// An estimate, on the wide side for most fonts.
 double text_width(std::string_view text, double font);

@@ -59,7 +59,7 @@ std::vector<Tick> log_ticks(Range range, double most) {
       const double value = digit * std::pow(10.0, decade);
       if (value < range.low * (1 - slack) || value > range.high * (1 + slack)) continue;
       Tick& tick = ticks.emplace_back(Tick{std::clamp(value, range.low, range.high)});
-      if (digit == 1 ? decade % stride != 0 : decades >= 2 || (digit != 2 && digit != 5)) continue;
+      if (digit == 1 ? decade % stride != 0 : decades > 2.2 || (digit != 2 && digit != 5)) continue;
       tick.text = is_plain ? fixed(value, -decade)
                            : (digit == 1 ? "" : std::to_string(digit) + "×") + power_of_ten(decade);
     }
@@ -83,7 +83,11 @@ double Scale::at(double fraction) const {
 std::vector<Tick> Scale::ticks(double most) const {
   if (!named_ticks.empty()) return named_ticks;
   most = std::clamp(most, 2.5, 12.0);
-  return is_log && range.high >= 8 * range.low ? log_ticks(range, most) : linear_ticks(range, most);
+  if (!is_log) return linear_ticks(range, most);
+  if (range.high >= 8 * range.low) return log_ticks(range, most);
+  // Round numbers crowd together at the high end.
+  const double crowding = std::log(range.high / range.low) / (1 - range.low / range.high);
+  return linear_ticks(range, std::max(2.5, most / crowding));
 }
 
 }  // namespace bifsweep::plot

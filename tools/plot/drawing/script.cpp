@@ -57,17 +57,18 @@ class ScriptWriter {
 
   std::string font(double size) const { return "font '," + number(size * layout_.zoom) + "'"; }
 
-  double point_size() const { return layout_.zoom / 9; }
+  double point_size() const { return layout_.zoom / (picture_.format == Format::svg ? 11 : 7.5); }
 
   /// Each terminal is scaled so that font sizes and line widths count in the picture's pixels.
   std::string terminal() const {
     const Point pixels{std::round(layout_.size.x * layout_.zoom),
                        std::round(layout_.size.y * layout_.zoom)};
     const std::string size = " size " + number(pixels.x) + "," + number(pixels.y);
-    if (picture_.format == Format::png) return "pngcairo" + size + " fontscale 0.75";
-    if (picture_.format == Format::svg) return "svg" + size + " fixed";
+    if (picture_.format == Format::png) return "pngcairo" + size + " fontscale 0.75 dashlength 2";
+    if (picture_.format == Format::svg)
+      return "svg" + size + " fixed dashlength " + number(1.3 * layout_.zoom);
     return "pdfcairo size " + number(pixels.x / pixels_per_inch) + "in," +
-           number(pixels.y / pixels_per_inch) + "in fontscale 0.375 linewidth 1 pointscale 0.75";
+           number(pixels.y / pixels_per_inch) + "in fontscale 0.375 dashlength 1.7 pointscale 0.58";
   }
 
   void begin() {
@@ -98,9 +99,9 @@ class ScriptWriter {
   void write_legend_entry(const PlacedEntry& placed) {
     const Style& style = placed.entry.style;
     const Point at = placed.at;
-    const double end = at.x + legend_sample_width;
+    const double end = at.x + sample_width(style);
     if (style.marker == Marker::swatch) {
-      say("set object rectangle from " + screen({at.x + 10, at.y - 8}) + " to " +
+      say("set object rectangle from " + screen({at.x, at.y - 8}) + " to " +
           screen({end, at.y + 8}) + " front noclip fc " + colour_syntax(style.colour) +
           " fs solid border lc " + colour_syntax(grey));
     }
@@ -108,7 +109,7 @@ class ScriptWriter {
       say("set arrow from " + screen(at) + " to " + screen({end, at.y}) + " nohead " +
           line_syntax(style, layout_.zoom));
     }
-    const double middle = style.dash == Dash::none ? end - 7 : (at.x + end) / 2;
+    const double middle = (at.x + end) / 2;
     for (const std::string& point : marker_syntax(style, point_size()))
       say("set label '' at " + screen({middle, at.y}) + " front point " + point);
     label(placed.entry.label, {end + 8, at.y}, tick_font, "left");
@@ -126,8 +127,11 @@ class ScriptWriter {
         (scale.is_log ? "; set logscale " + axis : ""));
     say("unset " + axis + "tics");
     if (ticks.empty()) return;
-    say("set " + axis + "tics out nomirror scale 0.6,0.35 offset " +
-        (axis == "x" ? "0,0.2 " : "0.4,0 ") + ticks_syntax(ticks));
+    const char* offset = axis == "y"                      ? "0.4,0"
+                         : picture_.format == Format::svg ? "0,0.45"
+                                                          : "0,0.2";
+    say("set " + axis + "tics out nomirror scale 0.6,0.35 offset " + offset + " " +
+        ticks_syntax(ticks));
   }
 
   /// Returns its name.

@@ -59,7 +59,7 @@ std::string colour_syntax(Colour colour) {
 }
 
 std::string line_syntax(const Style& style, double zoom) {
-  constexpr std::array patterns{"solid", "solid", "(7,5)", "(9,4,2,4)", "(2,3)"};
+  constexpr std::array patterns{"solid", "solid", "(6,4)", "(8,3,1,3)", "(1,3)"};
   return "lc " + colour_syntax(style.colour) + " lw " + format_number(style.width * zoom, 3) +
          " dt " + patterns.at(static_cast<std::size_t>(style.dash));
 }

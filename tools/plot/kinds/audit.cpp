@@ -26,6 +26,17 @@ constexpr std::array checks{
     Check{"dt_spurious", "spurious fixed point"}, Check{"dt_negative", "goes negative"},
     Check{"dt_outcome", "wrong outcome"}};
 
+/// Thresholds often coincide, so each line is thinner than the one that it may lie on.
+Style check_style(std::size_t check, bool has_markers) {
+  constexpr std::array widths{6.0, 2.0, 3.6, 2.0, 1.6};
+  constexpr std::array sizes{14.0, 8.0, 9.0, 7.0, 6.0};
+  Style style = line_style(check, has_markers);
+  style.dash = check % 2 == 0 ? Dash::solid : Dash::dashed;
+  style.width = widths.at(check);
+  style.size = sizes.at(check);
+  return style;
+}
+
 std::string beyond_reach(const Source& source) {
   return "no failure up to dt = " + format_number(source.job().max_dt, 6);
 }
@@ -86,7 +97,7 @@ Figure threshold_curves(const Source& source) {
                panel);
     }
     for (std::size_t k = 0; k < checks.size() && !together; ++k) {
-      add_line({checks[k].label, line_style(k, has_markers),
+      add_line({checks[k].label, check_style(k, has_markers),
                 threshold_line(source, view, axis, checks[k].dataset)},
                panel);
     }

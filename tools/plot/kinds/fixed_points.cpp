@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "models/text.hpp"
 #include "tools/plot/data/limits.hpp"
 #include "tools/plot/data/tracks.hpp"
 #include "tools/plot/kinds/kinds.hpp"
@@ -22,14 +21,6 @@ constexpr std::size_t most_conditions = 4;  // Beyond these, only the least of t
 
 void require_fixed_points(const Source& source) {
   source.require("fixed_point", "run --compute fixed-points");
-}
-
-std::string state_text(std::span<const double> state) {
-  std::vector<std::string> parts;
-  for (const double value : state.first(std::min<std::size_t>(state.size(), 3)))
-    parts.push_back(format_number(value + 0.0, 4));
-  if (state.size() > 3) parts.emplace_back("…");
-  return state.size() == 1 ? parts.front() : "(" + listed(parts) + ")";
 }
 
 /// The fixed points of one view along an axis. A row is a cell's point.
@@ -65,8 +56,8 @@ class Points {
 
   /// A line for one point's values, named by where the point is.
   Curve curve_of(const Track& track, std::vector<std::string>& names) const {
-    const std::string first = state_text(state(track.front()));
-    const std::string last = state_text(state(track.back()));
+    const std::string first = state_text(state(track.front()), source_.job());
+    const std::string last = state_text(state(track.back()), source_.job());
     const std::string name = first == last ? "at " + first : "from " + first + " to " + last;
     const bool is_spurious = spurious[track[track.size() / 2]] == 1;
     if (!is_spurious && std::ranges::count(names, name) == 0 && names.size() < most_named_tracks)
@@ -174,7 +165,8 @@ Figure multipliers_in_plane(const Source& source) {
     const std::vector<double> imaginary = source.read("multiplier_im", view);
     double reach = 1.1;
     for (std::size_t first = 0; first < states.size() && !std::isnan(states[first]); first += n) {
-      const std::string name = "at " + state_text(std::span(states).subspan(first, n));
+      const std::string name =
+          "at " + state_text(std::span(states).subspan(first, n), source.job());
       if (std::ranges::count(names, name) == 0) names.push_back(name);
       const Style style = line_style(std::ranges::find(names, name) - names.begin(), true);
       panel.curves.push_back({name, marker_style(style.colour, style.marker)});

@@ -59,6 +59,17 @@ Figure lyapunov_map(const Source& source) {
   return figure;
 }
 
+/// Marks the cells that have no exponents; minus infinity stands for the foot of the panel.
+void mark_failures(const Source& source, const View& view, std::size_t axis, Panel& panel) {
+  const std::vector<double> status = source.read("status", view);
+  for (const auto& [value, place] : along(source, view, axis)) {
+    if (status[place] == bounded) continue;
+    const auto [label, style] = failure_entry(status[place]);
+    shared_curve(panel, {label, marker_style(style.colour, Marker::square, 8)})
+        .points.push_back({value, -infinity});
+  }
+}
+
 Figure lyapunov_curves(const Source& source) {
   const std::size_t axis = source.leading_axes(1).front();
   const Scale x = source.axis_scale(axis, source.request().x);
@@ -84,21 +95,37 @@ Figure lyapunov_curves(const Source& source) {
         curve.points.push_back({value, exponents[place]});
       panel.curves.push_back(curve);
       // An exponent plunges without bound at each superstable cycle.
-      heights.push_back(quantile(without_outliers(exponents), 0));
-      heights.push_back(quantile(exponents, 1));
+      const double low = quantile(exponents, 0.1);
+      const double high = quantile(exponents, 1);
+      heights.insert(heights.end(),
+                     {high, std::max(quantile(exponents, 0), low - 0.6 * (high - low))});
     }
+    if (!together) mark_failures(source, view, axis, panel);
   }
   const Scale y = fitted_scale(
       source.request().y, together ? "largest Lyapunov exponent" : "Lyapunov exponent", heights);
   for (Panel& panel : figure.panels) {
     panel.y = y;
     for (Curve& curve : panel.curves) {
-      for (Point& point : curve.points) point.y = std::max(point.y, y.at(-10));
+      const double floor = y.at(curve.style.dash == Dash::none ? 0.012 : -10);
+      for (Point& point : curve.points) point.y = point.y == -infinity ? floor : point.y;
     }
     add_rule(panel, 0);
   }
   figure.aspect = figure.panels.size() > 1 ? 0.8 : 0.62;
   return figure;
+}
+
+/// Its index in the file, its kind and its place.
+std::string attractor_name(const Source& source, std::size_t index) {
+  const auto read = [&](const char* dataset) { return gather(source.file(), dataset, {{index}}); };
+  const std::string kind = source.file().read_text("attractor_kind").at(index);
+  const std::string name =
+      kind == "fixed-point" ? "point "
+      : kind == "cycle"
+          ? "period " + format_number(read("attractor_period").at(0)) + " through "
+          : (kind == "invariant-curve" ? "closed curve" : kind + " set") + " through ";
+  return std::to_string(index) + ": " + name + state_text(read("attractor_state"), source.job());
 }
 
 }  // namespace
@@ -116,8 +143,11 @@ Figure basin_map(const Source& source) {
   source.require("basin", "run --compute basins");
   CellMaps maps(source, 1, [&](const View& view) { return source.read("basin", view); });
   maps.mark_failures();
-  return maps.categorical([](int basin) { return "attractor " + std::to_string(basin); },
-                          {{-1, failure_entry(diverged)}, {-2, swatch("undecided", white)}});
+  return maps.categorical([&](int basin) { return attractor_name(source, basin); },
+                          {{-1, failure_entry(diverged)},
+                           {-2, swatch("undecided", pale_grey)},
+                           {-3, swatch("reaches a saddle", white)},
+                           {-4, failure_entry(undefined)}});
 }
 
 Figure lyapunov_plot(const Source& source) {

@@ -43,7 +43,10 @@ Indices offsets_along(const Source& source, const View& view, std::size_t axis, 
 bool spans_a_plane(const Source& source) {
   const Indices& axes = source.free_axes();
   if (axes.size() < 2 || source.request().axes.size() == 1) return false;
-  return source.request().axes.size() > 1 || source.job().axes[axes[1]].size > short_axis;
+  const auto is_short = [&](std::size_t k) {
+    return source.job().axes[axes[k]].size <= short_axis;
+  };
+  return source.request().axes.size() > 1 || is_short(0) || !is_short(1);
 }
 
 CellMaps::CellMaps(const Source& source, std::size_t cost, const Reader& read)

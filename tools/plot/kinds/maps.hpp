@@ -8,7 +8,7 @@
 
 namespace bifsweep::plot {
 
-/// Whether a second axis is free, and is named or too long to be a row of panels.
+/// Whether two axes are free, and the second is not a few values beside a long first one.
 bool spans_a_plane(const Source& source);
 
 /// A value for each cell over two axes, or along one as a strip, in a panel for each view.

@@ -83,8 +83,8 @@ Figure consistency_map(const Source& source) {
   source.require("consistency", "run --compute consistency");
   const CellMaps maps(source, 1,
                       [&](const View& view) { return source.read("consistency", view); });
-  Figure figure =
-      maps.categorical(faults_in, {{0, swatch("consistent", white)}, {-1, failure_entry(0)}});
+  Figure figure = maps.categorical(
+      faults_in, {{0, swatch("consistent", blend(white, sky, 0.15))}, {-1, failure_entry(0)}});
   for (std::size_t k = 0; k < figure.panels.size() && maps.axes().size() == 2; ++k) {
     Panel& panel = figure.panels[k];
     panel.curves.push_back({"a stability changes",

@@ -44,16 +44,10 @@ class Portrait {
   }
 
   Figure finish() {
+    set_scales();
     for (std::size_t panel = 0; panel < views_.size() && is_of_variables(); ++panel)
       add_marks(panel);
-    const Request& request = source_.request();
-    const OrbitScales x = orbit_scales(request.x, plane_[0].name, traces_[0], plane_[0].typical);
-    const OrbitScales y = orbit_scales(request.y, plane_[1].name, traces_[1], plane_[1].typical);
-    for (std::size_t group = owners_.size(); group-- > 0;) {
-      Panel& panel = figure_.panels[owners_[group]];
-      panel.x = request.together ? x.shared : x.own[group];
-      panel.y = request.together ? y.shared : y.own[group];
-    }
+    set_scales();
     for (std::size_t panel = 0; panel < views_.size(); ++panel) add_background(panel);
     figure_.aspect = views_.size() > 1 ? 0.95 : 0.85;
     return figure_;
@@ -62,6 +56,17 @@ class Portrait {
  private:
   bool is_of_variables() const {
     return plane_[0].dataset == "orbit" && plane_[1].dataset == "orbit";
+  }
+
+  void set_scales() {
+    const Request& request = source_.request();
+    const OrbitScales x = orbit_scales(request.x, plane_[0].name, traces_[0], plane_[0].typical);
+    const OrbitScales y = orbit_scales(request.y, plane_[1].name, traces_[1], plane_[1].typical);
+    for (std::size_t group = owners_.size(); group-- > 0;) {
+      Panel& panel = figure_.panels[owners_[group]];
+      panel.x = request.together ? x.shared : x.own[group];
+      panel.y = request.together ? y.shared : y.own[group];
+    }
   }
 
   std::size_t add_group(std::size_t panel) {
@@ -73,7 +78,8 @@ class Portrait {
   Curve curve_for(const Source& from, const View& view, std::size_t samples, bool is_line) const {
     const bool is_named = from.request().together || &from != &source_;
     const bool is_flow = from.job().schemes[view.scheme].system.is_flow();
-    Curve curve{is_named ? from.label(view.scheme) : "", {.colour = blue}};
+    Curve curve{is_named ? from.label(view.scheme) + failure_note(from, view) : "",
+                {.colour = blue}};
     if (is_named) curve.style.colour = scheme_style(from, view.scheme, false).colour;
     if (&from != &source_ && !is_flow) curve.style.colour = green;
     curve.style.width = 1.3;
@@ -90,6 +96,8 @@ class Portrait {
     const Indices samples = spread_indices(keep, budget_ / view.cell_count());
     const std::vector<Quantity> plane = from.quantities(2);
     const std::size_t group = add_group(panel);
+    if (&from == &source_ && !from.request().together)
+      figure_.panels[panel].title += failure_note(from, view);
     for (const std::size_t k : {0, 1})
       traces_[k][group] = read_traces(from, view, plane.at(k), samples);
 
@@ -100,7 +108,7 @@ class Portrait {
       return;
     }
     Curve orbits = curve_for(from, view, samples.size(), is_line);
-    Curve starts{"start", marker_style(green, Marker::triangle, 8)};
+    Curve starts{"start", marker_style(green, Marker::disc, 7)};
     for (std::size_t cell = 0; cell < view.cell_count(); ++cell) {
       const std::vector<double>& x = traces_[0][group][cell].values;
       const std::vector<double>& y = traces_[1][group][cell].values;
@@ -126,7 +134,7 @@ class Portrait {
     };
   }
 
-  /// Beside orbits, a fixed point widens the view only if it is near them, as a failed orbit would.
+  /// Beside orbits from their starts, a fixed point widens the view only if it is near them.
   void add_marks(std::size_t panel) {
     const bool has_orbits = source_.has("orbit");
     const std::size_t group =
@@ -135,9 +143,13 @@ class Portrait {
          fixed_point_marks(source_, views_[panel], plane_[0].index, plane_[1].index)) {
       figure_.panels[panel].curves.push_back(marks);
       for (const Point& point : marks.points) {
-        const bool is_optional = has_orbits && source_.job().transient == 0;
-        traces_[0][group].push_back({std::vector(4, point.x), is_optional});
-        traces_[1][group].push_back({std::vector(4, point.y), is_optional});
+        const Range near{-0.35, 1.35};
+        if (has_orbits && source_.job().transient == 0 &&
+            !(near.contains(figure_.panels[panel].x.fraction(point.x)) &&
+              near.contains(figure_.panels[panel].y.fraction(point.y))))
+          continue;
+        traces_[0][group].push_back({std::vector(4, point.x)});
+        traces_[1][group].push_back({std::vector(4, point.y)});
       }
     }
   }
@@ -155,7 +167,8 @@ class Portrait {
       if (!is_plane) throw InputError("--nullclines: --var must name the model's two variables");
       add_nullclines(source_, views_[index], whose, x, y, figure_.panels[index]);
     }
-    if (is_planar_flow && (!source_.has("orbit") || source_.job().transient > 0))
+    if (is_planar_flow && !source_.request().nullclines &&
+        (!source_.has("orbit") || source_.job().transient > 0))
       add_direction_field(source_, views_[index], x, y, figure_.panels[index]);
   }
 

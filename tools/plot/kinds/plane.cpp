@@ -121,6 +121,8 @@ void add_direction_field(const Source& source, const View& view, std::size_t x, 
     const auto [column, row] = std::div(cell, arrows_across);
     const Point centre{(column + 0.5) / arrows_across, (row + 0.5) / arrows_across};
     const Point at{panel.x.at(centre.x), panel.y.at(centre.y)};
+    if ((at.x < 0 && source.job().box[x].low == 0) || (at.y < 0 && source.job().box[y].low == 0))
+      continue;
     const auto [across, up] = rates(at);
     const double angle = std::atan2(up / (panel.y.at(centre.y + 1e-4) - at.y),
                                     across / (panel.x.at(centre.x + 1e-4) - at.x));

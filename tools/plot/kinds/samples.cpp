@@ -1,5 +1,7 @@
 #include "tools/plot/kinds/samples.hpp"
 
+#include <algorithm>
+
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {
@@ -46,6 +48,14 @@ void stream_samples(
         cell[axis] = piece.offset[axis + 1];
     }
   });
+}
+
+std::string failure_note(const Source& source, const View& view) {
+  const std::vector<double> status = source.read("status", view);
+  const auto failed = std::ranges::find_if(status, [](double code) { return code != bounded; });
+  if (failed == status.end()) return "";
+  const bool is_all = std::ranges::count(status, *failed) == std::ssize(status);
+  return (is_all ? " (" : " (some ") + failure_entry(*failed).label + ")";
 }
 
 bool joins_samples(const Job& job) {

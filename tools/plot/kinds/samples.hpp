@@ -21,6 +21,9 @@ void stream_samples(
     const Source& source, const View& view, const std::string& dataset, const Indices& whole,
     const std::function<void(std::span<const std::size_t>, std::span<const double>)>& take);
 
+/// Such as " (diverged)" if that befell the view's orbits, or some of them; else empty.
+std::string failure_note(const Source& source, const View& view);
+
 /// Whether samples that follow each other belong on a line: steps of a flow, not of a map.
 bool joins_samples(const Job& job);
 

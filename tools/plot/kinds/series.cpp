@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::size_t most_starts = 64;
 constexpr std::size_t most_cells_along_axis = 2000;
-constexpr std::size_t marked_samples = 60;
+constexpr std::size_t marked_samples = 40;
 constexpr std::size_t stretches = 2000;  // A longer orbit keeps the extremes of each.
 constexpr std::size_t values_at_once = 1 << 20;
 
@@ -84,9 +84,14 @@ std::vector<Trace> add_lines(const std::vector<std::vector<Point>>& lines,
   std::vector<Trace> traces;
   for (const std::vector<Point>& line : lines) {
     Trace& trace = traces.emplace_back(Trace{{}, status[traces.size()] != bounded});
-    for (const Point& point : line) {
-      if (!x.limits || x.limits->contains(point.x) || line.size() < 8)
-        trace.values.push_back(point.y);
+    for (std::size_t k = 0; k < line.size(); ++k) {
+      // The points just beyond the limits count where their lines cross those.
+      const Point& point = line[k];
+      const Point& inner = line[k > 0 ? k - 1 : line.size() > 1];
+      const double edge = x.limits ? std::clamp(point.x, x.limits->low, x.limits->high) : point.x;
+      trace.values.push_back(
+          edge == point.x ? point.y
+                          : std::lerp(point.y, inner.y, (edge - point.x) / (inner.x - point.x)));
     }
     curve.points.insert(curve.points.end(), line.begin(), line.end());
     curve.points.push_back(gap);
@@ -111,6 +116,7 @@ class SeriesFigure {
       for (std::size_t i = 0; i < quantities_.size(); ++i) {
         const std::size_t panel = first + (by_scheme ? i : 0);
         figure_.panels[panel].x = x;
+        if (i == 0 && !by_scheme) figure_.panels[panel].title += failure_note(source, view);
         add(source, view, quantities_[i], i, panel);
       }
     }
@@ -153,9 +159,10 @@ class SeriesFigure {
 
   Curve curve_for(const Source& from, const View& view, std::size_t quantity, bool is_short) const {
     const bool is_other = &from != &source_;
-    Curve curve{from.label(view.scheme), scheme_style(from, view.scheme, is_short)};
+    Curve curve{from.label(view.scheme) + failure_note(from, view),
+                scheme_style(from, view.scheme, is_short)};
     if (is_other && !from.job().schemes[view.scheme].system.is_flow()) {
-      curve = {curve.label + " (" + from.file().path() + ")", curve.style};
+      curve.label += " in " + from.file().path();
       curve.style = line_style(source_.job().schemes.size() + view.scheme, is_short);
     } else if (!is_other && !by_scheme_) {
       curve = {quantities_.size() > 1 ? quantities_[quantity].name : "",

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
+#include "models/text.hpp"
 #include "tools/plot/data/limits.hpp"
 
 namespace bifsweep::plot {
@@ -11,6 +13,16 @@ LegendEntry failure_entry(double status) {
   return status == diverged    ? swatch("diverged", grey)
          : status == undefined ? swatch("undefined", dark_grey)
                                : swatch("not computed", pale_grey);
+}
+
+std::string state_text(std::span<const double> state, const Job& job) {
+  std::vector<std::string> parts;
+  for (std::size_t i = 0; i < std::min<std::size_t>(state.size(), 3); ++i) {
+    const bool is_zero = std::abs(state[i]) < 1e-15 * job.box.at(i).width();
+    parts.push_back(is_zero ? "0" : format_number(state[i], 4));
+  }
+  if (state.size() > 3) parts.emplace_back("…");
+  return state.size() == 1 ? parts.front() : "(" + listed(parts) + ")";
 }
 
 Style line_style(std::size_t index, bool has_markers) {

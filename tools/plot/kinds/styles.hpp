@@ -15,6 +15,9 @@ inline constexpr double undefined = 3;
 /// The colour and the name of an orbit's status other than `bounded`.
 LegendEntry failure_entry(double status);
 
+/// Such as "(30, 0)". What is as good as 0 in the job's box is written so.
+std::string state_text(std::span<const double> state, const Job& job);
+
 /// The `index`th of several lines, unlike its neighbours in colour, dashes and marker.
 Style line_style(std::size_t index, bool has_markers);
 

@@ -1,0 +1,136 @@
+// `bifsweep plot` as a user meets it.
+
+#include <doctest/doctest.h>
+
+#include "tests/support/sandbox.hpp"
+
+using namespace bifsweep::testing;
+
+namespace {
+
+bool has(const std::string& text, const std::string& part) {
+  return text.find(part) != std::string::npos;
+}
+
+const Sandbox& results() {
+  static const Sandbox box;
+  static const bool is_made = [] {
+    for (const char* job :
+         {"run --model budworm --scheme euler,neds --vary r=0.3:4:200 --set dt=1 -o line.h5",
+          "run --model budworm --scheme euler --vary r=1:4:12 --vary dt=0.1:2:12:log --compute "
+          "consistency -o plane.h5",
+          "run --model beddington --scheme euler,nsfd:q=4.5 --transient 0 --compute "
+          "error,fixed-points -o cell.h5",
+          "run --model henon --vary x=-2:2:10 --vary y=-1:1:10 --set a=0.2 --compute "
+          "basins,period,lyapunov -o long.h5",
+          "audit --model budworm --scheme euler --vary r=1:4:3 --max-dt 3 -o audit.h5",
+          "continue --model budworm --scheme ode,euler --vary r=0.3:4 --set dt=1 -o branches.h5"})
+      box.succeed(job);
+    return true;
+  }();
+  REQUIRE(is_made);
+  return box;
+}
+
+}  // namespace
+
+TEST_CASE("each kind of plot is chosen or named, and labelled") {
+  const std::pair<const char*, const char*> cases[] = {
+      {"line.h5", "diverged"},
+      {"line.h5 --kind fixed-points", "unstable"},
+      {"line.h5 --kind jury --scheme euler", "1 + multiplier"},
+      {"line.h5 --kind multipliers", "|multiplier|"},
+      {"line.h5 --kind cobweb --at r=2.5", "next x"},
+      {"plane.h5", "a stability changes"},
+      {"plane.h5 --kind outcome", "bounded, never negative"},
+      {"plane.h5 --kind orbit --at r=4", "budworm: r = 4"},
+      {"cell.h5", "error in y"},
+      {"cell.h5 --kind time --var y --together", "nsfd:q=4.5"},
+      {"cell.h5 --kind phase --scheme nsfd --log x,y", "x′ = 0"},
+      {"long.h5", "point (1.089, 0.3268)"},
+      {"long.h5 --kind period", "period 1"},
+      {"long.h5 --kind lyapunov", "largest Lyapunov exponent"},
+      {"audit.h5", "false oscillation"},
+      {"audit.h5 --over plane.h5", "critical step"},
+      {"branches.h5", "flip"},
+      {"branches.h5 --over line.h5", "with the equation"}};
+  for (const auto& [arguments, text] : cases) {
+    const std::string command = "plot " + std::string(arguments) + " -o figure.svg";
+    CAPTURE(command);
+    const std::string expected = text;
+    CHECK(results().succeed(command).err.empty());
+    CHECK(has(results().read("figure.svg"), expected));
+  }
+}
+
+TEST_CASE("a picture has the format and the size asked for, and its script draws it again") {
+  const Sandbox& box = results();
+  box.succeed("plot line.h5 -o sized.pdf");
+  CHECK(box.read("sized.pdf").starts_with("%PDF"));
+  box.succeed("plot line.h5 --size 768x512 --script -o sized.png");
+  const std::string picture = box.read("sized.png");
+  CHECK(picture.substr(16, 8) == std::string("\0\0\3\0\0\0\2\0", 8));
+  CHECK(box.shell("rm sized.png && gnuplot sized.gp").status == 0);
+  CHECK(box.read("sized.png") == picture);
+}
+
+TEST_CASE("titles and file names stay text") {
+  const Sandbox& box = results();
+  const std::string first = R"(`touch ran` @x a_b^c "d" 'e' %s {/:Bold f} \)";
+  box.write("title", first + "\n'; system 'touch ran' <&\xff");
+  box.write("name", "|touch ran `touch ran`\n'\".svg");
+  CHECK(box.shell(R"sh(bifsweep plot line.h5 --title "$(cat title)" -o "$(cat name)")sh").status ==
+        0);
+  const std::string picture = box.read(box.read("name"));
+  CHECK(has(picture, first));
+  CHECK(has(picture, "'; system 'touch ran' &lt;&amp;�"));
+  CHECK(box.shell("find . -name ran -o -name '.plot*'").out.empty());
+}
+
+TEST_CASE("a plot that cannot be made says why, and leaves no file") {
+  const Sandbox& box = results();
+  const std::pair<const char*, const char*> cases[] = {
+      {"line.h5 --kind lyapunov", "--compute lyapunov"},
+      {"line.h5 --kind branches", "continue"},
+      {"line.h5 --kind phase", "two variables"},
+      {"line.h5 --kind time", "--at r="},
+      {"line.h5 --kind orbti", "orbit"},
+      {"line.h5 --var z", "it has x"},
+      {"line.h5 --scheme rk4", "it has euler, neds"},
+      {"line.h5 --at r=9", "from 0.3 to 4"},
+      {"line.h5 --ylim 2:1", "LO must be below HI"},
+      {"line.h5 --log y --ylim 0:1", "above 0"},
+      {"line.h5 --size 5x5", "from 100"},
+      {"line.h5 --together", "cannot share"},
+      {"line.h5 --over cell.h5", "different variables"},
+      {"line.h5 --over audit.h5", "a map over it and dt"},
+      {"cell.h5 --kind orbit", "--vary"},
+      {"absent.h5", "absent.h5"}};
+  const std::size_t files = box.file_count();
+  for (const auto& [arguments, text] : cases) {
+    const Outcome outcome = box.run("plot " + std::string(arguments) + " -o none.png");
+    CAPTURE(outcome.err);
+    CHECK(outcome.status == 2);
+    CHECK(has(outcome.err, text));
+  }
+  for (const std::string output : {"", "-o none.jpg", "-o nowhere/none.png"})
+    CHECK(box.run("plot line.h5 " + output).status == 2);
+  CHECK(box.file_count() == files);
+}
+
+TEST_CASE("without a working gnuplot, the old picture stays") {
+  const Sandbox& box = results();
+  box.write("old.png", "old");
+  box.write("tools/gnuplot", "#!/bin/sh\necho 'unknown terminal' >&2\nexit 1\n");
+  const std::size_t files = box.file_count();
+  const std::string plot = "\"$program\" plot line.h5 --script -o old.png";
+  const Outcome missing = box.shell("program=$(command -v bifsweep); PATH=$PWD " + plot);
+  CHECK(missing.status == 1);
+  CHECK(has(missing.err, "install gnuplot"));
+  const Outcome broken =
+      box.shell("program=$(command -v bifsweep); chmod +x tools/gnuplot; PATH=$PWD/tools " + plot);
+  CHECK(broken.status == 1);
+  CHECK(has(broken.err, "unknown terminal"));
+  CHECK(box.read("old.png") == "old");
+  CHECK(box.file_count() == files);
+}
