@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "engine/expr/factor.hpp"
-#include "engine/expr/traversal.hpp"
+#include "schemes/terms.hpp"
 
 namespace bifsweep {
 namespace {
@@ -25,7 +25,33 @@ Expr with_exprel(const Expr& e) {
   return quotient ? *quotient * exprel(z) : e;
 }
 
+Expr sum_of(const std::vector<Term>& terms) {
+  Expr sum = 0;
+  for (const Term& term : terms) sum = sum + term.value();
+  return sum;
+}
+
+std::vector<Term> terms_of(const Expr& e) {
+  return distribute(e, [](const std::vector<Term>& many) {
+    return std::vector<Term>{{1, {{sum_of(many)}}}};
+  });
+}
+
 }  // namespace
+
+Expr with_exponentials(const Expr& e) {
+  const std::vector<Term> terms = terms_of(e);
+  for (const Term& term : terms) {
+    for (const Factor& factor : term.factors) {
+      if (factor.base.op() != Op::exprel || factor.exponent != 1) continue;
+      const Expr& z = factor.base.arg(0);
+      const Expr a = term.value() / (z * factor.base);
+      const std::vector<Term> fewer = terms_of(sum_of(terms) - term.value() - a + a * exp(z));
+      if (fewer.size() < terms.size()) return with_exponentials(sum_of(fewer));
+    }
+  }
+  return e;
+}
 
 Expr in_accurate_form(const Expr& e) {
   return rewrite({e},

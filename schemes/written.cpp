@@ -124,14 +124,16 @@ class Solver {
       const std::size_t i = equation->unknowns.front();
       if (equation->unknowns.size() > 1 || !is_linear(equation->residual, next_[i])) continue;
 
-      const auto solution = [&](const Expr& residual, const Expr& from) {
-        return -substitute(residual, {next_[i]}, {from}) / derivative(residual, next_[i]);
+      const Expr slope = with_exponentials(derivative(equation->residual, next_[i]));
+      const auto at = [&](const Expr& value) {
+        return substitute(equation->residual, {next_[i]}, {value});
       };
-      scheme_.system.next[i] = solution(equation->residual, 0);
-      scheme_.system.increment[i] = solution(equation->residual, x_[i]) / dt_symbol();
+      scheme_.system.next[i] = -with_exponentials(at(0)) / slope;
+      scheme_.system.increment[i] = -at(x_[i]) / slope / dt_symbol();
       const Expr shown =
           cleared(as_shown(equation->source->left), as_shown(equation->source->right));
-      scheme_.formulas.push_back({next_[i], solution(shown, 0)});
+      scheme_.formulas.push_back(
+          {next_[i], -substitute(shown, {next_[i]}, {0}) / derivative(shown, next_[i])});
       solved_at_[i] = equation->source;
       order_.push_back(i);
       pending_.erase(equation);

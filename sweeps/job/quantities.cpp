@@ -135,7 +135,8 @@ void resolve_box(Job& job, const Options& options) {
     job.box.push_back(ranges[i].value_or(Range{-reach, reach}));
     if (!ranges[i]) guessed.push_back(names[i]);
   }
-  if (!guessed.empty() && (job.purpose != Purpose::run || job.wants(Compute::fixed_points))) {
+  const bool is_used = job.purpose != Purpose::run || job.wants(Compute::fixed_points);
+  if (!guessed.empty() && is_used && !job.model.system().is_forced()) {
     if (guessed.size() > 6) guessed = {guessed[0], guessed[1], "...", guessed.back()};
     job.notes.push_back("no box was given for " + listed(guessed) +
                         ": fixed points are sought in the guessed range " + format_number(-reach) +
