@@ -40,3 +40,8 @@ endforeach()
 add_executable(api_example EXCLUDE_FROM_ALL api_example/main.cpp)
 target_include_directories(api_example PRIVATE ${PROJECT_SOURCE_DIR}/tools/api/include)
 target_link_libraries(api_example PRIVATE api)
+
+# Likewise the fuzz targets, which fuzz/run builds with clang.
+file(GLOB fuzz_sources fuzz/*.cpp)
+add_library(fuzz_targets OBJECT EXCLUDE_FROM_ALL ${fuzz_sources})
+target_link_libraries(fuzz_targets PRIVATE sweeps)

@@ -165,6 +165,12 @@ TEST_CASE("NEDS holds at a linear rate of 0 and where exp(R dt) overflows") {
   CHECK(Trial("cubic", "nsfd1").set("r", 0).after(1, {1})[0] == 1.5);
 }
 
+TEST_CASE("a written scheme keeps exp(r dt) where 1 + phi r would round to 0") {
+  Trial nonlocal("cubic", "nonlocal");
+  const double phi = -std::expm1(-90) / 3;
+  CHECK(nonlocal.set("dt", 30).after(1, {1})[0] == relatively(std::exp(-90) / (1 - phi), 1e-14));
+}
+
 TEST_CASE(
     "NEDS about an equilibrium has its exact multiplier, and is exact for a Riccati equation") {
   const auto multiplier = [](const Trial& trial, double at) {
