@@ -9,6 +9,9 @@
 namespace bifsweep {
 namespace {
 
+/// Higher powers of a divisor would slow Newton's method to a crawl far from the pole.
+constexpr double order_limit = 2;
+
 /// The order of an expression's pole at the zeros of each divisor, by the divisor's number.
 using Orders = std::map<std::size_t, double>;
 
@@ -24,18 +27,13 @@ Orders of_product(Orders a, const Orders& b, double power) {
 
 }  // namespace
 
-State log_denominators(const State& functions, const State& variables) {
+ExprMatrix log_denominators(const State& functions, const State& variables) {
   const State roots = in_primitives(functions);
   const ExprSet moving = dependents(roots, variables);
   ExprMap<Orders> orders;
   ExprMap<std::size_t> number_of;
-  State log_divisors;  // Each divisor rid of its own poles.
-  const auto logarithm = [&](const Orders& of) {
-    Expr sum = 0;
-    for (const auto& [divisor, order] : of) sum = sum + order * log_divisors[divisor];
-    return sum;
-  };
-
+  State divisors;
+  std::vector<std::size_t> depths;
   for (const Expr& node : nodes_in_order(roots)) {
     if (!moving.contains(node) || node.args().empty()) continue;
     const Orders a = orders[node.args().front()];
@@ -47,13 +45,24 @@ State log_denominators(const State& functions, const State& variables) {
     } else if (node.op() == Op::divide) {
       orders[node] = of_product(a, b, -1);
       if (!moving.contains(node.arg(1))) continue;
-      const auto [entry, is_new] = number_of.try_emplace(node.arg(1), log_divisors.size());
-      if (is_new) log_divisors.push_back(log(node.arg(1)) + logarithm(b));
+      const auto [entry, is_new] = number_of.try_emplace(node.arg(1), divisors.size());
       ++orders[node][entry->second];
+      if (!is_new) continue;
+      std::size_t depth = 0;
+      for (const auto& inner : b) depth = std::max(depth, depths[inner.first] + 1);
+      divisors.push_back(node.arg(1));
+      depths.push_back(depth);
     }
   }
-  State result;
-  for (const Expr& root : roots) result.push_back(logarithm(orders[root]));
+
+  ExprMatrix result;
+  for (std::size_t i = 0; i < roots.size(); ++i) {
+    for (const auto& [divisor, order] : orders[roots[i]]) {
+      result.resize(std::max(result.size(), depths[divisor] + 1), State(roots.size()));
+      Expr& sum = result[depths[divisor]][i];
+      sum = sum + std::min(order, order_limit) * log(divisors[divisor]);
+    }
+  }
   return result;
 }
 

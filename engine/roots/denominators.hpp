@@ -4,9 +4,9 @@
 
 namespace bifsweep {
 
-/// For each function, the logarithm of the least factor that rids it of its poles in `variables`,
-/// as far as they come from divisions. It is there to be differentiated: the factor may be
-/// negative.
-State log_denominators(const State& functions, const State& variables);
+/// The divisors that give functions their poles, by how deeply divisions are nested inside them:
+/// for a Runge-Kutta map, stage by stage. Entry [depth][i] is the logarithm of the product of
+/// function i's. It is there to be differentiated, and the product may be negative.
+ExprMatrix log_denominators(const State& functions, const State& variables);
 
 }  // namespace bifsweep

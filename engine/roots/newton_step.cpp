@@ -28,6 +28,20 @@ Range with_margin(Range range) {
   return {range.low - (range.low < 0 ? margin : 0), range.high + (range.high > 0 ? margin : 0)};
 }
 
+/// The logarithms of what the equations are multiplied by, for a `pick` below 1.
+State log_multipliers(const RootProblem& problem, const Expr& pick) {
+  const ExprMatrix by_depth = log_denominators(problem.reduced, problem.variables);
+  State result(problem.dimension());
+  for (std::size_t depth = 0; depth < by_depth.size(); ++depth) {
+    const Expr is_reached =
+        less_equal(static_cast<double>(depth) / static_cast<double>(by_depth.size()), pick);
+    for (std::size_t i = 0; i < result.size(); ++i) {
+      result[i] = select(is_reached, by_depth[depth][i], result[i]);
+    }
+  }
+  return result;
+}
+
 bool can_divide(const RootProblem& problem, std::size_t i) {
   return !problem.has_plane(i) && problem.box[i].low >= 0;
 }
@@ -46,7 +60,7 @@ void choose_tactic(const RootProblem& problem, std::span<const double> start,
   for (const double x : start) bits = (bits + std::bit_cast<std::uint64_t>(x)) * golden;
   bits = (bits ^ (bits >> 32)) * golden;
   values[0] = bits >> 61 < 5 ? 1 : 0;
-  values[1] = (bits >> 58) % 2 == 1 ? 1 : 0;
+  values[1] = (bits >> 58) % 2 == 1 ? static_cast<double>((bits >> 16) % 1024) / 1024 : -1;
   const auto kind = (bits >> 59) % 4;  // None, all, some, none.
   for (std::size_t i = 0; i < start.size(); ++i) {
     const bool divides = kind == 1 || (kind == 2 && (bits >> (26 + i % 32)) % 2 == 1);
@@ -66,7 +80,7 @@ State newton_step(const RootProblem& problem) {
   const std::size_t n = x.size();
   const Tactic tactic(n);
   ExprMatrix matrix = jacobian(problem.reduced, x);
-  const ExprMatrix clearing = jacobian(log_denominators(problem.reduced, x), x);
+  const ExprMatrix clearing = jacobian(log_multipliers(problem, tactic.clears_poles), x);
   State sizes, on_plane, right;
   for (std::size_t i = 0; i < n; ++i) {
     sizes.push_back(abs(x[i]) + small_size(problem.box[i]));
@@ -78,8 +92,7 @@ State newton_step(const RootProblem& problem) {
     }
     Expr row_size = 0;
     for (std::size_t j = 0; j < n; ++j) {
-      matrix[i][j] =
-          matrix[i][j] + select(tactic.clears_poles, problem.reduced[i] * clearing[i][j], 0);
+      matrix[i][j] = matrix[i][j] + problem.reduced[i] * clearing[i][j];
       matrix[i][j] = select(on_plane[i], 0, select(is_finite(matrix[i][j]), matrix[i][j], 0));
       if (n > 1) row_size = row_size + select(on_plane[j], 0, abs(matrix[i][j]) * sizes[j]);
     }

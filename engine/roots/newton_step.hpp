@@ -9,8 +9,8 @@ namespace bifsweep {
 struct Tactic {
   /// Not 0 if a step may change no coordinate by much more than its own size.
   Expr is_cautious;
-  /// Not 0 if the equations are multiplied by their denominators. Otherwise a root beside a pole
-  /// can only be reached from between the two.
+  /// If not negative, it picks a depth whose denominators the equations are multiplied by.
+  /// Otherwise a root beside a pole can only be reached from between the two.
   Expr clears_poles;
   /// Not 0 if equation i is divided by x_i, which keeps a run from being drawn to small x_i.
   State divides;

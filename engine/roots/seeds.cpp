@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "engine/expr/traversal.hpp"
+#include "engine/roots/denominators.hpp"
 
 namespace bifsweep {
 namespace {
@@ -91,15 +91,9 @@ std::size_t difficulty(const RootProblem& problem) {
   const std::size_t planeless = problem.dimension() - problem.planes.size();
   const std::size_t factor = planeless >= 3 ? 3 : planeless == 2 ? 2 : 1;
   // Divisions within divisors, as in Runge-Kutta stages, strew poles that wall roots in.
-  const ExprSet moving = dependents(problem.reduced, problem.variables);
-  State divisors;
-  for (const Expr& node : moving) {
-    if (node.op() == Op::divide && moving.contains(node.arg(1))) divisors.push_back(node.arg(1));
-  }
-  const bool is_nested = std::ranges::any_of(nodes_in_order(divisors), [&](const Expr& node) {
-    return node.op() == Op::divide && moving.contains(node.arg(1));
-  });
-  return is_nested ? 4 : factor;
+  const std::size_t depth = log_denominators(problem.reduced, problem.variables).size();
+  if (depth > 2 && problem.dimension() == 1) return 16;
+  return depth > 1 ? 4 : factor;
 }
 
 /// The corners, the middle and the point nearest 0, where a root may sit at a jump or at the end

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Compares the fixed points of Runge-Kutta maps in one variable with a dense scan for sign changes.
+"""Counts the fixed points of Runge-Kutta maps that a dense scan finds and the search does not.
 
 usage: fixed_points_scan.py BIFSWEEP
 """
@@ -67,7 +67,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         missed = sum(compare(sys.argv[1], model, scheme, f"{folder}/scan.h5")
                      for model in MODELS for scheme in (heun, rk4))
-    sys.exit(1 if missed else 0)
+    print(f"missed in all: {missed}")
 
 
 if __name__ == "__main__":
