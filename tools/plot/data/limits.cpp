@@ -15,6 +15,7 @@ constexpr double most_decades = 18;  // Below that much, a value is rounding err
 constexpr double largest = 1e290;    // gnuplot takes what is much larger for undefined.
 constexpr double runaway_factor = 10;  // Over the size of the orbits that have settled.
 constexpr double dwarfing_factor = 30;
+constexpr std::size_t many_orbits = 50;
 
 /// The least range that holds all that was added; NaN is passed over.
 struct Hull {
@@ -36,9 +37,20 @@ double size_of(std::span<const double> values) {
   return hull.size();
 }
 
-bool is_growing(const Trace& trace, double typical) {
+/// The size beyond which an orbit that cannot be seen to settle is taken for a runaway.
+double usual_size(const std::vector<const Trace*>& traces, double typical) {
+  std::vector<double> sizes;
+  for (const Trace* trace : traces) {
+    if (!trace->has_failed) sizes.push_back(size_of(trace->values));
+  }
+  if (sizes.size() < many_orbits) return largest;
+  return std::min(2 * std::max(typical, quantile(sizes, 0.97)),
+                  1e3 * std::max(typical, quantile(sizes, 0.5)));
+}
+
+bool is_growing(const Trace& trace, double usual) {
   const std::span values(trace.values);
-  if (values.size() < 4) return size_of(values) > 1e3 * typical;
+  if (values.size() < 4) return size_of(values) > usual;
   const std::size_t late = values.size() - values.size() / 4;
   return size_of(values.subspan(late)) > 1.01 * size_of(values.first(late));
 }
@@ -58,11 +70,13 @@ Hull before_failure(const std::vector<const Trace*>& traces, double typical) {
 /// What is shown of `traces`, and of the `outsized` ones beside them.
 Hull shown_part(std::vector<const Trace*> traces, const std::vector<const Trace*>& outsized,
                 double typical) {
+  const double usual = usual_size(traces, typical);
   Hull hull;
   for (const Trace* trace : traces) {
-    if (!trace->has_failed && !is_growing(*trace, typical)) hull.add(trace->values);
+    if (!trace->has_failed && !is_growing(*trace, usual)) hull.add(trace->values);
   }
-  const double reach = hull.is_empty() ? largest : runaway_factor * std::max(hull.size(), typical);
+  const double reach =
+      hull.is_empty() ? largest : std::min(usual, runaway_factor * std::max(hull.size(), typical));
   for (const Trace* trace : traces) {
     if (!trace->has_failed && size_of(trace->values) <= reach) hull.add(trace->values);
   }

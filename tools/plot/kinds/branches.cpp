@@ -72,14 +72,6 @@ class Table {
     return rows;
   }
 
-  /// Adds the segment that ends at `row`.
-  void extend(Curve& curve, std::size_t row) const {
-    std::vector<Point>& line = curve.points;
-    if (line.empty() || line.back().x != at(row - 1).x || line.back().y != at(row - 1).y)
-      line.insert(line.end(), {gap, at(row - 1)});
-    line.push_back(at(row));
-  }
-
  private:
   const Source& source_;
   std::string name_;
@@ -108,7 +100,7 @@ void add_branch_lines(const Source& source, std::size_t scheme, const Plane& pla
       curve.label = curve.label == "stable" ? "period " + format_number(period[row]) : "";
     }
     if (ink && panel.paint) curve.style.width = 1.6;
-    table.extend(shared_curve(panel, curve), row);
+    add_segment(shared_curve(panel, curve), table.at(row - 1), table.at(row));
   }
 }
 
@@ -124,7 +116,7 @@ void add_curves(const Source& source, std::size_t scheme, const Plane& plane, In
     Curve curve{look.name, {ink.value_or(look.colour), look.dash, period[row] > 1 ? 1.2 : 2.2}};
     if (period[row] > 1) curve.label += " of a cycle";
     if (source.request().together) curve.label = source.label(scheme) + ", " + curve.label;
-    table.extend(shared_curve(panel, curve), row);
+    add_segment(shared_curve(panel, curve), table.at(row - 1), table.at(row));
   }
 }
 

@@ -100,12 +100,8 @@ void add_by_stability(const Points& points, const Track& track, std::size_t vari
     return;
   }
   for (std::size_t k = 1; k < track.size(); ++k) {
-    std::vector<Point>& line =
-        curve_for(points.stability[track[k]] == 2 ? track[k - 1] : track[k], true).points;
-    const Point from = at(track[k - 1]);
-    if (line.empty() || line.back().x != from.x || line.back().y != from.y)
-      line.insert(line.end(), {gap, from});
-    line.push_back(at(track[k]));
+    const std::size_t telling = points.stability[track[k]] == 2 ? track[k - 1] : track[k];
+    add_segment(curve_for(telling, true), at(track[k - 1]), at(track[k]));
   }
 }
 

@@ -82,11 +82,13 @@ void mark(const std::vector<Column>& columns, const Canvas& canvas, bool marks_e
 Raster shade(const Source& source, const View& view, const Indices& axes, const Quantity& quantity,
              const Canvas& canvas) {
   const Axis& axis = source.job().axes[axes.front()];
-  const bool is_sparse = view.cells[axes.front()].size() <= few_cells;
+  const Indices& cells = view.cells[axes.front()];
+  const bool is_sparse = cells.size() <= few_cells;
+  const bool is_dense = cells.back() - cells.front() > 100 * canvas.width;
   Density density(canvas, is_sparse ? 1.6 : 0.75);
   const auto columns_at = [&](std::size_t cell) {
     const double centre = canvas.x.fraction(axis.at(cell));
-    if (is_sparse || !axis.listed.empty()) return density.columns({centre, centre});
+    if (is_sparse || is_dense || !axis.listed.empty()) return density.columns({centre, centre});
     const double half = std::abs(canvas.x.fraction(axis.at(cell > 0 ? cell - 1 : 1)) - centre) / 2;
     return density.columns({centre - half, centre + half});
   };

@@ -68,6 +68,13 @@ Curve& shared_curve(Panel& panel, const Curve& curve) {
   return found != panel.curves.end() ? *found : panel.curves.emplace_back(curve);
 }
 
+void add_segment(Curve& curve, Point from, Point to) {
+  std::vector<Point>& line = curve.points;
+  if (line.empty() || line.back().x != from.x || line.back().y != from.y)
+    line.insert(line.end(), {gap, from});
+  line.push_back(to);
+}
+
 std::vector<double> heights_in(const Panel& panel) {
   std::vector<double> heights;
   for (const Curve& curve : panel.curves) {

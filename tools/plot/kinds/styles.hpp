@@ -31,6 +31,9 @@ Curve stability_marks(double stability, Colour colour, double size);
 /// The panel's curve with this label and colour; `curve` is added if there is none.
 Curve& shared_curve(Panel& panel, const Curve& curve);
 
+/// Continues the curve's last line if that ends at `from`, so that its dashes run on.
+void add_segment(Curve& curve, Point from, Point to);
+
 /// Those coordinates of all the points of the panel's curves that the horizontal scale has room
 /// for.
 std::vector<double> heights_in(const Panel& panel);
