@@ -57,7 +57,8 @@ std::string missing_text(const std::vector<std::string>& paths) {
   if (ranges.empty()) return "";
   const bool is_one = std::ranges::count(paths, "") == 1;
   return (is_one ? "shard " : "shards ") + listed(ranges) + " of " + std::to_string(paths.size()) +
-         (is_one ? " is missing" : " are missing");
+         (is_one ? " is missing" : " are missing") +
+         "; the same run or submit makes what is missing";
 }
 
 }  // namespace

@@ -15,10 +15,11 @@
 namespace bifsweep {
 namespace {
 
-/// Work of so few seconds is cheaper to redo than to protect: a tile that is computed about as fast
-/// as it could be saved is not saved, and a new file is not waited for until it is on the disk.
-constexpr double unsaved_seconds = 5;
-constexpr double saved_bytes_per_second = 200e6;
+/// So little work is cheaper to redo than to protect from every mishap.
+constexpr double young_seconds = 5;
+/// A tile that is computed faster than it is read back gains nothing from being stored.
+constexpr double read_bytes_per_second = 600e6;
+constexpr double stored_bytes_per_second = 200e6;
 
 std::string layout_text(const Layout& layout) {
   std::string text = program_version();
@@ -52,7 +53,7 @@ class TileSource {
     advance(0);
   }
 
-  bool is_young() const { return age_.seconds() < unsaved_seconds; }
+  bool is_young() const { return age_.seconds() < young_seconds; }
 
   PackedTile get(std::size_t index) {
     if (std::optional<PackedTile> saved = journal_.load(index)) {
@@ -65,9 +66,12 @@ class TileSource {
     set_compression(plan_.layout, tile, execution_.compression);
 
     const std::size_t cells = plan_.layout.tiling.tile(index).size();
-    const bool is_cheap =
-        effort.seconds() * saved_bytes_per_second < static_cast<double>(tile.byte_count());
-    if (!is_cheap || !is_young()) journal_.save(tile, cells);
+    const double pace = static_cast<double>(tile.byte_count()) / effort.seconds();
+    if (pace > (is_young() ? stored_bytes_per_second : read_bytes_per_second)) {
+      journal_.note(index, cells);
+    } else {
+      journal_.save(tile, cells);
+    }
     if (!journal_.was_saved_earlier(index)) advance(cells);
     return tile;
   }

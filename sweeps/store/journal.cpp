@@ -142,7 +142,7 @@ Journal::Journal(const std::string& output, JournalState state)
 std::optional<PackedTile> Journal::load(std::size_t tile) const {
   if (!was_saved_earlier(tile)) return std::nullopt;
   const auto body = read_body(file_, earlier_.offsets.at(tile));
-  if (!body) return std::nullopt;
+  if (!body || body->empty()) return std::nullopt;
   Cursor cursor{*body};
   PackedTile packed{.index = tile,
                     .compression = static_cast<int>(cursor.number()),

@@ -34,10 +34,12 @@ class Journal {
   /// The cells that earlier runs saved.
   std::size_t cells_resumed() const { return earlier_.cells_saved; }
   bool was_saved_earlier(std::size_t tile) const { return earlier_.offsets.contains(tile); }
-  /// Empty if no earlier run saved the tile, or its record is damaged.
+  /// Empty if no earlier run saved the tile, or it was only noted, or its record is damaged.
   std::optional<PackedTile> load(std::size_t tile) const;
 
   void save(const PackedTile& tile, std::size_t cell_count);
+  /// Counts a tile as saved without its values, for one that is quicker to compute than to load.
+  void note(std::size_t tile, std::size_t cell_count) { append(tile, cell_count, ""); }
 
  private:
   void append(std::size_t tile, std::size_t cell_count, const std::string& body);

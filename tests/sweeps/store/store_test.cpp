@@ -148,6 +148,15 @@ TEST_CASE("a journal cut or damaged anywhere gives back only whole, right tiles,
   }
 }
 
+TEST_CASE("a tile that is only noted counts as progress, and has to be computed again") {
+  const Sandbox sandbox;
+  const std::string output = sandbox.path("out.h5");
+  Journal(output, {"job", "layout", 35}).note(2, 9);
+  const Journal journal(output, read_journal(output).value());
+  CHECK(journal.cells_resumed() == 9);
+  CHECK_FALSE(journal.load(2));
+}
+
 void fill_table(ResultFile& file) {
   file.add_dimension({.name = "event", .size = 2});
   file.add_dimension({.name = "node", .size = 0});
