@@ -170,7 +170,8 @@ LocalModel::Conditioning LocalModel::conditioning() {
   for (std::size_t k = m; k-- > 0 && (k + 1 == m || lu_.pivot(k) < weak_pivot);) {
     result.weak.push_back(columns_[lu_.pivot_column(k)]);
   }
-  result.rounding = amplified(inverse, local_.jacobian_error);
+  result.rounding = result.variation = amplified(inverse, local_.jacobian_error);
+  if (result.rounding > 1) return result;  // Singular already, as everywhere on a continuum.
   residual_.evaluate(point_, parameters_, widened_, result.radius);
   result.variation = amplified(inverse, widened_.jacobian_error);
   return result;
