@@ -156,6 +156,8 @@ TEST_CASE("runaway orbits do not flatten the others") {
   CHECK(scales.own[2].range.contains(1e8));
   CHECK(orbit_scales({}, "x", {{growing}}, 1).shared.range.contains(1e27));
   CHECK(orbit_scales({}, "x", {{failing}}, 1).shared.range.width() < 10);
+  CHECK(orbit_scales({}, "x", {{growing, landmark(1)}}, 1).shared.range.contains(1e27));
+  CHECK(orbit_scales({}, "x", {{failing, landmark(50)}}, 1).shared.range.contains(50));
   std::vector<Trace> single_samples(200, {{0.5}});
   single_samples.insert(single_samples.end(), {{{0.9}}, {{-25}}, {{-1e20}}});
   CHECK(orbit_scales({}, "x", {single_samples}, 1).shared.range.width() < 1);

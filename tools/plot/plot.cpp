@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <iostream>
 
 #include "engine/errors.hpp"
@@ -98,6 +99,16 @@ Request for_other_file(Request request) {
   return request;
 }
 
+/// An empty frame would look like a fault. Grey lines are rules, and no data.
+void say_if_empty(Panel& panel) {
+  const bool has_data = std::ranges::any_of(panel.curves, [](const Curve& curve) {
+    return curve.style.colour != grey &&
+           std::ranges::any_of(curve.points, [](Point point) { return std::isfinite(point.y); });
+  });
+  if (!has_data && !panel.paint && panel.notes.empty())
+    panel.notes.push_back({{panel.x.at(0.05), panel.y.at(0.9)}, "nothing to draw"});
+}
+
 Figure figure_of(const Kind& kind, const Source& source, const Source* other) {
   if (other != nullptr) check_same_model(source, *other);
   const bool has_orbits = other != nullptr && is_grid_of_orbits(*other);
@@ -112,6 +123,7 @@ Figure figure_of(const Kind& kind, const Source& source, const Source* other) {
   if (other != nullptr && other->job().purpose == Purpose::audit)
     add_critical_steps(*other, source, figure);
   if (other != nullptr) note_differences(source, *other);
+  for (Panel& panel : figure.panels) say_if_empty(panel);
   figure.title = source.request().title.value_or(source.title());
   return figure;
 }

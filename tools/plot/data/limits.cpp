@@ -59,7 +59,8 @@ bool is_growing(const Trace& trace, double usual) {
 Hull before_failure(const std::vector<const Trace*>& traces, double typical) {
   double first = infinity;
   for (const Trace* trace : traces) {
-    if (!trace->values.empty()) first = std::min(first, std::abs(trace->values.front()));
+    if (!trace->values.empty() && !trace->is_landmark)
+      first = std::min(first, std::abs(trace->values.front()));
   }
   const double reach = std::min(largest, runaway_factor * std::max(typical, first));
   Hull hull;
@@ -80,12 +81,17 @@ Hull shown_part(std::vector<const Trace*> traces, const std::vector<const Trace*
   for (const Trace* trace : traces) {
     if (!trace->has_failed && size_of(trace->values) <= reach) hull.add(trace->values);
   }
-  if (hull.is_empty()) return before_failure(traces, typical);
-
-  const double margin = 0.5 * std::max(hull.range.width(), typical);
-  const Range near{hull.range.low - margin, hull.range.high + margin};
-  traces.insert(traces.end(), outsized.begin(), outsized.end());
-  for (const Trace* trace : traces) hull.add(trace->values, near);
+  if (hull.is_empty()) {
+    hull = before_failure(traces, typical);
+  } else {
+    const double margin = 0.5 * std::max(hull.range.width(), typical);
+    const Range near{hull.range.low - margin, hull.range.high + margin};
+    traces.insert(traces.end(), outsized.begin(), outsized.end());
+    for (const Trace* trace : traces) hull.add(trace->values, near);
+  }
+  for (const Trace* trace : traces) {
+    if (trace->is_landmark) hull.add(trace->values);
+  }
   return hull;
 }
 
@@ -106,6 +112,11 @@ Scale logarithmic_scale(const ScaleRequest& wanted, const std::string& label,
       }
     }
     if (!hull.is_empty()) break;
+  }
+  for (const std::vector<Trace>& traces : groups) {
+    for (const Trace& trace : traces) {
+      if (trace.is_landmark) hull.add(trace.values, {1 / largest, largest});
+    }
   }
   return fitted_scale(wanted, label, {hull.range.low, hull.range.high});
 }

@@ -21,7 +21,11 @@ std::vector<double> without_outliers(std::vector<double> values);
 struct Trace {
   std::vector<double> values;
   bool has_failed = false;
+  bool is_landmark = false;
 };
+
+/// A value that must be in view but is no orbit, such as a fixed point.
+inline Trace landmark(double value) { return {{value}, true, true}; }
 
 struct OrbitScales {
   Scale shared;

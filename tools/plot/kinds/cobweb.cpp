@@ -64,7 +64,7 @@ Figure cobweb(const Source& source) {
     orbits.push_back(read_traces(source, view, variable, spread_indices(count, count)));
     shown.push_back(orbits.back());
     for (const Curve& marks : fixed_point_marks(source, view, 0, 0)) {
-      for (const Point& point : marks.points) shown.back().push_back({std::vector(4, point.x)});
+      for (const Point& point : marks.points) shown.back().push_back(landmark(point.x));
     }
   }
   const OrbitScales x = orbit_scales(source.request().x, variable.name, shown, variable.typical);

@@ -52,6 +52,11 @@ class Points {
   std::span<const double> state(std::size_t row) const {
     return std::span(states_).subspan(row * dimension_, dimension_);
   }
+  /// For the title, where the curves may not be all there are.
+  std::string doubt() const {
+    const std::vector<double> search = read("fixed_point_search");
+    return std::ranges::count(search, 0) == std::ssize(search) ? "" : " (search not settled)";
+  }
   bool are_few() const { return values_.size() <= marked_cells; }
 
   /// A line for one point's values, named by where the point is.
@@ -190,6 +195,7 @@ Figure fixed_point_plot(const Source& source) {
     Panel& panel = figure.panels[panel_for(source, view, figure)];
     panel.x = x;
     const Points points(source, view, axis, x);
+    panel.title += points.doubt();
     for (const Track& track : points.tracks) add_by_stability(points, track, variable.index, panel);
   }
   share_heights(figure, source.request().y, variable.name);
@@ -212,6 +218,7 @@ Figure jury_plot(const Source& source) {
       Panel& panel = figure.panels[first + condition];
       panel.x = x;
       panel.y.label = labels[condition];
+      panel.title += points.doubt();
       for (const Track& track : points.tracks) {
         Curve& curve = panel.curves.emplace_back(points.curve_of(track, names));
         for (const std::size_t row : track) {
@@ -239,6 +246,7 @@ Figure multiplier_plot(const Source& source) {
     panel.x = x;
     panel.y.label = n == 1 ? "|multiplier|" : "largest |multiplier|";
     const Points points(source, view, axis, x);
+    panel.title += points.doubt();
     const std::vector<double> real = points.read("multiplier_re");
     const std::vector<double> imaginary = points.read("multiplier_im");
     for (const Track& track : points.tracks) {

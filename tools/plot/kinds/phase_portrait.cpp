@@ -148,8 +148,8 @@ class Portrait {
             !(near.contains(figure_.panels[panel].x.fraction(point.x)) &&
               near.contains(figure_.panels[panel].y.fraction(point.y))))
           continue;
-        traces_[0][group].push_back({std::vector(4, point.x)});
-        traces_[1][group].push_back({std::vector(4, point.y)});
+        traces_[0][group].push_back(landmark(point.x));
+        traces_[1][group].push_back(landmark(point.y));
       }
     }
   }
