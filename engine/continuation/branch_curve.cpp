@@ -18,24 +18,34 @@ constexpr std::size_t first_growth_test = 2;
 /// Below this share of the direction of travel, the parameter stands still.
 constexpr double upright = 1e-8;
 
+/// A growth this small beside its eigenvalue is that of a centre.
+constexpr double neutral = 1e-10;
+
 struct Mode {
   Complex eigenvalue;
   double growth;
   double noise;
 
-  bool is_neutral() const { return std::abs(growth) <= noise; }
+  double relative_growth() const {
+    if (std::isinf(growth)) return 1;
+    return eigenvalue == 0.0 ? neutral : std::abs(growth / eigenvalue);
+  }
+  bool is_neutral() const { return relative_growth() <= neutral; }
 };
 
 /// Fastest growth first.
 std::vector<Mode> modes_of(const ReturnMap& map) {
-  const std::vector<Complex> eigenvalues = map.eigenvalues();
+  Vector rounding = 1e-15 * map.jacobian().entries;
+  for (double& error : rounding) error = std::abs(error);
+  std::vector<Eigenvalue> found;
+  eigenvalues(map.jacobian().entries, rounding, found);
   std::vector<Mode> modes;
-  for (const Complex eigenvalue : eigenvalues) {
+  for (const auto& [eigenvalue, error] : found) {
     const double growth = map.growth(eigenvalue);
     // An infinite multiplier, at a pole of an implicit map, is as unstable as its neighbours.
     modes.push_back(std::isnan(growth)
                         ? Mode{infinity, infinity, 0}
-                        : Mode{eigenvalue, growth, growth_noise(eigenvalue, eigenvalues)});
+                        : Mode{eigenvalue, growth, neutral * std::abs(eigenvalue) + error});
   }
   std::ranges::stable_sort(modes, std::greater(), &Mode::growth);
   return modes;
@@ -73,9 +83,10 @@ class Inspection {
         first_(modes_of(map_at(step.from()))),
         last_(modes_of(map_at(step.to()))),
         is_upright_(std::max(lean(step.from()), lean(step.to())) < upright) {
-    const std::ptrdiff_t at_first = std::ranges::count_if(first_, &Mode::is_neutral);
-    const std::ptrdiff_t at_last = std::ranges::count_if(last_, &Mode::is_neutral);
-    neutral_count_ = std::max<std::ptrdiff_t>(std::min(at_first, at_last), is_upright_ ? 1 : 0);
+    // With no count yet, `active` leaves these modes in.
+    const std::ptrdiff_t at_first = std::ranges::count_if(active(first_), &Mode::is_neutral);
+    const std::ptrdiff_t at_last = std::ranges::count_if(active(last_), &Mode::is_neutral);
+    neutral_count_ = std::min(at_first, at_last);
     neutrality_ends_ = at_first != at_last;
   }
 
@@ -98,9 +109,10 @@ class Inspection {
 
   /// Modes that are neutral all along, as at a centre, would mask the others' crossings.
   std::vector<Mode> active(std::vector<Mode> modes) const {
+    if (is_upright_)
+      modes.erase(std::ranges::find(modes, nearest_to_zero(modes), &Mode::eigenvalue));
     for (std::ptrdiff_t k = 0; k < neutral_count_; ++k) {
-      modes.erase(std::ranges::min_element(modes, {},
-                                           [](const Mode& mode) { return std::abs(mode.growth); }));
+      modes.erase(std::ranges::min_element(modes, {}, &Mode::relative_growth));
     }
     return modes;
   }
@@ -123,10 +135,14 @@ class Inspection {
     double change = std::max(std::abs(nearest_to_zero(first_)), std::abs(nearest_to_zero(last_)));
     if (zero.test >= first_growth_test) {
       const std::size_t rank = zero.test - first_growth_test;
-      change =
-          std::max(std::abs(active(first_)[rank].growth), std::abs(active(last_)[rank].growth));
+      const Mode before = active(first_)[rank];
+      const Mode after = active(last_)[rank];
+      change = std::max(std::abs(before.growth), std::abs(after.growth));
       finding.eigenvalue = active(modes)[rank].eigenvalue;
-      if (std::abs(finding.eigenvalue.imag()) > 1e-4 * change) {
+      // A pair that turns real here has a frequency as large as the root of the error in place.
+      const double frequency =
+          std::max(std::abs(before.eigenvalue.imag()), std::abs(after.eigenvalue.imag()));
+      if (std::abs(finding.eigenvalue.imag()) > 1e-4 * change + 1e-3 * frequency) {
         finding.type = curve_.equations().family().is_flow() ? Type::hopf : Type::neimark_sacker;
       } else if (map.step() * finding.eigenvalue.real() < -1) {
         finding.type = Type::flip;
@@ -139,8 +155,8 @@ class Inspection {
       return std::abs(mode.growth) <= 1e-7 * change + mode.noise;
     });
     if (critical > 1) {
-      finding.multiplicity =
-          eigenvector_count(map, finding.eigenvalue, 1e-7 * change + modes[0].noise);
+      finding.multiplicity = eigenvector_count(
+          map, finding.eigenvalue, 1e-7 * change + neutral * std::abs(finding.eigenvalue));
     }
     const bool is_pair = finding.type == Type::hopf || finding.type == Type::neimark_sacker;
     finding.is_degenerate = critical > (is_pair ? 2 : 1);
@@ -244,7 +260,7 @@ Stability stability_at(const CycleEquations& equations, const Node& node) {
     std::ranges::find(modes, nearest_to_zero(modes), &Mode::eigenvalue)->growth = 0;
   }
   const Mode fastest = std::ranges::max(modes, {}, &Mode::growth);
-  if (fastest.is_neutral()) return Stability::non_hyperbolic;
+  if (std::abs(fastest.growth) <= fastest.noise) return Stability::non_hyperbolic;
   return fastest.growth > 0 ? Stability::unstable : Stability::stable;
 }
 

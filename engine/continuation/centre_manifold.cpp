@@ -24,7 +24,9 @@ RealMode real_mode(const ReturnMap& map, double eigenvalue) {
   for (std::size_t i = 0; i < singular.rows; ++i) singular(i, i) -= eigenvalue;
   const Vector q = standard(map, kernel(singular)[0]);
   const Vector p = kernel(transposed(singular))[0];
-  return {q, (1 / dot(p, q)) * p};
+  // At a Jordan block, as where a centre turns into a saddle, the manifold is not a curve.
+  const double overlap = dot(p, q);
+  return {q, (std::abs(overlap) > 1e-12 ? 1 / overlap : not_a_number) * p};
 }
 
 struct ComplexVector {

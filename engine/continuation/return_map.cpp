@@ -122,10 +122,4 @@ Vector ReturnMap::second(const Vector& u, const Vector& v) const {
   return (u_length * v_length / 4) * (along(a + b)[1] - along(a - b)[1]);
 }
 
-double growth_noise(Complex eigenvalue, const std::vector<Complex>& all) {
-  double radius = 0;
-  for (const Complex other : all) radius = std::max(radius, std::abs(other));
-  return 1e-10 * std::abs(eigenvalue) + 1e-14 * radius;
-}
-
 }  // namespace bifsweep::continuation

@@ -45,7 +45,4 @@ class ReturnMap {
   Matrix jacobian_;
 };
 
-/// The size below which an eigenvalue's growth is rounding error.
-double growth_noise(Complex eigenvalue, const std::vector<Complex>& all);
-
 }  // namespace bifsweep::continuation

@@ -7,17 +7,21 @@
 namespace bifsweep::continuation {
 namespace {
 
-constexpr int values_on_a_line = 128;
-constexpr int values_on_a_side = 24;
-constexpr std::size_t cells_per_task = 32;
+constexpr std::size_t cells_per_task = 16;
+
+/// A search costs more with each variable.
+int values_per_range(const Problem& problem) {
+  const auto variables = static_cast<int>(problem.box.size());
+  if (problem.varied.size() == 2) return std::clamp(96 / variables, 6, 24);
+  return std::clamp(320 / variables, 8, 128);
+}
 
 }  // namespace
 
 Seeds::Seeds(const Problem& problem, const ParallelFor& parallel_for) {
   std::size_t count = 1;
   for (const Varied& varied : problem.varied) {
-    values_.push_back(sample_values(
-        varied.range, problem.varied.size() == 1 ? values_on_a_line : values_on_a_side));
+    values_.push_back(sample_values(varied.range, values_per_range(problem)));
     count *= values_.back().size();
   }
   roots_.resize(count);

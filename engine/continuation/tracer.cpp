@@ -155,6 +155,13 @@ class Walk {
   int corners_ = 0;
 };
 
+Vector clamped(Vector point, const Box& bounds) {
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    point[i] = std::clamp(point[i], bounds[i].low, bounds[i].high);
+  }
+  return point;
+}
+
 /// The node at which the curve leaves the bounds on the way from `inner` to `outer`.
 std::pair<Node, End> exit_between(const Curve& curve, const Node& inner, const Node& outer) {
   const Segment segment(curve, inner, outer);
@@ -178,8 +185,9 @@ std::pair<Node, End> exit_between(const Curve& curve, const Node& inner, const N
   return {node, end_at_edge(curve, i)};
 }
 
-/// Adds a node, unless it repeats the last one.
-void extend(Path& piece, const Node& node) {
+/// Adds a node, unless it repeats the last one. One that is on an edge is put exactly there.
+void extend(Path& piece, Node node) {
+  node.point = clamped(std::move(node.point), piece.curve->bounds());
   const Vector unit = piece.curve->equations().unit_at(node.point);
   if (piece.nodes.empty() || norm(node.point - piece.nodes.back().point, unit) > 10 * on_edge) {
     piece.nodes.push_back(node);

@@ -75,7 +75,7 @@ def faults_of(program, seed, folder):
             model.write(f"#: box x{i}={box[0]}:{box[1]}\n")
     common = ["--model", "m.ode", "--force", "--quiet", "--scheme", "map" if is_map else "ode"]
     for words in (["continue", "--vary", "p={}:{}".format(*RANGE), "-o", "c.h5"],
-                  ["run", "--vary", "p=0.0517:2.993:41", "--compute", "fixed-points", "-o", "r.h5"]):
+                  ["run", "--vary", "p=0.052:2.993:41", "--compute", "fixed-points", "-o", "r.h5"]):
         subprocess.run([program, *words, *common], cwd=folder, check=True, capture_output=True)
 
     oracle = Oracle(formulas, is_map)

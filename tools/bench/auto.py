@@ -84,11 +84,12 @@ class Point:
     period: int = 1
 
     def distance(self, other: "Point") -> float:
-        """Infinite between kinds. The states of cycles may differ in phase, and do not count."""
+        """Infinite between kinds. Parameters alone count for cycles, which may differ in phase,
+        and in the plane, where the state at a cusp is ill-conditioned."""
         if not set(self.names) & set(other.names):
             return math.inf
         pairs = list(zip(self.parameters, other.parameters))
-        if self.period == other.period == 1:
+        if self.period == other.period == len(self.parameters) == 1:
             pairs += zip(self.state, other.state)
         return max(abs(a - b) for a, b in pairs)
 
@@ -132,7 +133,7 @@ def run_auto_once(problem: Problem, folder: Path, **changes: object) -> list[lis
     (folder / "fort.2").write_text(text)
     subprocess.run(["./auto.exe"], cwd=folder, check=True, capture_output=True)
     rows = [line.split() for line in (folder / "fort.7").read_text().splitlines()]
-    return [[float(word) for word in row] for row in rows if row and row[0] != "0" and row[2] != "0"]
+    return [list(map(float, row)) for row in rows if row[2:] and "0" not in (row[0], row[2])]
 
 
 def run_auto(problem: Problem, folder: Path) -> list[Point]:

@@ -17,12 +17,13 @@ void follow_branches(const Invocation& invocation) {
   const Job job = resolve_job(options, Purpose::continuation);
   const Execution execution = resolve_execution(options);
   if (execution.output.empty()) throw InputError("'continue' needs an output; add -o OUT.h5");
+  print_warnings(job);
   const bool is_new = run_continuation(job, execution);
 
   const ResultFile file = ResultFile::open(execution.output);
   std::cout << bifurcation_table(file) << std::flush;
   if (execution.quiet) return;
-  std::cerr << '\n' << heading_of(file) << continuation_summary(file);
+  std::cerr << '\n' << heading_of(file, job.model.warnings) << continuation_summary(file);
   if (is_new) {
     std::cerr << "Wrote " << file.path() << " in " << format_duration(watch.seconds()) << ".\n";
   } else {

@@ -178,6 +178,7 @@ TEST_CASE("degenerate points are called degenerate") {
   CHECK(check({a * x}, "branch-point") == 2);
   CHECK(check({x * (x - a * a)}, "branch-point") >= 2);  // The parabola may come in halves.
   CHECK(check({a * x - y, x + a * y}, "hopf") == 1);
+  CHECK(check({y, a - x * x}, "fold") == 1);
   // A double eigenvalue: both axes and both diagonals branch off at once.
   CHECK(check({x * (a - x * x - 2 * y * y), y * (a - y * y - 2 * x * x)}, "branch-point") == 5);
 }
@@ -186,6 +187,19 @@ TEST_CASE("a centre that persists hides no other point, and is none itself") {
   const State rates = {x * (1 + a - y), y * (x - 1), z * (a - 0.5 - z)};
   const Diagram diagram = compute_diagram(flow(rates, {{0, 1}}, {{0.5, 3}, {0.5, 3}, {-1, 1}}));
   CHECK(types_of(diagram) == "transcritical");
+}
+
+TEST_CASE("a pair that turns real on the unit circle is no Neimark-Sacker point") {
+  const State nicholson_bailey = {a * x * exp(-y), x * (1 - exp(-y))};
+  CHECK(types_of(compute_diagram(map(nicholson_bailey, {{0.5, 3}}, {{0, 14}}))) ==
+        "branch-point branch-point");
+}
+
+TEST_CASE("a huge eigenvalue neither hides a point nor makes one") {
+  const State rates = {-(exp(60 * a) * x), y * (a - 0.9 - y), -z};
+  const Diagram diagram = compute_diagram(flow(rates, {{0, 1}}, {{-1, 1}}));
+  REQUIRE(types_of(diagram) == "transcritical");
+  CHECK(parameter_of(diagram, 0) == near(0.9, 1e-10));
 }
 
 TEST_CASE("a branch is kept up to where its equations end") {
