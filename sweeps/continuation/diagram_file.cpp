@@ -205,11 +205,14 @@ void write_diagrams(const Job& job, const Diagrams& diagrams, ResultFile& file) 
 
 }  // namespace
 
-bool run_continuation(const Job& job, const Execution& execution) {
+bool run_continuation(const Job& job, const Execution& execution,
+                      const std::function<void(const ResultFile&)>& read) {
   check_continuation(job);
-  return write_result(
-      execution.output, job_attributes(job), execution.force,
-      [&](ResultFile& file) { write_diagrams(job, compute_diagrams(job, execution), file); });
+  return write_result(execution.output, job_attributes(job), execution.force,
+                      [&](ResultFile& file) {
+                        write_diagrams(job, compute_diagrams(job, execution), file);
+                        if (read) read(file);
+                      });
 }
 
 }  // namespace bifsweep

@@ -174,7 +174,8 @@ def run_auto(problem: Problem, folder: Path) -> list[Point]:
 
 def run_bifsweep(program: str, problem: Problem, folder: Path) -> None:
     (folder / "model.ode").write_text(ode_text(problem))
-    words = [program, "continue", "--model", "model.ode", "-o", "out.h5", "--force", "--quiet",
+    (folder / "out.h5").unlink(missing_ok=True)
+    words = [program, "continue", "--model", "model.ode", "-o", "out.h5", "--quiet",
              "--scheme", "map" if problem.is_map else "ode",
              "--max-period", str(2**problem.doublings)]
     for name, (low, high) in zip(problem.parameters, problem.ranges):
@@ -235,6 +236,9 @@ def main() -> int:
     for problem in PROBLEMS:
         with tempfile.TemporaryDirectory() as folder:
             agreed &= compare(program, problem, Path(folder))
+    with tempfile.NamedTemporaryFile(suffix=".auto") as empty:
+        start = timed(lambda: subprocess.run(["auto-07p", empty.name], check=True))
+    print(f"\nAUTO's front end, which the table leaves out, starts in {start} s.")
     return 0 if agreed else 1
 
 

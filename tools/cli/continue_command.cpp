@@ -18,16 +18,23 @@ void follow_branches(const Invocation& invocation) {
   const Execution execution = resolve_execution(options);
   if (execution.output.empty()) throw InputError("'continue' needs an output; add -o OUT.h5");
   print_warnings(job);
-  const bool is_new = run_continuation(job, execution);
+  std::string table;
+  std::string summary;
+  const auto read = [&](const ResultFile& file) {
+    table = bifurcation_table(file);
+    summary = heading_of(file, job.model.warnings) + continuation_summary(file);
+  };
+  const bool is_new = run_continuation(job, execution, read);
+  if (!is_new) read(ResultFile::open(execution.output));
 
-  const ResultFile file = ResultFile::open(execution.output);
-  std::cout << bifurcation_table(file) << std::flush;
+  std::cout << table << std::flush;
   if (execution.quiet) return;
-  std::cerr << '\n' << heading_of(file, job.model.warnings) << continuation_summary(file);
+  std::cerr << '\n' << summary;
   if (is_new) {
-    std::cerr << "Wrote " << file.path() << " in " << format_duration(watch.seconds()) << ".\n";
+    std::cerr << "Wrote " << execution.output << " in " << format_duration(watch.seconds())
+              << ".\n";
   } else {
-    print_summary({.path = file.path(), .was_already_done = true}, 0);
+    std::cerr << execution.output << " already holds this job; --force computes it again.\n";
   }
 }
 
