@@ -10,8 +10,8 @@ namespace {
 
 constexpr std::string_view signature = "bifsweep journal 1\n";
 constexpr std::chrono::seconds sync_interval(2);
-/// A signal is not seen while a sync waits, so each must be short.
-constexpr std::size_t most_unsynced_bytes = 64 << 20;
+/// A sync idles its thread and delays a signal, so the disk is set to work well before it.
+constexpr std::size_t write_behind_bytes = 8 << 20;
 
 void put(std::string& bytes, std::uint64_t number) {
   bytes.append(reinterpret_cast<const char*>(&number), sizeof number);
@@ -169,11 +169,16 @@ void Journal::append(std::size_t tile, std::size_t cell_count, const std::string
 
   const auto now = std::chrono::steady_clock::now();
   unsynced_bytes_ += body.size();
-  if (now - last_sync_ < sync_interval && unsynced_bytes_ < most_unsynced_bytes) return;
-  last_sync_ = now;
+  const bool is_due = now - last_sync_ >= sync_interval;
+  if (!is_due && unsynced_bytes_ < write_behind_bytes) return;
+  if (is_due) last_sync_ = now;
   unsynced_bytes_ = 0;
   lock.unlock();
-  file_.sync();
+  if (is_due) {
+    file_.sync();
+  } else {
+    file_.begin_sync();
+  }
 }
 
 }  // namespace bifsweep
