@@ -30,6 +30,7 @@ if(BIFSWEEP_WERROR)
 endif()
 
 include(tools/cmake/dependencies.cmake)
+include(tools/cmake/unity.cmake)
 include(tools/cmake/layers.cmake)
 include(tools/cmake/embed.cmake)
 

@@ -31,7 +31,7 @@ Expr sum_of(const std::vector<Term>& terms) {
   return sum;
 }
 
-std::vector<Term> terms_of(const Expr& e) {
+std::vector<Term> plain_terms_of(const Expr& e) {
   return distribute(e, [](const std::vector<Term>& many) {
     return std::vector<Term>{{1, {{sum_of(many)}}}};
   });
@@ -40,13 +40,13 @@ std::vector<Term> terms_of(const Expr& e) {
 }  // namespace
 
 Expr with_exponentials(const Expr& e) {
-  const std::vector<Term> terms = terms_of(e);
+  const std::vector<Term> terms = plain_terms_of(e);
   for (const Term& term : terms) {
     for (const Factor& factor : term.factors) {
       if (factor.base.op() != Op::exprel || factor.exponent != 1) continue;
       const Expr& z = factor.base.arg(0);
       const Expr a = term.value() / (z * factor.base);
-      const std::vector<Term> fewer = terms_of(sum_of(terms) - term.value() - a + a * exp(z));
+      const std::vector<Term> fewer = plain_terms_of(sum_of(terms) - term.value() - a + a * exp(z));
       if (fewer.size() < terms.size()) return with_exponentials(sum_of(fewer));
     }
   }

@@ -1,6 +1,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cli/*.cpp plot/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/cli/main\\.cpp$")
 add_library(commands STATIC ${sources})
+compile_by_folder(commands)
 target_link_libraries(commands PUBLIC sweeps PRIVATE Boost::program_options TBB::tbb)
 
 add_executable(bifsweep cli/main.cpp)

@@ -11,7 +11,7 @@
 namespace bifsweep {
 namespace {
 
-using Kind = Fate::Kind;
+using FateKind = Fate::Kind;
 using Point = std::vector<double>;
 
 constexpr double accuracy = 1e-8;
@@ -39,7 +39,7 @@ class FateFinder::Course {
         path_(box_at(start)) {}
 
   Fate run() {
-    std::optional<Kind> kind;
+    std::optional<FateKind> kind;
     while (!kind && has_time_left() &&
            watch_.watch(std::max(first_stretch_, stretch_share * time()), sample_limit)) {
       path_ = hull(std::array{path_, extents().back()});
@@ -127,7 +127,7 @@ class FateFinder::Course {
     return reach_from(last(age + 1).front(), centre_of(fate_.extent), fate_.scale);
   }
 
-  std::optional<Kind> at_equilibrium() {
+  std::optional<FateKind> at_equilibrium() {
     if (extents().size() < 3) return std::nullopt;
     const bool rests = is_at_rest(extents(), sizes_of(path_));
     if (const auto index = nearest_equilibrium()) {
@@ -143,7 +143,7 @@ class FateFinder::Course {
     return rest_of_kind(finder_.stability_->at(parameters_, watch_.end_states.back(), radius));
   }
 
-  std::optional<Kind> rest_of_kind(const Spectrum& spectrum) {
+  std::optional<FateKind> rest_of_kind(const Spectrum& spectrum) {
     fate_.is_stable = spectrum.stability == Stability::stable;
     // A population that has only underflowed is still on its way.
     for (std::size_t i = 0; i < start_.size() && spectrum.stability == Stability::unstable; ++i) {
@@ -154,9 +154,9 @@ class FateFinder::Course {
     while (age + 1 < count && gap(age + 1) < widest_capture) ++age;
     fate_.time = watch_.end_times[count - 1 - age];
     if (!spectrum.is_hyperbolic() || spectrum.stability == Stability::non_hyperbolic) {
-      return Kind::non_hyperbolic;
+      return FateKind::non_hyperbolic;
     }
-    return fate_.is_stable && parts_from(start_, 1) ? Kind::sensitive : Kind::equilibrium;
+    return fate_.is_stable && parts_from(start_, 1) ? FateKind::sensitive : FateKind::equilibrium;
   }
 
   /// Whether two solutions from `state` that differ by little more than their error part company
@@ -178,7 +178,7 @@ class FateFinder::Course {
     return apart == 2;
   }
 
-  std::optional<Kind> on_cycle() {
+  std::optional<FateKind> on_cycle() {
     if (is_chaotic_ || !has_history() || watch_.turns < 4) return std::nullopt;
     const Box& now = extents().back();
     fate_.scale = sizes_of(path_);
@@ -192,8 +192,8 @@ class FateFinder::Course {
     is_chaotic_ = parts_from(watch_.end_states.back(), 2);
     if (is_chaotic_) return std::nullopt;
     fate_.extent = now;
-    if (!attracts()) return Kind::not_attracted;
-    return parts_from(start_, 1) ? Kind::sensitive : Kind::cycle;
+    if (!attracts()) return FateKind::not_attracted;
+    return parts_from(start_, 1) ? FateKind::sensitive : FateKind::cycle;
   }
 
   /// Whether the cycle comes back after a push from either of two places on it.
@@ -210,34 +210,34 @@ class FateFinder::Course {
     });
   }
 
-  Kind at_limit_of_work() {
+  FateKind at_limit_of_work() {
     fate_.extent.clear();
-    if (watch_.status() == OrbitStatus::undefined) return Kind::undefined;
+    if (watch_.status() == OrbitStatus::undefined) return FateKind::undefined;
     if (watch_.status() == OrbitStatus::diverged) {
       for (std::size_t k = extents().size(); k-- > 1;) {
         if (has_grown(box_at(sizes_of(extents().front())), extents()[k], 1e3)) {
           fate_.time = watch_.end_times[k];
         }
       }
-      return Kind::diverges;
+      return FateKind::diverges;
     }
-    if (!has_history()) return Kind::unsettled;
+    if (!has_history()) return FateKind::unsettled;
     if (!finder_.is_forced_ && has_trend()) {
-      return spirals_in() ? Kind::equilibrium : Kind::unsettled;
+      return spirals_in() ? FateKind::equilibrium : FateKind::unsettled;
     }
     fate_.scale = sizes_of(path_);
     const double least_diameter = finder_.is_forced_ ? 0.01 : 0;
     if (edge_shift(earlier_half(), later_half(), fate_.scale, least_diameter) > 0.15 ||
         has_grown(earlier_half(), later_half(), 3)) {
-      return Kind::unsettled;
+      return FateKind::unsettled;
     }
     fate_.extent = hull(last(6));
-    if (finder_.is_forced_) return Kind::irregular;
+    if (finder_.is_forced_) return FateKind::irregular;
     note_time_to_fill_extent();
-    if (keeps_volume()) return Kind::not_attracted;
+    if (keeps_volume()) return FateKind::not_attracted;
     const bool was_chaos_transient =
         parts_from(start_, 0.5) && !parts_from(watch_.end_states.back(), 1);
-    return was_chaos_transient ? Kind::sensitive : Kind::irregular;
+    return was_chaos_transient ? FateKind::sensitive : FateKind::irregular;
   }
 
   /// Far less time than was spent here may show nearly all of an attractor.

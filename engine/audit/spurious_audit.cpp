@@ -5,11 +5,11 @@
 namespace bifsweep {
 namespace {
 
-constexpr double scan_ratio = 1.09;
+constexpr double search_ratio = 1.09;
 /// The scan goes on by this factor past the best threshold: a branch that was born earlier may be
 /// too hard to find until then.
 constexpr double overshoot = 1.5;
-constexpr std::size_t steps_per_batch = 4;
+constexpr std::size_t searches_per_batch = 4;
 constexpr std::size_t branches_per_step = 24;
 constexpr double rough_accuracy = 1e-4;
 constexpr double full_accuracy = 1e-14;
@@ -27,8 +27,8 @@ class SpuriousAudit::Search {
     std::vector<double> steps;
     for (double dt = first; dt > 0 && dt <= last_step();) {
       steps.push_back(dt);
-      dt = dt < cell_.max_dt ? std::min(dt * scan_ratio, cell_.max_dt) : infinity;
-      if (steps.size() < steps_per_batch && dt <= last_step()) continue;
+      dt = dt < cell_.max_dt ? std::min(dt * search_ratio, cell_.max_dt) : infinity;
+      if (steps.size() < searches_per_batch && dt <= last_step()) continue;
       examine(steps);
       steps.clear();
     }

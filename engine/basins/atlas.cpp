@@ -33,7 +33,7 @@ std::vector<int> Atlas::label(const std::vector<OrbitEnd>& ends) {
   std::vector<int> labels(ends.size(), basin_undecided);
   std::vector<Wanderer> wanderers;
   for (std::size_t k = 0; k < ends.size(); ++k) {
-    if (ends[k].kind != Ending::aperiodic) {
+    if (ends[k].kind != EndKind::aperiodic) {
       labels[k] = label_of_cycle(ends[k]);
     } else if (!ends[k].state.empty()) {
       wanderers.push_back({k, ends[k].state});
@@ -60,8 +60,8 @@ std::vector<OrbitEnd> Atlas::follow(const Cells& cells, std::int64_t effort) con
 }
 
 int Atlas::label_of_cycle(const OrbitEnd& end) {
-  if (end.kind == Ending::failed) return code_of_failure(end.fate);
-  if (end.kind == Ending::saddle) return basin_saddle;
+  if (end.kind == EndKind::failed) return code_of_failure(end.fate);
+  if (end.kind == EndKind::saddle) return basin_saddle;
   for (const auto& [cycle, label] : cycles_) {
     if (cycle.period == end.period &&
         is_same_point(cycle.state, end.state, dynamics_.tolerance(), unit_))
@@ -74,9 +74,9 @@ int Atlas::label_of_cycle(const OrbitEnd& end) {
   Cells cell(parameters_.size(), end.state.size());
   cell.add(parameters_, end.state);
   const Orbits around = dynamics_.sample(cell, 0, end.period, request_.bound);
-  attractors_.push_back({.kind = end.kind == Ending::neutral ? Attractor::Kind::neutral
-                                 : end.period == 1           ? Attractor::Kind::fixed_point
-                                                             : Attractor::Kind::cycle,
+  attractors_.push_back({.kind = end.kind == EndKind::neutral ? Attractor::Kind::neutral
+                                 : end.period == 1            ? Attractor::Kind::fixed_point
+                                                              : Attractor::Kind::cycle,
                          .period = end.period,
                          .state = end.state,
                          .box = box_around(around.samples, end.state.size())});
@@ -160,7 +160,7 @@ void Atlas::discover(std::vector<Wanderer>& wanderers, int failures, std::vector
 int Atlas::explore(const Wanderer& wanderer) {
   Cells cell = cells_at({&wanderer, 1});
   const OrbitEnd end = follow(cell, most_effort).front();
-  if (end.kind != Ending::aperiodic) return label_of_cycle(end);
+  if (end.kind != EndKind::aperiodic) return label_of_cycle(end);
   if (end.state.empty()) return basin_undecided;
   std::ranges::copy(end.state, cell.start(0).begin());
 
@@ -205,7 +205,7 @@ void Atlas::follow_further(std::vector<Wanderer>& wanderers, std::int64_t effort
     const std::vector<OrbitEnd> ends = follow(cells_at(batch), effort);
     std::vector<Wanderer> aperiodic;
     for (std::size_t k = 0; k < batch.size(); ++k) {
-      if (ends[k].kind != Ending::aperiodic) {
+      if (ends[k].kind != EndKind::aperiodic) {
         labels[batch[k].index] = label_of_cycle(ends[k]);
       } else if (!ends[k].state.empty()) {
         aperiodic.push_back({batch[k].index, ends[k].state});

@@ -13,7 +13,7 @@
 namespace bifsweep {
 namespace {
 
-constexpr double rest_tolerance = 1e-12;
+constexpr double flow_rest_tolerance = 1e-12;
 constexpr double most_turn = 0.3;
 constexpr double shortest_probe = 0x1p-20;
 constexpr std::int64_t most_probes_per_step = 16;
@@ -114,7 +114,7 @@ class FlowRecorder : public EventRecorder {
         continue;
       }
       const bool is_still =
-          recording.observe(solution.state(), next.state(), rest_tolerance * probe / dt);
+          recording.observe(solution.state(), next.state(), flow_rest_tolerance * probe / dt);
       waited += probe;
       if (is_still && (is_late || !is_forced_)) {
         recording.rest(next.state(), next.time());

@@ -16,7 +16,7 @@ namespace bifsweep {
 namespace {
 
 constexpr std::int64_t pass_length = 64;
-constexpr double rest_tolerance = 1e-14;
+constexpr double map_rest_tolerance = 1e-14;
 
 /// The rows are the variables, the count of steps, the count from which on a lane may halt, and the
 /// variables of the step before.
@@ -163,7 +163,7 @@ class Run {
   void review(std::size_t cell, bool has_halted) {
     Member& member = members_[cell];
     if (!ensemble_.fate(cell).is_bounded()) return member.recording.end(EventOutcome::orbit_failed);
-    const bool is_still = member.recording.observe(before(cell), state(cell), rest_tolerance);
+    const bool is_still = member.recording.observe(before(cell), state(cell), map_rest_tolerance);
     if (is_strobe() || count(cell) == first_step_) return;
     const bool is_late =
         !has_halted && count(cell) - member.waiting_since >= static_cast<double>(request_.patience);

@@ -9,7 +9,7 @@
 namespace bifsweep {
 namespace {
 
-Expr call(Op op, const Expr& a) { return Expr::make(op, {a}); }
+Expr applied(Op op, const Expr& a) { return Expr::make(op, {a}); }
 
 /// The slope of `f`, a function of one argument.
 Expr slope(const Expr& f) {
@@ -29,15 +29,15 @@ Expr slope(const Expr& f) {
     case Op::log: return 1 / a;
     case Op::log1p: return 1 / (1 + a);
     case Op::log10: return std::numbers::log10e / a;
-    case Op::sin: return call(Op::cos, a);
-    case Op::cos: return -call(Op::sin, a);
+    case Op::sin: return applied(Op::cos, a);
+    case Op::cos: return -applied(Op::sin, a);
     case Op::tan: return 1 + f * f;
     case Op::asin: return 1 / sqrt((1 - a) * (1 + a));
     case Op::acos: return -(1 / sqrt((1 - a) * (1 + a)));
     case Op::atan: return 1 / (1 + a * a);
-    case Op::sinh: return call(Op::cosh, a);
-    case Op::cosh: return call(Op::sinh, a);
-    case Op::tanh: return 1 / pow(call(Op::cosh, a), 2);
+    case Op::sinh: return applied(Op::cosh, a);
+    case Op::cosh: return applied(Op::sinh, a);
+    case Op::tanh: return 1 / pow(applied(Op::cosh, a), 2);
     case Op::erf: return 2 * std::numbers::inv_sqrtpi * exp(-(a * a));
     case Op::erfc: return -2 * std::numbers::inv_sqrtpi * exp(-(a * a));
     default: throw std::logic_error("no slope for " + std::string(op_name(f.op())));

@@ -37,12 +37,14 @@ std::string fenced(const std::string& open, const std::string& text, const std::
   return is_tall(text) ? "\\left" + open + text + "\\right" + close : open + text + close;
 }
 
-std::string bracket(const std::string& text) { return fenced("(", text, ")"); }
+std::string latex_bracket(const std::string& text) { return fenced("(", text, ")"); }
 
-std::string operand(Binding needed, const Piece& piece) { return at_least(needed, piece, bracket); }
+std::string latex_operand(Binding needed, const Piece& piece) {
+  return at_least(needed, piece, latex_bracket);
+}
 
-Piece number(double value) {
-  if (value < 0) return negated(number(-value), bracket);
+Piece latex_number(double value) {
+  if (value < 0) return negated(latex_number(-value), latex_bracket);
   if (value == std::numbers::pi) return {"\\pi"};
   if (!std::isfinite(value)) return {std::isnan(value) ? "\\mathrm{NaN}" : "\\infty"};
   const std::string text = format_number(value);
@@ -62,13 +64,13 @@ Piece with_sign_in_front(Piece a, Piece b, Combine combine) {
   return {(is_negative ? "-" : "") + combine(a, b), Binding::product};
 }
 
-Piece product(const Piece& left, const Piece& right) {
+Piece latex_product(const Piece& left, const Piece& right) {
   return with_sign_in_front(left, right, [](const Piece& a, const Piece& b) {
-    const std::string second = operand(Binding::product, b);
+    const std::string second = latex_operand(Binding::product, b);
     const bool looks_mixed =
         a.text.find_first_not_of(digits) == none && second.starts_with("\\frac");
     const bool needs_dot = looks_mixed || second.find_first_of(digits) == 0;
-    return operand(Binding::product, a) + (needs_dot ? " \\cdot " : " ") + second;
+    return latex_operand(Binding::product, a) + (needs_dot ? " \\cdot " : " ") + second;
   });
 }
 
@@ -81,17 +83,17 @@ Piece fraction(const Piece& above, const Piece& below) {
 /// On paper a + (b - c) needs no brackets.
 Piece sum(const Piece& left, Piece right) {
   if (right.binding == Binding::sum) right.binding = Binding::product;
-  return added(left, false, right, bracket);
+  return added(left, false, right, latex_bracket);
 }
 
 /// A call binds like a power, so that its square is set as (\sin(x))^2.
-Piece call(const std::string& name, const Pieces& args) {
-  return {name + bracket(args[0].text + (args.size() > 1 ? ", " + args[1].text : "")),
+Piece latex_call(const std::string& name, const Pieces& args) {
+  return {name + latex_bracket(args[0].text + (args.size() > 1 ? ", " + args[1].text : "")),
           Binding::power};
 }
 
 Piece exponential(const Piece& exponent, bool e_is_taken) {
-  if (e_is_taken || is_tall(exponent.text)) return call("\\exp", {exponent});
+  if (e_is_taken || is_tall(exponent.text)) return latex_call("\\exp", {exponent});
   return {"e^{" + exponent.text + "}", Binding::power};
 }
 
@@ -119,34 +121,35 @@ Piece function(Op op, const Pieces& args) {
     case Op::abs: return {fenced("|", args[0].text, "|")};
     case Op::floor: return {fenced("\\lfloor ", args[0].text + " ", "\\rfloor")};
     case Op::ceil: return {fenced("\\lceil ", args[0].text + " ", "\\rceil")};
-    case Op::log: return call("\\ln", args);
-    case Op::log1p: return call("\\ln", {sum({"1"}, args[0])});
-    case Op::log10: return call("\\log_{10}", args);
+    case Op::log: return latex_call("\\ln", args);
+    case Op::log1p: return latex_call("\\ln", {sum({"1"}, args[0])});
+    case Op::log10: return latex_call("\\log_{10}", args);
     case Op::asin:
     case Op::acos:
-    case Op::atan: return call("\\arc" + name.substr(1), args);
+    case Op::atan: return latex_call("\\arc" + name.substr(1), args);
     case Op::atan2:
     case Op::erf:
-    case Op::erfc: return call("\\operatorname{" + name + "}", args);
+    case Op::erfc: return latex_call("\\operatorname{" + name + "}", args);
     case Op::fmod:
-      return {call("\\operatorname{fmod}", args).text, Binding::power,
-              call("\\operatorname{mod}", args).text};
-    default: return call("\\" + name, args);
+      return {latex_call("\\operatorname{fmod}", args).text, Binding::power,
+              latex_call("\\operatorname{mod}", args).text};
+    default: return latex_call("\\" + name, args);
   }
 }
 
-Piece printed(const Expr& node, const Pieces& args, bool e_is_taken) {
+Piece latex_printed(const Expr& node, const Pieces& args, bool e_is_taken) {
   switch (node.op()) {
-    case Op::constant: return number(node.value());
+    case Op::constant: return latex_number(node.value());
     case Op::add: return sum(args[0], args[1]);
-    case Op::subtract: return added(args[0], true, args[1], bracket);
+    case Op::subtract: return added(args[0], true, args[1], latex_bracket);
     case Op::multiply:
-      return node.arg(1).is_constant() ? product(args[1], args[0]) : product(args[0], args[1]);
+      return node.arg(1).is_constant() ? latex_product(args[1], args[0])
+                                       : latex_product(args[0], args[1]);
     case Op::divide: return fraction(args[0], args[1]);
-    case Op::negate: return negated(args[0], bracket);
-    case Op::fma: return sum(product(args[0], args[1]), args[2]);
+    case Op::negate: return negated(args[0], latex_bracket);
+    case Op::fma: return sum(latex_product(args[0], args[1]), args[2]);
     case Op::power:
-      return {operand(Binding::atom, args[0]) + "^{" + args[1].text + "}", Binding::power};
+      return {latex_operand(Binding::atom, args[0]) + "^{" + args[1].text + "}", Binding::power};
     case Op::exp: return exponential(args[0], e_is_taken);
     case Op::less: return comparison(args, " < ");
     case Op::less_equal: return comparison(args, " \\le ");
@@ -214,7 +217,7 @@ std::string to_latex(const Expr& e, const LatexNames& names) {
   if (has("h") && !names.contains("h")) chosen.emplace("dt", "\\Delta t");
   const bool e_is_taken = has("e");
   return assemble(as_on_paper(e), [&](const Expr& node, const Pieces& args) -> Piece {
-    if (node.op() != Op::symbol) return printed(node, args, e_is_taken);
+    if (node.op() != Op::symbol) return latex_printed(node, args, e_is_taken);
     const auto found = chosen.find(node.name());
     const std::string text = found == chosen.end() ? latex_name(node.name()) : found->second;
     return {text, text.find('^') == none ? Binding::atom : Binding::power};

@@ -20,8 +20,10 @@ constexpr std::int64_t most_steps_per_sample = 2'000'000;
 constexpr double shortest_step = 1e-290;
 constexpr int steps_between_stiffness_checks = 50;
 
+}  // namespace
+
 /// Everything about a solution that a copy takes over.
-struct Course {
+struct FlowCourse {
   std::shared_ptr<const FlowEquations> equations;
   double tolerance = 0;
   double sample_time = 0;
@@ -38,12 +40,10 @@ struct Course {
   std::int64_t steps_taken = 0;
 };
 
-}  // namespace
-
-class FlowSolution::Integration : public Course {
+class FlowSolution::Integration : public FlowCourse {
  public:
-  explicit Integration(Course course)
-      : Course(std::move(course)),
+  explicit Integration(FlowCourse course)
+      : FlowCourse(std::move(course)),
         steps_(
             point.size(), [this](const double* at, double* out) { rates_at(at, out); },
             [this](const double* at, double* out) {
@@ -167,7 +167,7 @@ FlowSolution::FlowSolution(std::unique_ptr<Integration> integration)
 FlowSolution::FlowSolution(const FlowSolution& other) { *this = other; }
 
 FlowSolution& FlowSolution::operator=(const FlowSolution& other) {
-  integration_ = std::make_unique<Integration>(static_cast<const Course&>(*other.integration_));
+  integration_ = std::make_unique<Integration>(static_cast<const FlowCourse&>(*other.integration_));
   return *this;
 }
 
@@ -189,17 +189,17 @@ FlowSolution FlowSolver::start(std::span<const double> parameters, std::span<con
                                double time) const {
   const std::size_t coordinates = equations_->spec.state.size();
   const double sample_time = equations_->sample_time(parameters).front();
-  Course course{.equations = equations_,
-                .tolerance = accuracy_ / 10,
-                .sample_time = sample_time,
-                .workspace = equations_->rates.workspace(),
-                .inputs = Vector(parameters.size() + state.size() + coordinates),
-                .state = Vector(state.size()),
-                .point = Vector(coordinates),
-                .rate = Vector(coordinates),
-                .largest = Vector(state.size()),
-                .time = time,
-                .step = sample_time / 64};
+  FlowCourse course{.equations = equations_,
+                    .tolerance = accuracy_ / 10,
+                    .sample_time = sample_time,
+                    .workspace = equations_->rates.workspace(),
+                    .inputs = Vector(parameters.size() + state.size() + coordinates),
+                    .state = Vector(state.size()),
+                    .point = Vector(coordinates),
+                    .rate = Vector(coordinates),
+                    .largest = Vector(state.size()),
+                    .time = time,
+                    .step = sample_time / 64};
   std::ranges::copy(parameters, course.inputs.begin());
   FlowSolution solution(std::make_unique<FlowSolution::Integration>(std::move(course)));
   solution.set_state(state);

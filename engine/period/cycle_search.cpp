@@ -95,8 +95,8 @@ class Window {
 /// `trail` has the states at the two looks before the last; it is empty until then.
 bool approaches(const Window& window, const Cycle& cycle, std::span<const double> trail) {
   const double distance = window.distance(window.ago(0), cycle);
-  if (distance <= close && cycle.kind == Ending::stable) return true;
-  if (distance <= upon && cycle.kind == Ending::neutral && window.is_slowing(cycle.period))
+  if (distance <= close && cycle.kind == EndKind::stable) return true;
+  if (distance <= upon && cycle.kind == EndKind::neutral && window.is_slowing(cycle.period))
     return true;
   if (distance <= close && window.repeats_exactly(cycle.period)) return true;
   if (trail.empty()) return false;
@@ -106,8 +106,8 @@ bool approaches(const Window& window, const Cycle& cycle, std::span<const double
       std::max(window.distance(trail.first(trail.size() / 2), cycle), before_last);
   if (distance > 0.8 * earlier) return false;
   const double deviation = window.deviation(cycle);
-  if (cycle.kind == Ending::saddle) return deviation <= close && window.is_slowing(cycle.period);
-  if (cycle.kind == Ending::neutral && cycle.slowest_turn < infinity) {
+  if (cycle.kind == EndKind::saddle) return deviation <= close && window.is_slowing(cycle.period);
+  if (cycle.kind == EndKind::neutral && cycle.slowest_turn < infinity) {
     // On an ellipse around a centre, only a whole half turn shows whether the orbit closes in.
     const double turn = cycle.slowest_turn * static_cast<double>(window.steps()) / cycle.period;
     if (turn < std::numbers::pi || deviation > 0.8 * earlier) return false;
@@ -157,7 +157,7 @@ class CycleSearch::Run {
     for (std::size_t look = 0; look < shares.size(); ++look) {
       for (std::size_t first = 0; first < open.size(); first += batch)
         take_look(look, std::span(open).subspan(first, std::min(batch, open.size() - first)));
-      std::erase_if(open, [&](std::size_t cell) { return ends_[cell].kind != Ending::aperiodic; });
+      std::erase_if(open, [&](std::size_t cell) { return ends_[cell].kind != EndKind::aperiodic; });
     }
     for (const std::size_t cell : open)
       ends_[cell].state.assign(cells_.start(cell).begin(), cells_.start(cell).end());
@@ -174,7 +174,7 @@ class CycleSearch::Run {
       const std::size_t cell = members[k];
       ends_[cell].fate.extend(fate_of(orbits, k));
       if (!ends_[cell].fate.is_bounded()) {
-        ends_[cell].kind = Ending::failed;
+        ends_[cell].kind = EndKind::failed;
         continue;
       }
       const auto states = std::span(orbits.samples).subspan(k * keep_ * n_, keep_ * n_);

@@ -154,13 +154,13 @@ int CycleSolver::least_period(std::span<const double> scales) {
 void CycleSolver::classify() {
   eigenvalues(slope_, slope_rounding_, rates_);
   const double least_margin = 100 * std::ranges::max(slope_rounding_);
-  cycle_.kind = Ending::stable;
+  cycle_.kind = EndKind::stable;
   cycle_.slowest_turn = infinity;
   for (const auto& [rate, error] : rates_) {
     const double growth = rate.real() + step_ * std::norm(rate) / 2;  // (|multiplier|^2 - 1)/2 step
     const double margin = least_margin + error;
     if (growth < -margin) continue;
-    cycle_.kind = std::max(cycle_.kind, growth > margin ? Ending::saddle : Ending::neutral);
+    cycle_.kind = std::max(cycle_.kind, growth > margin ? EndKind::saddle : EndKind::neutral);
     if (rate.imag() == 0) continue;
     const double angle = apply(Op::atan2, step_ * std::abs(rate.imag()), 1 + step_ * rate.real());
     cycle_.slowest_turn = std::min(cycle_.slowest_turn, angle);

@@ -10,7 +10,7 @@ namespace bifsweep {
 struct Cycle {
   std::vector<double> points;  ///< [step][variable], over the least period.
   int period = 0;
-  Ending kind = Ending::stable;
+  EndKind kind = EndKind::stable;
   /// The least angle of a complex multiplier on the unit circle; infinite if there is none.
   double slowest_turn = 0;
 };

@@ -5,7 +5,7 @@
 namespace bifsweep {
 
 /// Where an orbit ends up. The values are those of a result file's `end_kind`.
-enum class Ending : std::int8_t {
+enum class EndKind : std::int8_t {
   not_computed,
   stable,     ///< On a stable fixed point or cycle,
   neutral,    ///< one that is not hyperbolic,
@@ -15,7 +15,7 @@ enum class Ending : std::int8_t {
 };
 
 struct OrbitEnd {
-  Ending kind = Ending::aperiodic;
+  EndKind kind = EndKind::aperiodic;
   int period = 0;
   /// A point of the cycle, the same one whatever the orbit's phase; else the last state.
   std::vector<double> state;

@@ -11,7 +11,7 @@ constexpr int fine_degree = 7;
 constexpr double least_tolerance = 1e-7;
 constexpr double most_tolerance = 0.01;
 constexpr double clear_miss = 30;
-constexpr std::size_t values_per_batch = 1 << 19;
+constexpr std::size_t samples_per_batch = 1 << 19;
 
 /// The last samples of a series, with each variable measured in what it may be off by.
 class Returns {
@@ -91,7 +91,7 @@ class ReturnSearch : public EndFinder {
                                 request.bound,
                                 settings_.degree == 0 ? 0 : fine_degree,
                                 true};
-      const std::size_t batch = values_per_batch / (keep * cells.dimension()) + 1;
+      const std::size_t batch = samples_per_batch / (keep * cells.dimension()) + 1;
       std::vector<std::size_t> promising;
       for (std::size_t first = 0; first < open.size(); first += batch) {
         const auto members = std::span(open).subspan(first, std::min(batch, open.size() - first));
@@ -110,7 +110,7 @@ class ReturnSearch : public EndFinder {
   /// Returns whether a longer series is worth taking.
   static bool judge(const EventSeries& series, std::size_t window, double unit, int longest,
                     OrbitEnd& end) {
-    end = {.kind = series.fate.is_bounded() ? Ending::aperiodic : Ending::failed,
+    end = {.kind = series.fate.is_bounded() ? EndKind::aperiodic : EndKind::failed,
            .fate = series.fate};
     const bool is_at_rest = series.outcome == EventOutcome::at_rest;
     if (series.outcome != EventOutcome::complete && !is_at_rest) return false;
@@ -120,7 +120,7 @@ class ReturnSearch : public EndFinder {
     const auto point =
         leading_point(std::span(series.samples).last(std::max(end.period, 1) * n), n);
     end.state.assign(point.begin(), point.end());
-    if (end.period > 0) end.kind = Ending::stable;
+    if (end.period > 0) end.kind = EndKind::stable;
     return end.period == 0 && returns.is_promising(longest);
   }
 

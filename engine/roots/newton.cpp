@@ -12,7 +12,7 @@ namespace bifsweep {
 namespace {
 
 constexpr int steps_per_round = 8;
-constexpr int round_limit = 32;
+constexpr int newton_round_limit = 32;
 constexpr double largest_compiled_work = 4000;
 
 /// Decides after each round of steps whether a run goes on.
@@ -34,7 +34,7 @@ class Progress {
     if (is_converged) return Trials::End::converged;
     if (!(length < 0.9 * shortest_)) ++setbacks_;
     shortest_ = std::min(shortest_, length);
-    if (!is_stuck && setbacks_ < 2 && ++rounds_ < round_limit) return std::nullopt;
+    if (!is_stuck && setbacks_ < 2 && ++rounds_ < newton_round_limit) return std::nullopt;
     return is_close ? Trials::End::stalled : Trials::End::lost;
   }
 

@@ -21,6 +21,8 @@ std::size_t seed_budget(const Newton& newton) {
   return static_cast<std::size_t>(std::clamp(8e6 / newton.work_per_step(), 32.0, 8192.0));
 }
 
+}  // namespace
+
 /// The search in one cell: rounds of seeds, each chosen from what the earlier ones found.
 class CellSearch {
  public:
@@ -151,8 +153,6 @@ class CellSearch {
   bool has_continuum_ = false;
   bool is_cut_short_ = false;
 };
-
-}  // namespace
 
 struct RootFinder::Search {
   Search(const RootProblem& problem, Isa isa)

@@ -8,8 +8,6 @@
 namespace bifsweep {
 namespace {
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
 /// [a b; c d], with the errors of its entries. The range of a long double holds any product.
 void add_pair(const std::array<double, 4>& entries, const std::array<double, 4>& errors,
               std::vector<Eigenvalue>& result) {
@@ -84,7 +82,7 @@ void add_block(std::span<const double> matrix, std::span<const double> error, st
     }
   }
   balance(block, block_error);
-  const double doubt = block_error.sum() + 4 * epsilon * block.cwiseAbs().sum();
+  const double doubt = block_error.sum() + 4 * machine_epsilon * block.cwiseAbs().sum();
   const Eigen::EigenSolver<Eigen::MatrixXd> solver(block, false);
   for (Eigen::Index i = 0; i < size; ++i) {
     const bool converged = solver.info() == Eigen::Success;

@@ -6,19 +6,18 @@
 
 #include "engine/expr/tape.hpp"
 #include "engine/expr/traversal.hpp"
+#include "engine/numbers.hpp"
 #include "engine/stability/rounded.hpp"
 
 namespace bifsweep {
 namespace {
-
-constexpr double epsilon = Rounded::epsilon;
 
 /// The product of two sizes, where an exact 0 wins over infinity.
 double times(double a, double b) { return a == 0 || b == 0 ? 0 : a * b; }
 
 inline Rounded chained(Rounded slope, Rounded inner) {
   const double size = std::abs(slope.value);
-  const double doubt = slope.error + epsilon * size;
+  const double doubt = slope.error + machine_epsilon * size;
   return {slope.value * inner.value, (size + doubt) * inner.error + doubt * std::abs(inner.value)};
 }
 
@@ -36,8 +35,8 @@ void add_singular(std::span<Rounded> sum, Rounded slope, std::span<const Rounded
     if (inner[j].is_exact_zero() && !is_stationary) continue;
     const double size = std::abs(slope.value);
     sum[j].value += slope.value * inner[j].value;
-    sum[j].error +=
-        times(size, inner[j].error) + times(slope.error + epsilon * size, std::abs(inner[j].value));
+    sum[j].error += times(size, inner[j].error) +
+                    times(slope.error + machine_epsilon * size, std::abs(inner[j].value));
   }
 }
 
@@ -87,7 +86,7 @@ void Linearizer::run(const std::vector<Step>& steps, Tables& tables, bool is_car
     const Rounded* const by_b = gradients + step.operand_rows[1] * n;
     Rounded* const gradient = gradients + step.row * n;
     const auto set = [&](double value, double error) {
-      numbers[step.slot] = {value, error + epsilon / 2 * std::abs(value)};
+      numbers[step.slot] = {value, error + machine_epsilon / 2 * std::abs(value)};
     };
     const auto pass_on = [&](int k, double sign) {
       const Rounded* const from = gradients + step.operand_rows[k] * n;
@@ -99,7 +98,7 @@ void Linearizer::run(const std::vector<Step>& steps, Tables& tables, bool is_car
       set(a.value + sign * b.value, a.error + b.error);
       for (std::size_t j = 0; j < n; ++j) {
         const double sum = by_a[j].value + sign * by_b[j].value;
-        gradient[j] = {sum, by_a[j].error + by_b[j].error + epsilon * std::abs(sum)};
+        gradient[j] = {sum, by_a[j].error + by_b[j].error + machine_epsilon * std::abs(sum)};
       }
     };
 
@@ -149,7 +148,7 @@ Linearizer::Tables& Linearizer::tables_for(std::span<const double> parameters) c
   std::fill_n(tables.gradients.begin(), (n + 1) * n, Rounded{0, 0});
   for (std::size_t j = 0; j < n; ++j) tables.gradients[(j + 1) * n + j].value = 1;
   for (std::size_t k = 0; k < parameters.size(); ++k) {
-    tables.numbers[n + k] = {parameters[k], epsilon * std::abs(parameters[k])};
+    tables.numbers[n + k] = {parameters[k], machine_epsilon * std::abs(parameters[k])};
   }
   run<0>(fixed_, tables, false);
   return tables;
@@ -180,7 +179,8 @@ void Linearizer::evaluate(std::span<const double> point, std::span<const double>
                           Linearization& result, std::span<const double> radius) const {
   Tables& tables = tables_for(parameters);
   for (std::size_t j = 0; j < dimension_; ++j) {
-    tables.numbers[j] = {point[j], epsilon * std::abs(point[j]) + (radius.empty() ? 0 : radius[j])};
+    tables.numbers[j] = {point[j],
+                         machine_epsilon * std::abs(point[j]) + (radius.empty() ? 0 : radius[j])};
   }
   switch (dimension_) {
     case 1: run<1>(moving_, tables, false); break;

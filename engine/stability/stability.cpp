@@ -11,7 +11,6 @@ namespace {
 
 /// The error estimates are of first order; this covers the rest.
 constexpr double error_margin = 2;
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 Mode flow_mode(const Eigenvalue& eigenvalue, double step) {
   const Complex z = step * eigenvalue.value;
@@ -34,7 +33,7 @@ Mode map_mode(const Eigenvalue& eigenvalue, double step) {
   // |multiplier|^2 - 1 is step * (2 Re rate + step |rate|^2), in which no 1 swamps the rest.
   const double growth = modulus > 2 ? (modulus - 1) / step
                                     : (2 * rate.real() + step * std::norm(rate)) / (modulus + 1);
-  const double rounding = epsilon * (std::abs(rate.real()) + std::abs(rate.imag()));
+  const double rounding = machine_epsilon * (std::abs(rate.real()) + std::abs(rate.imag()));
   double error = error_margin * (eigenvalue.error + rounding);
   // A map so steep that rounding blurs its multiplier by more than 1 is not shown to be neutral.
   if (step * error > 1 && error >= std::abs(growth)) error = modulus > 100 ? growth / 2 : infinity;

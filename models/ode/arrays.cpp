@@ -11,8 +11,6 @@
 namespace bifsweep::ode {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
-
 struct IndexRange {
   long first;
   long last;
@@ -65,11 +63,13 @@ class Expander {
   std::optional<IndexRange> range_in(const Snippet& line) const {
     const std::size_t dots = line.text().find("..");
     const std::size_t open = line.text().rfind('[', dots);
-    if (dots == none || open == none || line.text().find(']', open) < dots) return std::nullopt;
+    if (dots == std::string::npos || open == std::string::npos ||
+        line.text().find(']', open) < dots)
+      return std::nullopt;
     const std::size_t close = line.text().find(']', dots);
     const auto first = whole_number(line.before(dots).from(open + 1).text());
     const auto last = whole_number(line.before(close).from(dots + 2).text());
-    if (!first || !last || close == none) {
+    if (!first || !last || close == std::string::npos) {
       messages_.fail(line.place(open), "an array's range is two whole numbers, as in [1..10]");
     }
     return IndexRange{std::min(*first, *last), std::max(*first, *last)};
@@ -100,9 +100,9 @@ class Expander {
 
   Line indexed(Snippet rest, std::optional<long> j, long first, long last) {
     Line line;
-    for (std::size_t open = 0; (open = rest.text().find('[')) != none;) {
+    for (std::size_t open = 0; (open = rest.text().find('[')) != std::string::npos;) {
       const std::size_t close = rest.text().find(']', open);
-      if (close == none) messages_.fail(rest.place(open), "this '[' is never closed");
+      if (close == std::string::npos) messages_.fail(rest.place(open), "this '[' is never closed");
       const Snippet inside = rest.before(close).from(open + 1).trimmed();
       const auto range = range_in(rest.before(close + 1).from(open));
       if (range && (!j || range->first != first || range->last != last)) {

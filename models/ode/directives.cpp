@@ -10,25 +10,23 @@
 namespace bifsweep::ode {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
-
 /// The first `=` that is no part of a comparison.
 std::size_t find_equals(const Snippet& text) {
   for (std::size_t i = 0; i < text.text().size(); ++i) {
-    const bool begins_comparison = std::string_view("<>!=").find(text.at(i)) != none;
+    const bool begins_comparison = std::string_view("<>!=").find(text.at(i)) != std::string::npos;
     if (begins_comparison && text.at(i + 1) == '=') {
       ++i;
     } else if (text.at(i) == '=') {
       return i;
     }
   }
-  return none;
+  return std::string::npos;
 }
 
 /// Where the range at the front of `rest` ends: before the next `name=`, if there is one.
 std::size_t range_length(const Snippet& rest) {
   const std::size_t equals = rest.text().find('=');
-  if (equals == none) return none;
+  if (equals == std::string::npos) return std::string::npos;
   return rest.before(equals).trimmed().text().find_last_of(", ");
 }
 
@@ -41,7 +39,7 @@ void read_box(Snippet rest, Model& model, const Context& context) {
     rest.skip(",");
     ends = ends.before(ends.text().find_last_not_of(", ") + 1);
     const std::size_t colon = ends.text().find(':');
-    if (name.empty() || !has_equals || colon == none) {
+    if (name.empty() || !has_equals || colon == std::string::npos) {
       messages.fail(name.place(), "write a box as NAME=LOW:HIGH, such as '#: box x=0:10 y=-1:1'");
     }
     Variable& variable = find_variable(model, name.string(), name.place(), context);
@@ -73,7 +71,7 @@ void read_scheme_line(Snippet rest, std::vector<SchemeText>& schemes, Messages& 
   const bool has_colon = rest.skip(":");
   const std::size_t equals = find_equals(rest);
   if (name.empty() || !std::ranges::all_of(name.text(), fits_name) || !has_colon ||
-      equals == none) {
+      equals == std::string::npos) {
     messages.fail(place,
                   "write '#: scheme NAME: LEFT = RIGHT', with a name of letters, digits, "
                   "- and _");

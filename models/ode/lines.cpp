@@ -8,8 +8,6 @@
 namespace bifsweep::ode {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
-
 bool is_directive(const Snippet& comment) {
   return comment.text().starts_with("#:") && is_letter(comment.from(2).trimmed().at(0));
 }
@@ -59,8 +57,8 @@ class Splitter {
       const Snippet code = piece.before(hash).trimmed();
       const std::size_t backslash = code.text().find('\\');
       whole.append(code.before(backslash));
-      if (backslash == none) return whole;
-      if (code.text().find_first_not_of("\\ ", backslash) != none) {
+      if (backslash == std::string::npos) return whole;
+      if (code.text().find_first_not_of("\\ ", backslash) != std::string::npos) {
         messages_.warn(code.place(backslash), "the text after the backslash is ignored");
       }
       // XPPAUT joins lines without a gap, even within a name; in a list the indent separates.
@@ -99,7 +97,7 @@ class Splitter {
     if (is_directive(comment)) return read_directive(comment);
     if (is_done_) return;
     Snippet words = comment;
-    if (words.skip("#include ") && words.text().find(' ') == none) {
+    if (words.skip("#include ") && words.text().find(' ') == std::string::npos) {
       messages_.fail(comment.place(), "included files ('#include') are not supported; paste " +
                                           quoted(words.text()) + " into this file");
     }
@@ -114,7 +112,7 @@ class Splitter {
   /// how a continued equation is commented out. Within one it is likely LaTeX or a path.
   void continue_comment(const Snippet& comment) {
     const std::size_t backslash = comment.text().rfind('\\');
-    if (backslash == none || !next_is_statement()) return;
+    if (backslash == std::string::npos || !next_is_statement()) return;
     if (backslash + 1 < comment.text().size()) {
       return messages_.warn(comment.place(backslash),
                             "the next line is read here, but XPPAUT would take this backslash to "
@@ -141,8 +139,9 @@ Lines split_lines(std::string_view text, Messages& messages) {
 }
 
 bool is_prose(std::string_view line) {
-  const bool is_rule = line.size() >= 3 && line.find_first_not_of("-=*_~ ") == none;
-  return is_rule || (name_length(line) > 0 && line.find_first_of("='+-*/^()[]{}<>") == none);
+  const bool is_rule = line.size() >= 3 && line.find_first_not_of("-=*_~ ") == std::string::npos;
+  return is_rule ||
+         (name_length(line) > 0 && line.find_first_of("='+-*/^()[]{}<>") == std::string::npos);
 }
 
 }  // namespace bifsweep::ode

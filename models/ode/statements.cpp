@@ -13,8 +13,6 @@ namespace bifsweep::ode {
 namespace {
 
 using Kind = Definition::Kind;
-constexpr std::size_t none = std::string_view::npos;
-
 struct Keyword {
   std::string_view word;
   std::string_view refused_as;  ///< Empty if the statement does not affect the equations.
@@ -84,7 +82,7 @@ class StatementReader {
   /// The statements that begin with the name that they define.
   bool read_definition(const Snippet& name, Snippet rest) {
     const std::size_t equals = rest.text().find('=');
-    if (equals == none) return false;
+    if (equals == std::string::npos) return false;
     const Snippet head = rest.before(equals).trimmed();
     const std::string form = without_spaces(head.text());
     rest = rest.from(equals);
@@ -121,7 +119,7 @@ class StatementReader {
       if (!other->refused_as.empty()) {
         messages_.refuse(keyword.place(), other->refused_as, other->word);
       }
-      return other->word != "set" || rest.text().find('{') != none;
+      return other->word != "set" || rest.text().find('{') != std::string::npos;
     } else {
       return false;
     }

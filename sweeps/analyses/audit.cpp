@@ -5,16 +5,14 @@
 #include "engine/audit/spurious_audit.hpp"
 #include "engine/errors.hpp"
 #include "sweeps/analyses/audit_datasets.hpp"
-#include "sweeps/analyses/equilibria.hpp"
 #include "sweeps/analyses/fixed_point_datasets.hpp"
 #include "sweeps/analyses/parallel.hpp"
+#include "sweeps/analyses/point_tables.hpp"
 
 namespace bifsweep {
 namespace {
 
-using EquilibriaOfCells = std::vector<std::shared_ptr<const Equilibria>>;
-
-constexpr std::int64_t step_limit = 1 << 21;
+constexpr std::int64_t audit_step_limit = 1 << 21;
 
 void check_auditable(const Job& job) {
   const std::string& name = job.model.name;
@@ -48,9 +46,8 @@ class AuditAnalysis : public Analysis {
     declare_audit(schema);
     declare_fate(schema);
     if (equilibria_) declare_equilibria(schema, job_);
-    if (std::ranges::any_of(job_.schemes, [](const Scheme& s) { return s.q.has_value(); })) {
-      declare_q(schema, job_);
-    }
+    if (job_.certify) declare_proof(schema);
+    if (has_q(job_)) declare_q(schema, job_);
   }
 
   double steps_per_cell() const override { return 5e7 * static_cast<double>(tools_.size()); }
@@ -59,10 +56,8 @@ class AuditAnalysis : public Analysis {
     const std::size_t count = tile.cell_count();
     EquilibriaOfCells equilibria;
     if (equilibria_) equilibria = equilibria_->of(tile.cells());
-    write_equilibria(tile, equilibria);
-    for (std::size_t scheme = 0; scheme < tools_.size(); ++scheme) {
-      if (job_.schemes[scheme].q) set_q(tile, scheme, equilibria);
-    }
+    if (equilibria_) write_equilibria(tile, job_, equilibria, room_for(equilibria));
+    write_q(tile, job_, equilibria);
     equilibria.resize(count, std::make_shared<const Equilibria>());
 
     std::vector<Fate> fates(count);
@@ -106,42 +101,6 @@ class AuditAnalysis : public Analysis {
 
   static Threshold skipped() { return {not_a_number, infinity, Cause::forced_model}; }
 
-  void write_equilibria(TileWork& tile, const EquilibriaOfCells& equilibria) const {
-    std::size_t room = 1;
-    for (const auto& entry : equilibria) room = std::max(room, entry->roots.size());
-    const auto floats = [&](const char* name) { return tile.values<double>(name, 0, room); };
-    const auto codes = [&](const char* name) { return tile.values<std::int8_t>(name, 0, room); };
-    const std::size_t n = flow_.dimension();
-    for (std::size_t cell = 0; cell < equilibria.size(); ++cell) {
-      const auto& [roots, spectra, is_certified, q] = *equilibria[cell];
-      std::ranges::copy(roots.coordinates, floats("equilibrium").subspan(cell * room * n).begin());
-      codes("equilibrium_search")[cell] = static_cast<std::int8_t>(roots.outcome);
-      if (job_.certify) codes("certified")[cell] = is_certified ? 1 : 0;
-      for (std::size_t place = cell * room; const Spectrum& spectrum : spectra) {
-        for (std::size_t k = 0; k < n; ++k) {
-          floats("eigenvalue_re")[place * n + k] = spectrum.modes[k].rate.real();
-          floats("eigenvalue_im")[place * n + k] = spectrum.modes[k].rate.imag();
-        }
-        codes("equilibrium_stability")[place++] = static_cast<std::int8_t>(spectrum.stability);
-      }
-    }
-  }
-
-  void set_q(TileWork& tile, std::size_t index, const EquilibriaOfCells& equilibria) const {
-    const Scheme& scheme = job_.schemes[index];
-    const Tape formula(scheme.system.parameters, {*scheme.q});
-    const auto q = tile.values<double>("q", index);
-    for (std::size_t cell = 0; cell < q.size(); ++cell) {
-      q[cell] = formula(tile.cells().parameters(cell)).front();
-      if (!scheme.has_automatic_q()) continue;
-      const QChoice choice = equilibria_ ? equilibria[cell]->q[index]
-                                         : QChoice{0, QChoice::Verdict::equilibria_unknown};
-      q[cell] = choice.q;
-      tile.values<std::int8_t>("q_choice", index)[cell] = static_cast<std::int8_t>(choice.verdict);
-    }
-    if (scheme.has_automatic_q()) tile.set_automatic_q(index, q);
-  }
-
   Threshold spurious(std::size_t scheme, const AuditCell& cell) const {
     const System& map = job_.schemes[scheme].system;
     if (!equilibria_ || map.is_forced()) return skipped();
@@ -159,8 +118,8 @@ class AuditAnalysis : public Analysis {
       audit.oscillation = tools_[scheme].multipliers.get(map).oscillation(cell);
     }
     OrbitScan scan =
-        scan_orbits(tools_[scheme].endings.get(flow_, map, job_.bound, step_limit, isa_), cell,
-                    start, fate, audit.stability.at_most);
+        scan_orbits(tools_[scheme].endings.get(flow_, map, job_.bound, audit_step_limit, isa_),
+                    cell, start, fate, audit.stability.at_most);
     audit.negative = std::move(scan.negative);
     audit.outcome = std::move(scan.outcome);
     audit.first_scanned = scan.first_step;

@@ -110,7 +110,7 @@ class Labeller {
     for (std::size_t k = 0; k < ends.size(); ++k) {
       OrbitEnd& end = ends[k];
       end.fate.status = static_cast<OrbitStatus>(status[k]);
-      end.kind = end.fate.is_bounded() ? static_cast<Ending>(kinds[k]) : Ending::failed;
+      end.kind = end.fate.is_bounded() ? static_cast<EndKind>(kinds[k]) : EndKind::failed;
       end.period = static_cast<int>(periods[k]);
       const double* state = &states[k * n_];
       if (!std::isnan(*state)) end.state.assign(state, state + n_);

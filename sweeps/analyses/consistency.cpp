@@ -18,7 +18,7 @@ enum Fault {
   ends_elsewhere = 16
 };
 
-constexpr std::int64_t step_limit = 1 << 19;
+constexpr std::int64_t consistency_step_limit = 1 << 19;
 constexpr std::size_t remembered_fates = 50'000;
 
 std::vector<Flag> consistency_flags() {
@@ -178,9 +178,10 @@ class ConsistencyAnalysis : public Analysis {
       std::ranges::fill(outcome, 0);
       return;
     }
-    const std::vector<Ending> endings = endings_[scheme]
-                                            .get(flow_, map, job_.bound, step_limit, isa_)
-                                            .find(tile.cells(scheme), fates);
+    const std::vector<Ending> endings =
+        endings_[scheme]
+            .get(flow_, map, job_.bound, consistency_step_limit, isa_)
+            .find(tile.cells(scheme), fates);
     const PointList fixed(tile, "fixed_point", "stability", scheme);
     const auto spurious = codes("spurious");
     const auto status = codes("status");

@@ -7,6 +7,7 @@
 #include "schemes/explanation.hpp"
 #include "tests/schemes/trial.hpp"
 #include "tests/support/close.hpp"
+#include "tests/support/text.hpp"
 
 namespace bifsweep::testing {
 namespace {
@@ -28,10 +29,6 @@ std::string refusal(const std::string& model, const std::string& label) {
     return error.what();
   }
   return "accepted";
-}
-
-bool has(const std::string& text, const std::string& part) {
-  return text.find(part) != std::string::npos;
 }
 
 const std::string forced_pair = "x' = y*cos(t) - x^2\ny' = 1 + sin(x) - y*x\n";

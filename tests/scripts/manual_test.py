@@ -19,10 +19,11 @@ def failures_of(page, program):
         if not (page.parent / target).exists():
             yield f"the link to {target} is broken"
     blocks = re.findall(r"^```sh\n(.*?)^```", text, re.M | re.S)
+    path = f"{program.parent}:{os.environ['PATH']}"
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(
             ["bash", "-exc", "".join(blocks)], cwd=folder, text=True, stdin=subprocess.DEVNULL,
-            capture_output=True, env={**os.environ, "PATH": f"{program.parent}:{os.environ['PATH']}"})
+            capture_output=True, env={**os.environ, "PATH": path})
     if done.returncode != 0:
         yield done.stderr[-2000:]
     print(f"{page.name}: {len(blocks)} blocks")

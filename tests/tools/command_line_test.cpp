@@ -3,15 +3,9 @@
 #include "sweeps/store/result_file.hpp"
 #include "tests/support/close.hpp"
 #include "tests/support/sandbox.hpp"
+#include "tests/support/text.hpp"
 
 namespace bifsweep::testing {
-namespace {
-
-bool has(const std::string& text, const std::string& part) {
-  return text.find(part) != std::string::npos;
-}
-
-}  // namespace
 
 TEST_CASE("bad input exits with 2, names its cause and leaves no file") {
   const Sandbox sandbox;

@@ -9,7 +9,7 @@
 namespace bifsweep::testing {
 namespace {
 
-struct Point {
+struct Bifurcation {
   std::string scheme;
   std::string type;
   std::string criticality;
@@ -42,8 +42,8 @@ class Continued {
   ResultFile file() const { return ResultFile::open(sandbox.path("out.h5")); }
 
   /// The first point of that kind within 1e-8 of `parameter`.
-  Point at(const std::string& type, double parameter, int period = 1) const {
-    const auto found = std::ranges::find_if(points, [&](const Point& point) {
+  Bifurcation at(const std::string& type, double parameter, int period = 1) const {
+    const auto found = std::ranges::find_if(points, [&](const Bifurcation& point) {
       return point.type == type && point.period == period &&
              std::abs(point.parameters[0] - parameter) < 1e-8;
     });
@@ -64,7 +64,7 @@ class Continued {
 
   Sandbox sandbox;
   Outcome outcome;
-  std::vector<Point> points;
+  std::vector<Bifurcation> points;
 };
 
 /// The options for one of the reference's points, over a range around it.
@@ -85,7 +85,7 @@ bool contains(const std::string& text, const std::string& part) {
 
 TEST_CASE("continue finds the reference's folds, with their second derivatives") {
   for (const Json& fold : reference()["bifurcations"]["folds"].items) {
-    const Point point =
+    const Bifurcation point =
         Continued(options_for(fold, fold["model"].text, "neds")).at("fold", fold["value"].number);
     CHECK(point.state[0] == near(fold["x"].number, 1e-9));
     CHECK(2 * point.coefficient == relatively(fold["F_xx"].number, 1e-8));
@@ -96,7 +96,7 @@ TEST_CASE("continue finds the reference's branch points") {
   for (const std::string type : {"transcritical", "pitchfork"}) {
     for (const Json& entry : reference()["bifurcations"][type].items) {
       const Continued run(options_for(entry, entry["model"].text, "ode,neds"));
-      const Point point = run.at(type, entry["value"].number);
+      const Bifurcation point = run.at(type, entry["value"].number);
       CHECK(point.state[0] == 0);
       CHECK(point.criticality == (type == "pitchfork" ? "subcritical" : "generic"));
       CHECK(contains(run.verdicts(), "keeps " + type));

@@ -10,9 +10,9 @@
 #include "tools/plot/drawing/clipping.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 
-using namespace bifsweep;
-using namespace bifsweep::plot;
-using namespace bifsweep::testing;
+namespace bifsweep::plot {
+
+using namespace testing;
 
 namespace {
 
@@ -185,3 +185,5 @@ TEST_CASE("ticks are distinct round numbers at any size") {
   CHECK(texts({.range = {0, 5e-9}}) == "0 1×10^{−9} 2×10^{−9} 3×10^{−9} 4×10^{−9} 5×10^{−9} ");
   CHECK(texts({.range = {1e-3, 10}, .is_log = true}) == "0.001 0.01 0.1 1 10 ");
 }
+
+}  // namespace bifsweep::plot

@@ -10,8 +10,7 @@
 #include "tests/support/reference.hpp"
 #include "tests/support/sandbox.hpp"
 
-using namespace bifsweep;
-using namespace bifsweep::testing;
+namespace bifsweep::testing {
 
 namespace {
 
@@ -343,3 +342,5 @@ TEST_CASE("papers draws one paper into a used folder, and keeps a job file that 
   CHECK(box.run("papers nobody -o other").err.find("kwessi") != std::string::npos);
   CHECK_FALSE(box.exists("other"));
 }
+
+}  // namespace bifsweep::testing

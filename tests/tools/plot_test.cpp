@@ -3,14 +3,11 @@
 #include <doctest/doctest.h>
 
 #include "tests/support/sandbox.hpp"
+#include "tests/support/text.hpp"
 
-using namespace bifsweep::testing;
+namespace bifsweep::testing {
 
 namespace {
-
-bool has(const std::string& text, const std::string& part) {
-  return text.find(part) != std::string::npos;
-}
 
 const Sandbox& results() {
   static const Sandbox box;
@@ -134,3 +131,5 @@ TEST_CASE("without a working gnuplot, the old picture stays") {
   CHECK(box.read("old.png") == "old");
   CHECK(box.file_count() == files);
 }
+
+}  // namespace bifsweep::testing

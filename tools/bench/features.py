@@ -52,9 +52,8 @@ def output() -> Rows:
             def fill() -> None:
                 for _ in range(size >> 20):
                     file.write(block)
-                os.fsync(file.fileno())
             return best_seconds(fill, 1)
-    yield (f"`--keep 256`, {size / 1e9:.1f} GB: speed against a plain write and sync",
+    yield (f"`--keep 256`, {size / 1e9:.1f} GB: speed against a plain write",
            f"{min(write() for _ in range(3)) / seconds:.2f}x")
 
 

@@ -18,9 +18,9 @@ def budworm(r: Any, dt: Any, x: Any, y: Any, z: Any) -> Triple:
 
 
 def mutualism(a12: Any, dt: Any, x: Any, y: Any, z: Any) -> Triple:
-    return (x * (1 + dt * (0.3 + a12 * y / (0.3 + y))) / (1 + dt * (0.2 * y / (0.3 + x) + 0.01 * x)),
-            y * (1 + dt * (0.3 + 0.6 * x / (0.3 + x))) / (1 + dt * (0.2 * x / (0.3 + y) + 0.01 * y)),
-            z)
+    u, v = 0.3 + x, 0.3 + y
+    return (x * (1 + dt * (0.3 + a12 * y / v)) / (1 + dt * (0.2 * y / u + 0.01 * x)),
+            y * (1 + dt * (0.3 + 0.6 * x / u)) / (1 + dt * (0.2 * x / v + 0.01 * y)), z)
 
 
 def lorenz(r: Any, dt: Any, x: Any, y: Any, z: Any) -> Triple:

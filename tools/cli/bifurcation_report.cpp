@@ -11,7 +11,7 @@
 namespace bifsweep {
 namespace {
 
-constexpr int digits = 11;
+constexpr int parameter_digits = 11;
 
 /// A dataset with a row for each point and a named column for each parameter or variable.
 class Coordinates {
@@ -66,7 +66,7 @@ struct Points {
   Coordinates states;
 };
 
-std::string point_table(const Points& points) {
+std::string bifurcation_table(const Points& points) {
   TableRows rows = {row_of({{"scheme", "type", "period"},
                             points.parameters.names(),
                             points.states.names(),
@@ -74,7 +74,7 @@ std::string point_table(const Points& points) {
   for (std::size_t i = 0; i < points.types.size(); ++i) {
     const double coefficient = points.coefficients[i];
     rows.push_back(row_of({{points.schemes[i], points.types[i], format_number(points.periods[i])},
-                           points.parameters.cells(i, digits),
+                           points.parameters.cells(i, parameter_digits),
                            points.states.cells(i, 7),
                            {std::isnan(coefficient) ? "-" : format_number(coefficient, 5),
                             points.criticalities[i]}}));
@@ -92,13 +92,14 @@ std::string comparison_table(const ResultFile& file, const Points& points) {
   TableRows rows;
   for (std::size_t i = 0; i < schemes.size(); ++i) {
     std::string what = types[i];
-    std::string where = "at " + parameters.phrase(i, digits);
+    std::string where = "at " + parameters.phrase(i, parameter_digits);
     if (states.names().size() <= 3) where += " (" + states.phrase(i, 4) + ")";
     if (events[i] >= 0) {
       const auto event = static_cast<std::size_t>(events[i]);
       if (points.periods.at(event) > 1)
         what += " of period " + format_number(points.periods[event]);
-      if (verdicts[i] == "moves") where += " to " + points.parameters.phrase(event, digits);
+      if (verdicts[i] == "moves")
+        where += " to " + points.parameters.phrase(event, parameter_digits);
     }
     rows.push_back({schemes[i], verdicts[i], what, where});
   }
@@ -146,7 +147,7 @@ std::string bifurcation_table(const ResultFile& file) {
   const Points points(file);
   const char* none = is_plane(file) ? "No cusp or Bogdanov-Takens point was found.\n"
                                     : "No bifurcation point was found.\n";
-  return (points.types.empty() ? none : point_table(points)) + comparison_table(file, points);
+  return (points.types.empty() ? none : bifurcation_table(points)) + comparison_table(file, points);
 }
 
 std::string continuation_summary(const ResultFile& file) {

@@ -5,6 +5,7 @@
 #include "schemes/explanation.hpp"
 #include "sweeps/job/job.hpp"
 #include "tools/cli/command.hpp"
+#include "tools/cli/summary.hpp"
 
 namespace bifsweep {
 namespace {
@@ -78,8 +79,9 @@ void print_latex(const Model& model, const Scheme& scheme, const Explanation& ex
   for (const std::string& line : remarks(scheme, explanation)) std::cout << "% " << line << '\n';
 }
 
-void run(const Invocation& invocation) {
+void explain_schemes(const Invocation& invocation) {
   const Job job = resolve_job(job_options(invocation), Purpose::run);
+  print_warnings(job);
   const auto print = invocation.options.flag("latex") ? print_latex : print_text;
   for (const Scheme& scheme : job.schemes) {
     if (&scheme != &job.schemes.front()) std::cout << '\n';
@@ -100,7 +102,7 @@ Command explain_command() {
               "bifsweep explain --model budworm --scheme neds --latex\n",
           .options = options,
           .most_operands = 1,
-          .run = run};
+          .run = explain_schemes};
 }
 
 }  // namespace bifsweep

@@ -28,7 +28,7 @@ void list_schemes() {
   std::cout << "Schemes:\n" << format_table(rows, "l", "  ");
 }
 
-void run(const Invocation& invocation) {
+void list_built_ins(const Invocation& invocation) {
   if (invocation.operands.empty()) {
     list_models();
     std::cout << '\n';
@@ -52,7 +52,7 @@ Command list_command() {
               "bifsweep list\n"
               "bifsweep list budworm > mine.ode\n",
           .most_operands = 1,
-          .run = run};
+          .run = list_built_ins};
 }
 
 }  // namespace bifsweep

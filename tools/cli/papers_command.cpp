@@ -121,7 +121,7 @@ bool is_reproduced(const Paper& paper) {
   });
 }
 
-void run(const Invocation& invocation) {
+void reproduce_papers(const Invocation& invocation) {
   const Stopwatch watch;
   const Options& options = invocation.options;
   const std::vector<Paper> papers = chosen_papers(invocation.operands);
@@ -156,7 +156,7 @@ Command papers_command() {
           .examples = "bifsweep papers -o papers\nbifsweep papers kwessi -o papers\n",
           .options = options,
           .most_operands = all_papers().size(),
-          .run = run};
+          .run = reproduce_papers};
 }
 
 }  // namespace bifsweep

@@ -73,7 +73,7 @@ plot::Destination read_destination(const Options& options) {
   return destination;
 }
 
-void run(const Invocation& invocation) {
+void plot_result(const Invocation& invocation) {
   const Options& options = invocation.options;
   plot::plot_result(invocation.operands.front(), options.value("over").value_or(""),
                     read_request(options), read_destination(options));
@@ -113,7 +113,7 @@ Command plot_command() {
            {"script", "", "keep the gnuplot script and its data beside the picture"}},
       .least_operands = 1,
       .most_operands = 1,
-      .run = run};
+      .run = plot_result};
 }
 
 }  // namespace bifsweep

@@ -13,6 +13,7 @@ function(add_layer name)
     COMMENT "Checking the includes of ${name}"
     VERBATIM)
   add_library(${name} STATIC ${files} ${stamp})
+  compile_by_folder(${name})
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(${name} PUBLIC ${layer_USES})
 endfunction()

@@ -13,8 +13,8 @@
 namespace bifsweep::plot {
 namespace {
 
-constexpr std::size_t most_cells = 2000;
-constexpr std::size_t marked_cells = 30;
+constexpr std::size_t most_audit_cells = 2000;
+constexpr std::size_t marked_audit_cells = 30;
 
 struct Check {
   const char* dataset;
@@ -87,10 +87,10 @@ Figure threshold_curves(const Source& source) {
   const bool together = source.request().together;
   Figure figure;
   for (View view : source.views({axis})) {
-    source.spread(view, axis, x, most_cells);
+    source.spread(view, axis, x, most_audit_cells);
     Panel& panel = figure.panels[panel_for(source, view, figure)];
     panel.x = x;
-    const bool has_markers = view.cell_count() <= marked_cells;
+    const bool has_markers = view.cell_count() <= marked_audit_cells;
     if (together) {
       add_line({source.label(view.scheme), scheme_style(source, view.scheme, has_markers),
                 threshold_line(source, view, axis, "dt_safe")},
@@ -180,7 +180,7 @@ void add_critical_steps(const Source& audit, const Source& base, Figure& figure)
     }
     for (View view : views) {
       if (audit.label(view.scheme) != panel.scheme) continue;
-      audit.spread(view, {axis}, most_cells);
+      audit.spread(view, {axis}, most_audit_cells);
       // The solved curve takes the place of the one traced between cells.
       panel.curves = {{"critical step",
                        {black, Dash::solid, 2.4},

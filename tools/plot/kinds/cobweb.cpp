@@ -12,7 +12,7 @@ namespace bifsweep::plot {
 namespace {
 
 constexpr int graph_steps = 1000;
-constexpr std::size_t most_starts = 6;
+constexpr std::size_t most_cobweb_starts = 6;
 constexpr std::size_t most_samples = 2000;
 
 std::vector<Point> graph_of(const Source& source, const View& view, const Panel& panel) {
@@ -60,7 +60,7 @@ Figure cobweb(const Source& source) {
   std::vector<std::vector<Trace>> orbits;
   std::vector<std::vector<Trace>> shown;
   for (View& view : views) {
-    source.spread(view, source.start_axes(), most_starts);
+    source.spread(view, source.start_axes(), most_cobweb_starts);
     orbits.push_back(read_traces(source, view, variable, spread_indices(count, count)));
     shown.push_back(orbits.back());
     for (const Curve& marks : fixed_point_marks(source, view, 0, 0)) {

@@ -12,8 +12,8 @@
 namespace bifsweep::plot {
 namespace {
 
-constexpr std::size_t most_cells_along_axis = 4000;
-constexpr std::size_t marked_cells = 30;
+constexpr std::size_t most_long_run_cells = 4000;
+constexpr std::size_t marked_long_run_cells = 30;
 
 /// Each side of 0 has half of the colours, however far it reaches.
 struct DivergingScale {
@@ -78,10 +78,10 @@ Figure lyapunov_curves(const Source& source) {
   Figure figure;
   std::vector<double> heights{0};
   for (View view : source.views({axis})) {
-    source.spread(view, axis, x, most_cells_along_axis);
+    source.spread(view, axis, x, most_long_run_cells);
     Panel& panel = figure.panels[panel_for(source, view, figure)];
     panel.x = x;
-    const bool has_markers = view.cell_count() <= marked_cells;
+    const bool has_markers = view.cell_count() <= marked_long_run_cells;
     for (std::size_t mode = 0; mode < modes; ++mode) {
       const std::vector<double> exponents = source.read("lyapunov", view, {{mode}});
       Curve curve{together    ? source.label(view.scheme)

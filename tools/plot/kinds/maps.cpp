@@ -9,7 +9,7 @@
 namespace bifsweep::plot {
 namespace {
 
-constexpr double most_cells = 12e6;        // In all the panels together.
+constexpr double most_map_cells = 12e6;    // In all the panels together.
 constexpr double most_numbers_read = 6e6;  // For one of them.
 constexpr std::size_t sample_size = 50'000;
 constexpr std::size_t short_axis = 8;
@@ -55,7 +55,7 @@ CellMaps::CellMaps(const Source& source, std::size_t cost, const Reader& read)
   y_ = axes_.size() > 1 ? source.axis_scale(axes_[1], source.request().y, true)
                         : Scale{.named_ticks = {{-1, " "}}};
   const std::vector<View> views = source.views(axes_);
-  const double cells = std::min(most_cells / static_cast<double>(views.size()),
+  const double cells = std::min(most_map_cells / static_cast<double>(views.size()),
                                 most_numbers_read / static_cast<double>(cost + 1));
   const auto edge = static_cast<std::size_t>(std::max(2.0, std::sqrt(cells)));
   for (View view : views) {

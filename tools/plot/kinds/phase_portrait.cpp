@@ -13,10 +13,10 @@
 namespace bifsweep::plot {
 namespace {
 
-constexpr std::size_t most_starts = 144;
+constexpr std::size_t most_phase_starts = 144;
 constexpr std::size_t most_points = 1'500'000;  // In all the panels together.
 constexpr std::size_t most_dots = 3000;         // In one; more are shaded by density.
-constexpr std::size_t marked_samples = 60;
+constexpr std::size_t marked_phase_samples = 60;
 
 class Portrait {
  public:
@@ -85,13 +85,14 @@ class Portrait {
     curve.style.width = 1.3;
     curve.shows_direction = is_line;
     if (!is_line) curve.style.dash = Dash::none;
-    if (!is_line || (samples <= marked_samples && !is_flow)) curve.style.marker = Marker::disc;
-    curve.style.size = samples * view.cell_count() <= 4 * marked_samples ? 6 : 3;
+    if (!is_line || (samples <= marked_phase_samples && !is_flow))
+      curve.style.marker = Marker::disc;
+    curve.style.size = samples * view.cell_count() <= 4 * marked_phase_samples ? 6 : 3;
     return curve;
   }
 
   void add_orbits(const Source& from, View view, std::size_t panel) {
-    from.spread(view, from.start_axes(), most_starts);
+    from.spread(view, from.start_axes(), most_phase_starts);
     const auto keep = static_cast<std::size_t>(from.job().keep);
     const Indices samples = spread_indices(keep, budget_ / view.cell_count());
     const std::vector<Quantity> plane = from.quantities(2);
