@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <stdexcept>
 
 #include "engine/kernel/flush_subnormals.hpp"
@@ -32,6 +33,8 @@ Extremes Workspace::extremes(std::size_t lane) {
   return {lowest > sign, std::bit_cast<double>(largest << 32 | 0xffffffff)};
 }
 
+bool Workspace::saw_sign(std::size_t lane) { return std::signbit(row(first_extreme_ + 1)[lane]); }
+
 void Workspace::forget_extremes() { std::fill_n(row(first_extreme_).begin(), 2 * lanes_, 0.0); }
 
 struct Kernel::Compiled {
@@ -45,6 +48,8 @@ Kernel::Kernel(const KernelSpec& spec, Isa isa, Lanes lanes) {
   Compiled compiled{.code = compile(plan)};
   Workspace& blank = compiled.blank;
   blank.lanes_ = plan.lanes();
+  blank.group_lanes_ = plan.width * plan.interleave;
+  blank.use_lanes(plan.lanes());
   blank.first_state_ = plan.first_state();
   blank.first_output_ = plan.first_output();
   blank.first_extreme_ = plan.first_extreme();
@@ -59,17 +64,22 @@ Workspace Kernel::workspace() const { return compiled_->blank; }
 
 void Kernel::prepare(Workspace& workspace) const {
   const FlushSubnormals flush;
-  compiled_->code.prepare(workspace.data(), 0);
+  compiled_->code.prepare(workspace.data(), 0, 0, 0);
 }
 
 void Kernel::advance(Workspace& workspace, std::int64_t steps) const {
   const FlushSubnormals flush;
-  if (steps > 0) compiled_->code.advance(workspace.data(), steps);
+  if (steps > 0) compiled_->code.advance(workspace.data(), steps, workspace.groups_in_use_, 1);
+}
+
+void Kernel::advance_positive(Workspace& workspace, std::int64_t steps) const {
+  const FlushSubnormals flush;
+  if (steps > 0) compiled_->code.advance(workspace.data(), steps, workspace.groups_in_use_, 0);
 }
 
 void Kernel::evaluate(Workspace& workspace) const {
   const FlushSubnormals flush;
-  compiled_->code.evaluate(workspace.data(), 0);
+  compiled_->code.evaluate(workspace.data(), 0, 0, 0);
 }
 
 }  // namespace bifsweep

@@ -45,6 +45,9 @@ class Workspace {
   std::span<double> state(std::size_t index) { return row(first_state_ + index); }
   std::span<double> output(std::size_t index) { return row(first_output_ + index); }
 
+  /// Lets `advance` leave out the lanes from `count` on, which saves time.
+  void use_lanes(std::size_t count) { groups_in_use_ = (count - 1) / group_lanes_ + 1; }
+
   /// Sets every input, or the leading state rows, of one lane.
   void set_inputs(std::size_t lane, std::span<const double> values);
   void set_state(std::size_t lane, std::span<const double> values);
@@ -52,6 +55,8 @@ class Workspace {
   void get_state(std::size_t lane, std::span<double> values);
 
   Extremes extremes(std::size_t lane);
+  /// Whether a watched value had its sign bit set, as -0 has too.
+  bool saw_sign(std::size_t lane);
   void forget_extremes();
 
  private:
@@ -63,6 +68,8 @@ class Workspace {
   std::span<double> row(std::size_t index) { return {data() + index * lanes_, lanes_}; }
 
   std::size_t lanes_ = 0;
+  std::size_t group_lanes_ = 1;
+  std::size_t groups_in_use_ = 1;
   std::size_t first_state_ = 0;
   std::size_t first_output_ = 0;
   std::size_t first_extreme_ = 0;
@@ -85,6 +92,9 @@ class Kernel {
   void prepare(Workspace& workspace) const;
   /// Takes `steps` steps in every lane.
   void advance(Workspace& workspace, std::int64_t steps) const;
+  /// The same, a little faster, but a lane's extreme magnitude holds only if its sign bit stayed
+  /// clear.
+  void advance_positive(Workspace& workspace, std::int64_t steps) const;
   /// Fills the output rows.
   void evaluate(Workspace& workspace) const;
 

@@ -6,10 +6,11 @@ namespace bifsweep {
 
 /// A plan compiled and loaded. The functions take the address of a workspace's first row.
 struct MachineCode {
-  using Function = void (*)(double* rows, std::int64_t steps);
+  using Function = void (*)(double* rows, std::int64_t steps, std::size_t groups,
+                            std::int64_t both_signs);
 
   Function prepare = nullptr;
-  Function advance = nullptr;  ///< Needs at least one step.
+  Function advance = nullptr;  ///< The only one that uses the counts, which must be at least 1.
   Function evaluate = nullptr;
   std::size_t scratch_rows = 0;
   std::shared_ptr<void> owner;  ///< Keeps the code in memory.

@@ -1,7 +1,7 @@
 #include "engine/kernel/plan.hpp"
 
 #include <algorithm>
-#include <cstdlib>
+#include <bit>
 
 #include "engine/kernel/lowering.hpp"
 
@@ -64,28 +64,52 @@ Cost cost_of(Op op) {
   return {4, 0.4};
 }
 
-/// Enough vectors to keep the units busy along the longest chain of a step. More than the
-/// registers hold are spilled, and every one makes compiling longer.
-std::size_t choose_interleave(const KernelSpec& spec, const ExprSet& moving, Isa isa) {
-  if (const char* forced = std::getenv("BIFSWEEP_INTERLEAVE")) return std::atoi(forced);
+/// The longest chain of a step, its total occupancy, and its number of operations.
+struct StepProfile {
+  Cost cost = {0, 0.4};
+  std::size_t operations = 0;
+};
+
+StepProfile profile_of(const KernelSpec& spec, const ExprSet& moving) {
   ExprMap<double> ready;
-  Cost step = {0, 0.4};
+  StepProfile step;
   for (const Expr& node : nodes_in_order(step_roots(spec))) {
     double& time = ready[node];
     if (!moving.contains(node) || node.args().empty()) continue;
     for (const Expr& arg : node.args()) time = std::max(time, ready.at(arg));
     time += cost_of(node.op()).latency;
-    step = {std::max(step.latency, time), step.occupancy + cost_of(node.op()).occupancy};
+    step.cost = {std::max(step.cost.latency, time),
+                 step.cost.occupancy + cost_of(node.op()).occupancy};
+    ++step.operations;
   }
+  return step;
+}
+
+/// Interleaving hides latency, but each vector needs registers of its own and makes compiling
+/// longer. The CPU overlaps the groups of a short step by itself, at no cost in registers.
+std::size_t choose_interleave(const StepProfile& step, std::size_t state_rows, Isa isa) {
+  constexpr std::size_t overlapped_operations = 64;
+  constexpr std::size_t most_instructions = 1000;
   const std::size_t registers = isa == Isa::avx512 ? 32 : 16;
-  constexpr std::size_t most_instructions = 1600;
-  std::size_t interleave = 1;
-  while (interleave < 8 && static_cast<double>(interleave) * step.occupancy < 1.5 * step.latency &&
-         2 * interleave * spec.state.size() <= 2 * registers &&
-         2 * interleave * ready.size() <= most_instructions) {
-    interleave *= 2;
+  const bool waits_much = step.cost.latency > 3.3 * step.cost.occupancy;
+  const bool overlaps = step.operations <= overlapped_operations;
+  const std::size_t fitting = std::clamp<std::size_t>(registers / (4 * state_rows), 1, 4);
+  std::size_t interleave = waits_much || !overlaps ? 4 : std::bit_floor(fitting);
+  while (interleave > 1 && (interleave * state_rows > registers ||
+                            interleave * step.operations > most_instructions)) {
+    interleave /= 2;
   }
   return interleave;
+}
+
+/// Enough vectors that a step's stores are done before the next step needs them.
+std::size_t choose_vector_count(const StepProfile& step, std::size_t width) {
+  constexpr std::size_t most_lanes = 64;
+  const std::size_t wanted = step.operations <= 12    ? 16
+                             : step.operations <= 128 ? 8
+                             : step.operations <= 500 ? 4
+                                                      : 1;
+  return std::min(wanted, most_lanes / width);
 }
 
 }  // namespace
@@ -96,12 +120,15 @@ KernelPlan plan_kernel(const KernelSpec& spec, Isa isa, Kernel::Lanes lanes) {
   const ExprSet moving = dependents(roots, joined(spec.state, spec.inner.symbols));
   plan.steady = steady_values(roots, moving);
   plan.uniform = uniform_values(spec, plan.steady);
-  if (lanes == Kernel::Lanes::many) {
-    plan.width = isa == Isa::avx512 ? 8 : isa == Isa::avx2 ? 4 : 1;
-    // Without steps there is no latency to hide, but each call should still serve many lanes.
-    plan.interleave = spec.next.empty() || spec.next == spec.state
-                          ? 4
-                          : choose_interleave(plan.spec, moving, isa);
+  if (lanes == Kernel::Lanes::one) return plan;
+
+  plan.width = isa == Isa::avx512 ? 8 : isa == Isa::avx2 ? 4 : 1;
+  const StepProfile step = profile_of(plan.spec, moving);
+  if (step.operations == 0) {
+    plan.groups = 4;  // There is no latency to hide, but each call should still serve many lanes.
+  } else {
+    plan.interleave = choose_interleave(step, spec.state.size(), isa);
+    plan.groups = std::max<std::size_t>(1, choose_vector_count(step, plan.width) / plan.interleave);
   }
   return plan;
 }

@@ -11,11 +11,12 @@ struct KernelPlan {
   KernelSpec spec;  ///< Lowered.
   Isa isa = Isa::baseline;
   std::size_t width = 1;       ///< Lanes in a vector register.
-  std::size_t interleave = 1;  ///< Vectors that a step works on side by side, to hide latency.
+  std::size_t interleave = 1;  ///< Vectors whose instructions alternate; registers limit them.
+  std::size_t groups = 1;      ///< Such sets that take each step in turn, and overlap in the CPU.
   State steady;                ///< What `prepare` computes from the inputs for the steps to use.
   ExprSet uniform;             ///< The inputs and steady values that all lanes share.
 
-  std::size_t lanes() const { return width * interleave; }
+  std::size_t lanes() const { return width * interleave * groups; }
   std::size_t first_steady() const { return spec.inputs.size(); }
   std::size_t first_state() const { return first_steady() + steady.size(); }
   std::size_t first_output() const { return first_state() + spec.state.size(); }

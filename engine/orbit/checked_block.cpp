@@ -18,7 +18,7 @@ CheckedBlock::CheckedBlock(const Stepper& stepper, std::size_t dimension, double
 
 void CheckedBlock::load(std::size_t lane, std::span<const double> parameters,
                         std::span<const double> state) {
-  // The first lanes supply the inputs that all share, and they are always loaded first.
+  // A group's first lanes supply the inputs that all share, and they are always loaded first.
   workspace_.set_inputs(lane, parameters);
   workspace_.set_state(lane, state);
   parameter_count_ = parameters.size();
@@ -28,7 +28,16 @@ void CheckedBlock::load(std::size_t lane, std::span<const double> parameters,
 
 void CheckedBlock::run(std::int64_t steps) {
   begin_stretch();
-  stepper_.kernel.advance(workspace_, steps);
+  // Most populations never turn negative, and watching them is cheaper. A wrong guess costs one
+  // stretch.
+  if (!expects_signs_) {
+    stepper_.kernel.advance_positive(workspace_, steps);
+    for (std::size_t lane = 0; lane < lanes(); ++lane) {
+      expects_signs_ |= records_[lane].status == OrbitStatus::bounded && workspace_.saw_sign(lane);
+    }
+    if (expects_signs_) std::ranges::copy(before_, state().begin());
+  }
+  if (expects_signs_) stepper_.kernel.advance(workspace_, steps);
   end_stretch(steps);
 }
 
@@ -46,6 +55,9 @@ void CheckedBlock::begin_stretch() {
   throw_if_stopped();
   if (!is_prepared_) stepper_.kernel.prepare(workspace_);
   is_prepared_ = true;
+  std::size_t loaded = lanes();
+  while (loaded > 1 && records_[loaded - 1].status == OrbitStatus::not_computed) --loaded;
+  workspace_.use_lanes(loaded);
   workspace_.forget_extremes();
   std::ranges::copy(state(), before_.begin());
 }

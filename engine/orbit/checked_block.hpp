@@ -45,6 +45,7 @@ class CheckedBlock {
   double bound_;
   Workspace workspace_;
   bool is_prepared_ = false;
+  bool expects_signs_ = false;
   std::vector<double> before_;
   std::vector<LaneRecord> records_;
 };

@@ -88,6 +88,8 @@ TEST_CASE("samples before a failure are kept, and the transient is watched") {
   const Trial dip("x(t+1) = if(t == 300)then(-1)else(1)\n", "map");
   CHECK(dip.run({1}, {.transient = 300}).went_negative[0] == 0);
   CHECK(dip.run({1}, {.transient = 1000}).went_negative[0] == 1);
+  const Trial rebound("x(t+1) = if(t == 3)then(-1)else(if(t == 5)then(1e40)else(1))\n", "map");
+  CHECK(rebound.run({1}, {.transient = 100}).status_of(0) == OrbitStatus::diverged);
   const Trial spike("x(t+1) = if(t == 300)then(1e40)else(if(t > 300)then(-1)else(1))\n", "map");
   const Orbits spiked = spike.run({1}, {.transient = 1000});
   CHECK(spiked.status_of(0) == OrbitStatus::diverged);

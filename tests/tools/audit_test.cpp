@@ -236,4 +236,10 @@ TEST_CASE("audit: a band of failure between two steps of the scan is found") {
   CHECK(first_crossing([](double dt) { return dt; }, {0.01, 2}) == 0);
 }
 
+TEST_CASE("an audit proves its list of equilibria on request") {
+  const std::string table =
+      Sandbox().succeed("audit --model logistic --scheme euler --certify").out;
+  CHECK(table.find("the list is proved complete") != std::string::npos);
+}
+
 }  // namespace bifsweep::testing

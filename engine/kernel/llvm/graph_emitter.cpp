@@ -13,12 +13,12 @@ bool GraphEmitter::is_at_hand(const Expr& node) const {
   return node.args().empty() || values_.contains(node) || rows_.contains(node);
 }
 
-Bundle GraphEmitter::fetch(const Expr& node) const {
+Bundle GraphEmitter::fetch(const Expr& node) {
   if (const auto found = values_.find(node); found != values_.end()) return found->second;
   if (node.is_constant()) return Bundle(vectors_, builder_.constant(node.value()));
   if (!rows_.contains(node)) throw std::logic_error("'" + node.name() + "' has no value");
-  if (!plan_.uniform.contains(node)) return load_row(rows_.at(node));
-  return Bundle(vectors_, builder_.load(base_, rows_.at(node) * plan_.lanes()));
+  if (!plan_.uniform.contains(node)) return values_[node] = load_row(rows_.at(node));
+  return values_[node] = Bundle(vectors_, builder_.load(base_, rows_.at(node) * plan_.lanes()));
 }
 
 Bundle GraphEmitter::emit(const Expr& root) {

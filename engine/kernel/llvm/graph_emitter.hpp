@@ -28,7 +28,7 @@ class GraphEmitter {
 
  private:
   bool is_at_hand(const Expr& node) const;
-  Bundle fetch(const Expr& node) const;
+  Bundle fetch(const Expr& node);
 
   const VectorBuilder& builder_;
   const KernelPlan& plan_;

@@ -8,7 +8,7 @@ namespace bifsweep {
 class Loop {
  public:
   explicit Loop(const VectorBuilder& builder)
-      : builder_(builder), before_(LLVMGetInsertBlock(builder.ir())), head_(new_block()) {
+      : builder_(builder), before_(LLVMGetInsertBlock(builder.ir())), head_(builder.new_block()) {
     LLVMBuildBr(builder_.ir(), head_);
     LLVMPositionBuilderAtEnd(builder_.ir(), head_);
     index_ = carry({builder_.count(0)});
@@ -38,17 +38,12 @@ class Loop {
     LLVMValueRef following = LLVMBuildAdd(ir, index(), builder_.count(1), "");
     pass_on(index_, {following});
     LLVMValueRef last = LLVMBuildICmp(ir, LLVMIntEQ, following, turns, "");
-    LLVMBasicBlockRef after = new_block();
+    LLVMBasicBlockRef after = builder_.new_block();
     LLVMBuildCondBr(ir, stop != nullptr ? LLVMBuildOr(ir, last, stop, "") : last, after, head_);
     LLVMPositionBuilderAtEnd(ir, after);
   }
 
  private:
-  LLVMBasicBlockRef new_block() const {
-    LLVMValueRef function = LLVMGetBasicBlockParent(before_);
-    return LLVMAppendBasicBlockInContext(LLVMGetTypeContext(LLVMTypeOf(function)), function, "");
-  }
-
   const VectorBuilder& builder_;
   LLVMBasicBlockRef before_;
   LLVMBasicBlockRef head_;

@@ -29,15 +29,20 @@ class ModuleWriter {
 
   LLVMValueRef begin_function(const char* name) {
     LLVMContextRef context = LLVMGetModuleContext(module_);
-    std::array parameters = {LLVMPointerType(LLVMDoubleTypeInContext(context), 0),
-                             LLVMInt64TypeInContext(context)};
+    LLVMTypeRef count = LLVMInt64TypeInContext(context);
+    std::array parameters = {LLVMPointerType(LLVMDoubleTypeInContext(context), 0), count, count,
+                             count};
     LLVMValueRef function = LLVMAddFunction(
-        module_, name, LLVMFunctionType(LLVMVoidTypeInContext(context), parameters.data(), 2, 0));
+        module_, name, LLVMFunctionType(LLVMVoidTypeInContext(context), parameters.data(), 4, 0));
     LLVMAddTargetDependentFunctionAttr(function, "min-legal-vector-width", "512");
-    const std::string_view nounwind = "nounwind";
-    const unsigned kind = LLVMGetEnumAttributeKindForName(nounwind.data(), nounwind.size());
-    LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
-                            LLVMCreateEnumAttribute(context, kind, 0));
+    const auto add_attribute = [&](std::string_view attribute, std::uint64_t value) {
+      const unsigned kind = LLVMGetEnumAttributeKindForName(attribute.data(), attribute.size());
+      LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
+                              LLVMCreateEnumAttribute(context, kind, value));
+    };
+    add_attribute("nounwind", 0);
+    // A spilled vector that straddles two cache lines can double the time of a step.
+    add_attribute("alignstack", 64);
     LLVMPositionBuilderAtEnd(builder_.ir(), LLVMAppendBasicBlockInContext(context, function, ""));
     return function;
   }
@@ -61,9 +66,9 @@ class ModuleWriter {
   }
 
   void call_each(const Bundle& functions, LLVMValueRef base) {
-    std::array args = {base, builder_.count(0)};
+    std::array args = {base, builder_.count(0), builder_.count(0), builder_.count(0)};
     for (LLVMValueRef function : functions) {
-      LLVMBuildCall2(builder_.ir(), LLVMGlobalGetValueType(function), function, args.data(), 2, "");
+      LLVMBuildCall2(builder_.ir(), LLVMGlobalGetValueType(function), function, args.data(), 4, "");
     }
   }
 
@@ -73,62 +78,68 @@ class ModuleWriter {
     const Bundle pieces = write_pieces(cut_into_pieces(results, rows), rows, 1);
     LLVMValueRef function = begin_function(name);
     Loop vectors(builder_);
-    LLVMValueRef base = builder_.address(
-        LLVMGetParam(function, 0),
-        LLVMBuildMul(builder_.ir(), vectors.index(), builder_.count(plan_.width), ""));
+    LLVMValueRef base = base_of(function, vectors, 1);
     call_each(pieces, base);
     GraphEmitter emitter(builder_, plan_, rows, base, 1);
     for (const Expr& result : results) emitter.store_row(emitter.emit(result), first_row++);
-    vectors.close(builder_.count(plan_.interleave));
+    vectors.close(builder_.count(plan_.interleave * plan_.groups));
     LLVMBuildRetVoid(builder_.ir());
   }
 
+  /// The state stays in its rows. By the time a group has its next turn its stores are long done,
+  /// and no register is tied up in between.
   void write_advance() {
     ExprMap<std::size_t> rows = rows_;
     const bool has_inner = !spec_.inner.symbols.empty();
     const Bundle pieces = write_pieces(cut_into_pieces(has_inner ? State{} : spec_.next, rows),
                                        rows, plan_.interleave);
     LLVMValueRef function = begin_function("advance");
-    LLVMValueRef base = LLVMGetParam(function, 0);
-    GraphEmitter emitter(builder_, plan_, rows, base, plan_.interleave);
-
-    // The state stays in registers from step to step, unless pieces need it in its rows.
-    const std::size_t held = pieces.empty() ? spec_.next.size() : 0;
-    std::vector<Bundle> state;
-    for (std::size_t i = 0; i < held; ++i)
-      state.push_back(emitter.load_row(plan_.first_state() + i));
     Loop steps(builder_);
-    for (std::size_t i = 0; i < held; ++i)
-      emitter.bind(spec_.state[i], state[i] = steps.carry(state[i]));
-
+    Loop groups(builder_);
+    LLVMValueRef base = base_of(function, groups, plan_.interleave);
     call_each(pieces, base);
+    GraphEmitter emitter(builder_, plan_, rows, base, plan_.interleave);
     if (has_inner) write_inner_iteration(emitter);
     std::vector<Bundle> next;
     for (const Expr& e : spec_.next) next.push_back(emitter.emit(e));
-    write_watch(emitter, next);
-
-    for (std::size_t i = 0; i < held; ++i) steps.pass_on(state[i], next[i]);
-    if (held > 0) steps.close(LLVMGetParam(function, 1));
     for (std::size_t i = 0; i < next.size(); ++i)
       emitter.store_row(next[i], plan_.first_state() + i);
-    if (held == 0) steps.close(LLVMGetParam(function, 1));
+    write_watch(emitter, next, LLVMGetParam(function, 3));
+    groups.close(LLVMGetParam(function, 2));
+    steps.close(LLVMGetParam(function, 1));
     LLVMBuildRetVoid(builder_.ir());
   }
 
-  /// The extremes stay in memory: nothing waits for them, and registers are scarce.
-  void write_watch(const GraphEmitter& emitter, const std::vector<Bundle>& next) {
+  /// The address of the lanes that this turn of a loop works on.
+  LLVMValueRef base_of(LLVMValueRef function, const Loop& loop, std::size_t vectors) const {
+    LLVMValueRef lanes = builder_.count(vectors * plan_.width);
+    return builder_.address(LLVMGetParam(function, 0),
+                            LLVMBuildMul(builder_.ir(), loop.index(), lanes, ""));
+  }
+
+  /// The unsigned maximum is always kept, and the signed one where `both_signs` is not 0.
+  void write_watch(const GraphEmitter& emitter, const std::vector<Bundle>& next,
+                   LLVMValueRef both_signs) {
     if (spec_.watched == 0) return;
-    for (const bool is_signed : {true, false}) {
-      const std::size_t row = plan_.first_extreme() + (is_signed ? 0 : 1);
-      Bundle extreme = emitter.load_row(row);
-      for (std::size_t k = 0; k < extreme.size(); ++k) {
-        LLVMValueRef now = next[0][k];
-        for (std::size_t i = 1; i < spec_.watched; ++i)
-          now = builder_.larger_words(now, next[i][k], is_signed);
-        extreme[k] = builder_.larger_words(now, extreme[k], is_signed);
-      }
-      emitter.store_row(extreme, row);
+    write_extreme(emitter, next, false);
+    LLVMBuilderRef ir = builder_.ir();
+    LLVMBasicBlockRef with_signed = builder_.new_block();
+    LLVMBasicBlockRef after = builder_.new_block();
+    LLVMBuildCondBr(ir, LLVMBuildIsNull(ir, both_signs, ""), after, with_signed);
+    LLVMPositionBuilderAtEnd(ir, with_signed);
+    write_extreme(emitter, next, true);
+    LLVMBuildBr(ir, after);
+    LLVMPositionBuilderAtEnd(ir, after);
+  }
+
+  void write_extreme(const GraphEmitter& emitter, const std::vector<Bundle>& next, bool is_signed) {
+    const std::size_t row = plan_.first_extreme() + (is_signed ? 0 : 1);
+    Bundle extreme = emitter.load_row(row);
+    for (std::size_t k = 0; k < extreme.size(); ++k) {
+      for (std::size_t i = 0; i < spec_.watched; ++i)
+        extreme[k] = builder_.larger_words(extreme[k], next[i][k], is_signed);
     }
+    emitter.store_row(extreme, row);
   }
 
   void write_inner_iteration(GraphEmitter& emitter) {

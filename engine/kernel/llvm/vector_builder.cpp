@@ -18,6 +18,11 @@ Value VectorBuilder::count(std::size_t number) const {
   return LLVMConstInt(LLVMInt64TypeInContext(context_), number, 0);
 }
 
+LLVMBasicBlockRef VectorBuilder::new_block() const {
+  return LLVMAppendBasicBlockInContext(context_, LLVMGetBasicBlockParent(LLVMGetInsertBlock(ir())),
+                                       "");
+}
+
 Value VectorBuilder::constant(double number) const {
   std::vector<Value> copies(width_, LLVMConstReal(scalar_, number));
   return width_ == 1 ? copies.front() : LLVMConstVector(copies.data(), width_);

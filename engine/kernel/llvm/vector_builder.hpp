@@ -19,6 +19,8 @@ class VectorBuilder {
 
   LLVMBuilderRef ir() const { return builder_.get(); }
   Value count(std::size_t number) const;
+  /// At the end of the function that is being written.
+  LLVMBasicBlockRef new_block() const;
 
   Value constant(double number) const;
   Value operation(Op op, std::vector<Value> args) const;
