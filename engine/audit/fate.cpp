@@ -12,10 +12,9 @@ namespace bifsweep {
 namespace {
 
 using FateKind = Fate::Kind;
-using Point = std::vector<double>;
 
-constexpr double accuracy = 1e-8;
-constexpr int sample_limit = 30'000;
+constexpr double fate_accuracy = 1e-8;
+constexpr int most_watched_samples = 30'000;
 constexpr std::size_t stretch_limit = 800;
 constexpr double stretch_share = 0.25;  // Of the time so far.
 constexpr double forced_steps = 20'000;
@@ -41,7 +40,7 @@ class FateFinder::Course {
   Fate run() {
     std::optional<FateKind> kind;
     while (!kind && has_time_left() &&
-           watch_.watch(std::max(first_stretch_, stretch_share * time()), sample_limit)) {
+           watch_.watch(std::max(first_stretch_, stretch_share * time()), most_watched_samples)) {
       path_ = hull(std::array{path_, extents().back()});
       fate_.scale = sizes_of(path_);
       if (finder_.is_forced_) continue;
@@ -138,7 +137,7 @@ class FateFinder::Course {
     }
     if (!rests) return std::nullopt;
     aim_at(watch_.end_states.back());
-    Point radius = fate_.scale;
+    std::vector<double> radius = fate_.scale;
     for (double& value : radius) value *= 1e-7;
     return rest_of_kind(finder_.stability_->at(parameters_, watch_.end_states.back(), radius));
   }
@@ -162,8 +161,8 @@ class FateFinder::Course {
   /// Whether two solutions from `state` that differ by little more than their error part company
   /// within `share` times the time so far.
   bool parts_from(std::span<const double> state, double share) const {
-    Point other(state.begin(), state.end());
-    for (double& value : other) value *= 1 + 10 * accuracy;
+    std::vector<double> other(state.begin(), state.end());
+    for (double& value : other) value *= 1 + 10 * fate_accuracy;
     std::array twins = {finder_.solver_.start(parameters_, state),
                         finder_.solver_.start(parameters_, other)};
     const Point scale = sizes_of(path_);
@@ -203,7 +202,7 @@ class FateFinder::Course {
       for (std::size_t i = 0; i < pushed.size(); ++i) pushed[i] += 0.05 * (centre[i] - pushed[i]);
       FlowWatch twin(finder_.solver_.start(parameters_, pushed), finder_.bound_, infinity);
       const double stretch = stretch_share * time();
-      for (int count = 0; count < 16 && twin.watch(stretch, sample_limit); ++count) {
+      for (int count = 0; count < 16 && twin.watch(stretch, most_watched_samples); ++count) {
         if (edge_shift(twin.extents.back(), fate_.extent, fate_.scale) < 1.5e-3) return true;
       }
       return false;
@@ -300,7 +299,7 @@ bool uses_dt(const System& flow) {
 }
 
 FateFinder::FateFinder(const System& flow, double bound, Isa isa)
-    : solver_(flow, isa, accuracy),
+    : solver_(flow, isa, fate_accuracy),
       bound_(bound),
       is_forced_(flow.is_forced()),
       depends_on_dt_(is_forced_ || uses_dt(flow)) {

@@ -122,7 +122,7 @@ TEST_CASE("formulas mean what XPPAUT 6.11 makes of them") {
                                                              {"sum(1.7,3.7)of(i')*2", 12},
                                                              {"sum(3,1)of(1)", 0},
                                                              {"2>=2&1==1", 1}};
-  for (const auto& [formula, expected] : cases) CHECK_MESSAGE(value(formula) == expected, formula);
+  for (const auto& entry : cases) CHECK_MESSAGE(value(entry.first) == entry.second, entry.first);
   CHECK(value("log(10)") == near(std::log(10), 1e-15));
   CHECK(value("2*-3^2+2^-1*4+(3!=2)+ceil(+0.5)") == -14);
 }

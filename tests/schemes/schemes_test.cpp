@@ -74,7 +74,9 @@ TEST_CASE("each scheme converges with its order, on a forced system too") {
   for (const std::string& model : {std::string("crowding"), forced_pair}) {
     const Point start = {0.5, 0.3};
     const Point exact = Trial(model, "ode").after(1, start);
-    for (const auto& [label, order] : orders) {
+    for (const auto& entry : orders) {
+      const auto& label = entry.first;
+      const int order = entry.second;
       Trial trial(model, label);
       const auto error = [&](int steps) {
         const Point end = trial.set("dt", 1.0 / steps).after(steps, start);

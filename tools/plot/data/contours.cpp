@@ -76,7 +76,7 @@ class Tracer {
     }
     // At a saddle, the corners with the sign of the centre are joined.
     if (edges.size() == 4 && (sum > 0) != (field_.values[corner] > 0))
-      std::ranges::rotate(edges, edges.begin() + 1);
+      std::rotate(edges.begin(), edges.begin() + 1, edges.end());
     for (std::size_t k = 0; k < edges.size(); ++k)
       crossings_[edges[k]].neighbours.push_back(edges[k ^ 1]);
   }
