@@ -165,7 +165,7 @@ class FateFinder::Course {
     for (double& value : other) value *= 1 + 10 * fate_accuracy;
     std::array twins = {finder_.solver_.start(parameters_, state),
                         finder_.solver_.start(parameters_, other)};
-    const Point scale = sizes_of(path_);
+    const std::vector<double> scale = sizes_of(path_);
     int apart = 0;  // One sample may fall within a sudden jump.
     for (std::size_t k = 0; k < extents().size() && apart < 2; ++k) {
       for (FlowSolution& twin : twins) {
@@ -197,16 +197,18 @@ class FateFinder::Course {
 
   /// Whether the cycle comes back after a push from either of two places on it.
   bool attracts() const {
-    return std::ranges::all_of(std::span(watch_.end_states).last(2), [&](Point pushed) {
-      const Point centre = centre_of(fate_.extent);
-      for (std::size_t i = 0; i < pushed.size(); ++i) pushed[i] += 0.05 * (centre[i] - pushed[i]);
-      FlowWatch twin(finder_.solver_.start(parameters_, pushed), finder_.bound_, infinity);
-      const double stretch = stretch_share * time();
-      for (int count = 0; count < 16 && twin.watch(stretch, most_watched_samples); ++count) {
-        if (edge_shift(twin.extents.back(), fate_.extent, fate_.scale) < 1.5e-3) return true;
-      }
-      return false;
-    });
+    return std::ranges::all_of(
+        std::span(watch_.end_states).last(2), [&](std::vector<double> pushed) {
+          const std::vector<double> centre = centre_of(fate_.extent);
+          for (std::size_t i = 0; i < pushed.size(); ++i)
+            pushed[i] += 0.05 * (centre[i] - pushed[i]);
+          FlowWatch twin(finder_.solver_.start(parameters_, pushed), finder_.bound_, infinity);
+          const double stretch = stretch_share * time();
+          for (int count = 0; count < 16 && twin.watch(stretch, most_watched_samples); ++count) {
+            if (edge_shift(twin.extents.back(), fate_.extent, fate_.scale) < 1.5e-3) return true;
+          }
+          return false;
+        });
   }
 
   FateKind at_limit_of_work() {
@@ -251,7 +253,7 @@ class FateFinder::Course {
 
   /// Whether the extent has shrunk, or has grown, in each of the last stretches.
   bool has_trend() const {
-    const Point scale = sizes_of(path_);
+    const std::vector<double> scale = sizes_of(path_);
     int net = 0;
     for (std::size_t k = 0; k < 6; ++k) {
       const double ratio = diameter(last(7)[k + 1], scale) / diameter(last(7)[k], scale);
@@ -274,12 +276,13 @@ class FateFinder::Course {
   }
 
   bool keeps_volume() const {
-    return std::ranges::all_of(std::span(watch_.end_states).last(4), [&](const Point& point) {
-      const Spectrum spectrum = finder_.stability_->at(parameters_, point);
-      double trace = 0;
-      for (const Mode& mode : spectrum.modes) trace += mode.rate.real();
-      return std::abs(trace) <= 1e-9 * fastest_rate(spectrum);
-    });
+    return std::ranges::all_of(
+        std::span(watch_.end_states).last(4), [&](const std::vector<double>& point) {
+          const Spectrum spectrum = finder_.stability_->at(parameters_, point);
+          double trace = 0;
+          for (const Mode& mode : spectrum.modes) trace += mode.rate.real();
+          return std::abs(trace) <= 1e-9 * fastest_rate(spectrum);
+        });
   }
 
   const FateFinder& finder_;
