@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "engine/errors.hpp"
 #include "engine/events/recording.hpp"
@@ -18,12 +19,15 @@ constexpr double most_turn = 0.3;
 constexpr double shortest_probe = 0x1p-20;
 constexpr std::int64_t most_probes_per_step = 16;
 
+Expr rate_along(const System& flow, const Expr& e) {
+  return directional_derivative({e}, joined(flow.variables, {time_symbol()}),
+                                joined(flow.increment, {1}))
+      .front();
+}
+
 /// What rises through 0 at an event; for a strobe, the time between samples.
 Expr event_function(const System& flow, const Event& event) {
-  if (event.kind != Event::Kind::maximum) return event.argument;
-  return -directional_derivative({event.argument}, joined(flow.variables, {time_symbol()}),
-                                 joined(flow.increment, {1}))
-              .front();
+  return event.kind == Event::Kind::maximum ? -rate_along(flow, event.argument) : event.argument;
 }
 
 /// How much the rates differ, as a share of the largest, with each variable in units of its size.
@@ -47,7 +51,8 @@ class FlowRecorder : public EventRecorder {
         is_forced_(flow.is_forced()),
         solver_(flow, isa),
         readings_(joined(joined(flow.parameters, flow.variables), {time_symbol()}),
-                  joined(flow.increment, {event_function(flow, event)})) {}
+                  joined(flow.increment, {rate_along(flow, event_function(flow, event)),
+                                          event_function(flow, event)})) {}
 
   std::vector<EventSeries> run(const Cells& cells, const EventRequest& request) const override {
     std::vector<EventSeries> all;
@@ -67,7 +72,7 @@ class FlowRecorder : public EventRecorder {
   }
 
  private:
-  /// The rates, and then the event's function.
+  /// The rates of the variables and of the event's function, and then that function.
   std::vector<double> read(std::span<const double> parameters, const FlowSolution& at) const {
     std::vector<double> inputs(parameters.begin(), parameters.end());
     inputs.insert(inputs.end(), at.state().begin(), at.state().end());
@@ -118,9 +123,9 @@ class FlowRecorder : public EventRecorder {
       waited += probe;
       if (is_still && (is_late || !is_forced_)) {
         recording.rest(next.state(), next.time());
-      } else if (before.back() < 0 && after.back() >= 0) {
-        const FlowSolution found = event_after(parameters, solution, probe, request.bound);
-        recording.add(found.state(), found.time());
+      } else if (const auto found =
+                     event_within(parameters, solution, probe, before, after, request.bound)) {
+        recording.add(found->state(), found->time());
         waited = 0;
         probes = 0;
       } else if (is_late) {
@@ -132,15 +137,30 @@ class FlowRecorder : public EventRecorder {
     }
   }
 
-  FlowSolution event_after(std::span<const double> parameters, const FlowSolution& from,
-                           double within, double bound) const {
-    const auto after = [&](double duration) {
-      FlowSolution moved = from;
-      moved.advance(duration, bound);
-      return moved;
+  /// `before` and `after` are the readings at the ends of the probe.
+  std::optional<FlowSolution> event_within(std::span<const double> parameters,
+                                           const FlowSolution& from, double probe,
+                                           std::span<const double> before,
+                                           std::span<const double> after, double bound) const {
+    const auto moved = [&](double duration) {
+      FlowSolution solution = from;
+      solution.advance(duration, bound);
+      return solution;
     };
-    const auto height = [&](double duration) { return read(parameters, after(duration)).back(); };
-    return after(rising_zero(height, 0, within));
+    const auto height = [&](double duration) { return read(parameters, moved(duration)).back(); };
+    if (before.back() < 0 && after.back() >= 0) return moved(rising_zero(height, 0, probe));
+
+    // An orbit that grazes the section crosses it twice within one probe.
+    const double side = before.back() < 0 ? -1 : 1;
+    const std::size_t slope = before.size() - 2;
+    const bool turns_back =
+        side * before[slope] < 0 && side * after[slope] > 0 && side * after.back() > 0;
+    const double reach = probe * (std::abs(before[slope]) + std::abs(after[slope]));
+    if (!turns_back || std::abs(before.back() + after.back()) > reach) return std::nullopt;
+    const double turn = rising_zero(
+        [&](double duration) { return side * read(parameters, moved(duration))[slope]; }, 0, probe);
+    if (side * height(turn) >= 0) return std::nullopt;
+    return moved(side < 0 ? rising_zero(height, 0, turn) : rising_zero(height, turn, probe));
   }
 
   bool is_strobe_;

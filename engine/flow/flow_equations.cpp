@@ -47,6 +47,7 @@ FlowEquations::FlowEquations(const System& flow, Isa isa)
       plain_rates(joined(spec.inputs, spec.state), spec.outputs),
       jacobian(joined(spec.inputs, spec.state),
                flattened(bifsweep::jacobian(spec.outputs, spec.state))),
+      switches(flow),
       sample_time(flow.parameters, {flow.step}) {}
 
 }  // namespace bifsweep

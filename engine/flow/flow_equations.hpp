@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/expr/tape.hpp"
+#include "engine/flow/time_switches.hpp"
 #include "engine/kernel/kernel.hpp"
 #include "engine/system.hpp"
 
@@ -20,6 +21,7 @@ struct FlowEquations {
   Kernel rates;
   Tape plain_rates;  ///< From the inputs and the coordinates, as is the Jacobian.
   Tape jacobian;
+  TimeSwitches switches;
   Tape sample_time;  ///< From the parameters.
 };
 

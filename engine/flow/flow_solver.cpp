@@ -35,6 +35,7 @@ struct FlowCourse {
   Vector largest;  ///< Of each variable's magnitude so far.
   double time = 0;
   double step = 0;
+
   bool is_stiff = false;
   bool went_negative = false;
   std::int64_t steps_taken = 0;
@@ -120,22 +121,28 @@ class FlowSolution::Integration : public FlowCourse {
 
   /// Returns the time gained: 0 if the step was rejected.
   double try_step(double remaining) {
-    // A longer step than a sample could pass over a pulse of forcing without seeing it.
-    if (equations->is_forced) step = std::min(step, sample_time);
-    const double length = std::min(step, remaining);
+    double length = std::min(step, remaining);
+    // A jump in the forcing can be located no better than the clock resolves.
+    const double resolution =
+        equations->is_forced ? 4e-15 * std::max(point.back(), 1e-3 * sample_time) : 0;
+    if (equations->is_forced) {
+      // A long step could pass over a smooth pulse too, and nothing but dt tells how long is long.
+      length = equations->switches.clear_length(
+          std::span(inputs).first(equations->sample_time.input_count()), point.back(),
+          std::min(length, sample_time / 4), resolution);
+    }
     const EmbeddedSteps::Trial& trial =
         is_stiff ? steps_.stiff_step(point, length) : steps_.explicit_step(point, rate, length);
     const double ratio = error_ratio(trial);
     const double factor =
         std::clamp(0.9 * apply(Op::power, ratio, is_stiff ? -0.25 : -0.2), 0.1, 5.0);
-    // A jump in the forcing can be located no better than the clock resolves.
-    const bool at_jump =
-        equations->is_forced && std::isfinite(ratio) && length < 4e-15 * point.back();
+    const bool at_jump = std::isfinite(ratio) && length < resolution;
     if (ratio > 1 && !at_jump) {
       step = length * factor;
       return 0;
     }
     step = ratio > 1 ? length : std::max(length * factor, length < step ? step : 0);
+
     point = trial.point;
     rate = trial.rate;
     update_state();

@@ -63,8 +63,8 @@ class AuxiliaryAnalysis : public Analysis {
       for (std::size_t lane = 0; lane < lanes; ++lane) {
         block.set_state(lane, orbit.subspan(sample(lane) * n, n));
         const double step = job_.model.is_map ? 1 : block.input(job_.dt_slot())[lane];
-        block.state(n)[lane] =
-            by_steps ? static_cast<double>(job_.transient + k) * step : times[sample(lane)];
+        block.state(n)[lane] = by_steps ? static_cast<double>(job_.transient + k) * step
+                                        : times[sample(lane)] - job_.model.start_time;
       }
       kernel_.evaluate(block);
       for (std::size_t lane = 0; lane < lanes; ++lane) {

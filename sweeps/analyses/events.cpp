@@ -53,7 +53,8 @@ class EventAnalysis : public Analysis {
         fates.add(cell, starts.fates[cell]);
         fates.add(cell, all[cell].fate);
         std::ranges::copy(all[cell].samples, &orbit[cell * job_.keep * job_.start.size()]);
-        std::ranges::copy(all[cell].times, &times[cell * job_.keep]);
+        std::ranges::transform(all[cell].times, &times[cell * job_.keep],
+                               [&](double elapsed) { return job_.model.start_time + elapsed; });
         outcomes[cell] = static_cast<std::int8_t>(all[cell].outcome);
       }
     }

@@ -156,6 +156,16 @@ TEST_CASE("the ode scheme copes with stiffness, blow-up, poles and jumps") {
   CHECK(Trial("x' = 1\ny' = heav(x - 0.3)\n", "ode").after(2, {0, 0})[1] == near(1.7, 1e-12));
   CHECK(Trial("x' = -x\n", "ode").after(600, {1})[0] == relatively(std::exp(-600), 1e-12));
 
+  for (const double dt : {0.05, 1.0, 5.0}) {  // Pulses far shorter than a step.
+    const auto total = [&](const std::string& rate) {
+      return Trial("x' = " + rate + "\n", "ode").set("dt", dt).after(std::lround(10 / dt), {1})[0] -
+             1;
+    };
+    CHECK(total("heav(mod(t, 1) - 0.5)*heav(0.501 - mod(t, 1))") == near(0.01, 1e-11));
+    CHECK(total("heav(sin(t) - 0.9999)") == near(4 * std::acos(0.9999), 1e-11));
+    CHECK(total("max(0, 1 - 1000*abs(t - 3.3))") == near(0.001, 1e-11));
+  }
+
   const Point turned = Trial("x' = y\ny' = -x\n", "ode").after(10, {1, 0});
   CHECK(turned[0] == near(std::cos(10), 1e-12));
 }

@@ -158,4 +158,23 @@ TEST_CASE("basins are the same from shards") {
   CHECK(whole.read("basin") == ResultFile::open(sandbox.path("parts.h5")).read("basin"));
 }
 
+TEST_CASE("a section that the solution grazes is met on every turn, at the model's own time") {
+  const Sandbox sandbox;
+  sandbox.write("m.ode", "x' = y\ny' = -x\naux clock = t\ninit x=1\n@ t0=10\n");
+  for (const std::string section : {"x-0.9999", "0.9999-x"}) {
+    sandbox.succeed(
+        "run --model m.ode --scheme ode --vary dt=0.05,1 --transient 0 --keep 3 --compute orbit "
+        "--force -o a.h5 --record section:" +
+        section);
+    const ResultFile file = ResultFile::open(sandbox.path("a.h5"));
+    const double turn = 2 * pi;
+    const double first = section.starts_with('x') ? turn - std::acos(0.9999) : std::acos(0.9999);
+    for (std::size_t k = 0; k < 6; ++k) {
+      const double time = 10 + first + turn * static_cast<double>(k % 3);
+      CHECK(file.read("sample_time")[k] == near(time, 1e-9));
+      CHECK(file.read("auxiliary")[k] == near(time, 1e-9));
+    }
+  }
+}
+
 }  // namespace bifsweep::testing
