@@ -15,7 +15,8 @@ ROOT = Path(__file__).resolve().parents[2]
 
 def failures_of(page, program):
     text = page.read_text()
-    for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text):
+    prose = re.sub(r"```.*?```|`[^`]*`", "", text, flags=re.S)
+    for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", prose):
         if not (page.parent / target).exists():
             yield f"the link to {target} is broken"
     blocks = re.findall(r"^```sh\n(.*?)^```", text, re.M | re.S)
