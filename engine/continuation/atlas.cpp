@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/continuation/confirmation.hpp"
 #include "engine/errors.hpp"
 
 namespace bifsweep::continuation {
@@ -103,6 +104,23 @@ void Atlas::add(Path path) {
   }
   trim(path);
   paths_.push_back(std::move(path));
+}
+
+void Atlas::merge_blurred_folds() {
+  std::vector<Landmark> meetings;
+  std::ranges::copy_if(landmarks_, std::back_inserter(meetings), [](const Landmark& mark) {
+    return mark.finding.type == Type::branch_point || mark.finding.end == End::joins;
+  });
+  std::erase_if(landmarks_, [&](const Landmark& mark) {
+    if (mark.finding.type != Type::fold) return false;
+    for (const Landmark& meeting : meetings) {
+      if (meeting.curve != mark.curve) continue;
+      for (const Vector& point : mark.curve->equations().rotations(meeting.finding.node.point)) {
+        if (is_level_between(*mark.curve, point, mark.finding.node.point)) return true;
+      }
+    }
+    return false;
+  });
 }
 
 /// A path that turned onto a known one where the two touch ends there.

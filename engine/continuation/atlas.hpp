@@ -28,6 +28,9 @@ class Atlas {
   void follow(std::vector<Start> starts);
   /// The same from solutions that may be singular or slightly off.
   void follow_through(const std::vector<std::pair<const Curve*, Vector>>& seeds);
+  /// Drops the folds that cannot be told from a point where branches meet. Beside a degenerate
+  /// one a branch is so flat that rounding makes it seem to turn.
+  void merge_blurred_folds();
 
   const std::deque<Path>& paths() const { return paths_; }
   /// The findings within bounds, each once, in the order found. Those on two paths are given as

@@ -86,7 +86,7 @@ BranchSearch::BranchSearch(const Setting& setting, int max_period,
     }
     atlas_.follow_through(seeds);
   }
-  while (landmarks_done_ < atlas_.landmarks().size()) switch_branches();
+  exhaust_landmarks();
 }
 
 /// Whether a branch has a multiplier below -1 without having passed a flip.
@@ -121,7 +121,7 @@ void BranchSearch::look_beyond_range(const std::vector<Section>& sections,
         atlas_.follow_through({{&curve_of(period), point}});
     }
   }
-  while (landmarks_done_ < atlas_.landmarks().size()) switch_branches();
+  exhaust_landmarks();
 }
 
 const Curve& BranchSearch::curve_of(int period) {
@@ -150,6 +150,12 @@ std::vector<Start> BranchSearch::starts_at(const Landmark& mark) {
     return side_branches(curve_of(2 * equations.period()), twice, multiplicity);
   }
   return {};
+}
+
+void BranchSearch::exhaust_landmarks() {
+  while (landmarks_done_ < atlas_.landmarks().size()) switch_branches();
+  atlas_.merge_blurred_folds();
+  landmarks_done_ = atlas_.landmarks().size();
 }
 
 void BranchSearch::switch_branches() {

@@ -29,6 +29,7 @@ class BranchSearch {
   const Curve& curve_of(int period);
   std::vector<Start> starts_at(const Landmark& mark);
   void switch_branches();
+  void exhaust_landmarks();
   bool has_flipped_elsewhere(const Path& path) const;
 
   Setting setting_;

@@ -47,7 +47,7 @@ enum class End {
   joins,            ///< It runs into another, as a cycle does into one of half its period.
   bogdanov_takens,  ///< Beyond it a curve would be one of neutral saddles.
   resonance,        ///< Likewise, where two multipliers meet at -1.
-  undefined,        ///< The equations have no value beyond.
+  undefined,        ///< The equations have no value beyond, or no derivative here.
   stalled,          ///< No step succeeded, however short.
   too_long
 };

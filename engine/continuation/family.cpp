@@ -74,22 +74,30 @@ Vector Family::stage_at_rest(const Vector& state, const Vector& parameters) cons
   return at_rest_(followed_by(state, parameters));
 }
 
-Vector Family::evaluate(const Tape& tape, Vector inputs) const {
+Vector Family::evaluate(const Tape& tape, const Vector& inputs, bool must_agree) const {
   Vector outputs = tape(inputs);
   if (is_finite(outputs)) return outputs;
   // At x = 0 the slope of x * x^0.5 reads 0 times infinity. Its limit from above is what is meant.
-  constexpr double just_above_zero = 1e-100;
-  const auto stage_end = inputs.begin() + static_cast<std::ptrdiff_t>(stage_size_);
-  std::replace(inputs.begin(), stage_end, 0.0, just_above_zero);
-  const Vector limits = tape(inputs);
+  const auto just_above_zero = [&](double height, double slant) {
+    Vector moved = inputs;
+    for (std::size_t i = 0; i < stage_size_; ++i) {
+      if (moved[i] == 0) moved[i] = height * (1 + slant * static_cast<double>(i));
+    }
+    return tape(moved);
+  };
+  const Vector limits = just_above_zero(1e-100, 0);
+  // The slopes of x y / (x + y) depend on the direction, and that of x ln x on the distance.
+  const Vector others = must_agree ? just_above_zero(1e-101, 0.7) : limits;
   for (std::size_t i = 0; i < outputs.size(); ++i) {
-    if (std::isnan(outputs[i])) outputs[i] = std::abs(limits[i]) < 1e-80 ? 0 : limits[i];
+    const bool differs = std::abs(limits[i] - others[i]) > 1e-6 * std::abs(limits[i]) + 1e-9;
+    if (std::isnan(outputs[i]) && !differs)
+      outputs[i] = std::abs(limits[i]) < 1e-80 ? 0 : limits[i];
   }
   return outputs;
 }
 
 Family::Linearisation Family::linearise(const Vector& stage, const Vector& parameters) const {
-  const Vector outputs = evaluate(linear_, followed_by(stage, parameters));
+  const Vector outputs = evaluate(linear_, followed_by(stage, parameters), true);
   Linearisation result{part(outputs, 0, stage_size_),
                        Matrix(stage_size_, stage_size_ + varied_slots_.size())};
   std::copy_n(&outputs[stage_size_], result.jacobian.entries.size(),
@@ -100,7 +108,7 @@ Family::Linearisation Family::linearise(const Vector& stage, const Vector& param
 Family::Jet Family::along(const Vector& stage, const Vector& parameters, const Jet& path) const {
   Vector inputs = followed_by(stage, parameters);
   for (const Vector& rates : path) inputs = followed_by(std::move(inputs), rates);
-  const Vector outputs = evaluate(jet_, std::move(inputs));
+  const Vector outputs = evaluate(jet_, inputs, false);
   const std::size_t size = stage_size_;
   return {part(outputs, 0, size), part(outputs, size, size), part(outputs, 2 * size, size)};
 }

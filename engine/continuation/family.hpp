@@ -42,7 +42,8 @@ class Family {
   Jet along(const Vector& stage, const Vector& parameters, const Jet& path) const;
 
  private:
-  Vector evaluate(const Tape& tape, Vector inputs) const;
+  /// With `must_agree`, a NaN gives way only to a limit that is the same along two approaches.
+  Vector evaluate(const Tape& tape, const Vector& inputs, bool must_agree) const;
 
   std::size_t dimension_;
   std::size_t stage_size_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/continuation/confirmation.hpp"
 #include "engine/continuation/zeros.hpp"
 #include "engine/errors.hpp"
 
@@ -81,13 +82,15 @@ class Walk {
                                  2 * norm(next->point - guess.point, unit()) / step_);
     if (bend > widest_turn) return false;
     const bool closes = stop_at_start(*next);
-    const auto findings = curve_.inspect(Segment(curve_, here(), *next));
+    const Segment segment(curve_, here(), *next);
+    const auto findings = curve_.inspect(segment);
     if (!findings) return false;
 
     for (const Finding& finding : *findings) {
-      path_.findings.push_back(finding);
+      const bool is_confirmed = is_smooth_at(curve_.equations(), segment, finding.node.point);
+      if (is_confirmed) path_.findings.push_back(finding);
       path_.nodes.push_back({finding.node.point, finding.node.tangent, true});
-      end() = finding.end;
+      end() = is_confirmed ? finding.end : End::undefined;
       if (end() != End::none) return true;
     }
     path_.nodes.push_back(*next);

@@ -67,7 +67,8 @@ class Warner {
                     const std::array<End, 2>& ends, std::vector<std::string>& texts) const {
     for (const std::size_t side : {0U, 1U}) {
       if (!is_failure(ends[side])) continue;
-      const char* reason = ends[side] == End::undefined ? "the equations are undefined beyond"
+      const char* reason = ends[side] == End::undefined
+                               ? "the equations are undefined beyond, or singular there"
                            : ends[side] == End::stalled ? "no step succeeded, however short"
                                                         : "it reached the limit on steps";
       texts.push_back(what + " ends at " + place(side == 0 ? nodes.front() : nodes.back()) + ": " +

@@ -213,6 +213,43 @@ TEST_CASE("a branch is kept up to where its equations end") {
   for (const Branch& branch : edge.branches) CHECK(branch.ends[1] == End::range);
 }
 
+TEST_CASE("a branch that runs into 0/0 ends there, with no bifurcation") {
+  const State rates = {x * (1 - x) - a * x * y / (x + y), y * (x / (x + y) - 0.5)};
+  for (const double high : {3.0, 4.0}) {
+    const Diagram diagram = compute_diagram(flow(rates, {{0.1, high}}, {{0, 2}}));
+    REQUIRE(types_of(diagram) == "hopf");
+    CHECK(parameter_of(diagram, 0) == near(5.0 / 3, 1e-10));
+    CHECK(std::ranges::count_if(diagram.branches, [](const Branch& branch) {
+            return branch.ends[1] == End::undefined &&
+                   std::abs(branch.nodes.back().parameters[0] - 2) < 1e-6;
+          }) == 1);
+  }
+}
+
+TEST_CASE("a branch that nears a singular boundary gains no points") {
+  for (const double low : {0.01, 0.001}) {
+    const State gompertz = {a * x * log(5 / x) - 0.5 * x};
+    CHECK(types_of(compute_diagram(flow(gompertz, {{low, 5}}, {{0, 10}}))).empty());
+  }
+  const Diagram root = compute_diagram(flow({x * (1 - pow(x, 0.5)) - a * x}, {{0, 2}}, {{0, 2}}));
+  REQUIRE(types_of(root) == "branch-point");
+  CHECK(parameter_of(root, 0) == near(1, 1e-10));
+}
+
+TEST_CASE("a flat branch has no fold beside its branch point, unless it does turn") {
+  for (const int power : {3, 4, 5, 6, 8}) {
+    CAPTURE(power);
+    const Diagram flat =
+        compute_diagram(map({a * x / (1 + pow(x, power))}, {{0.5, 1.2}}, {{0, 5}}));
+    REQUIRE(types_of(flat) == "branch-point");
+    CHECK(parameter_of(flat, 0) == near(1, 1e-10));
+  }
+  const Diagram turns =
+      compute_diagram(flow({x * (a + 2e-4 * x * x - pow(x, 4))}, {{-1, 1}}, {{0, 2}}));
+  REQUIRE(types_of(turns) == "fold pitchfork");
+  CHECK(parameter_of(turns, 0) == relatively(-1e-8, 1e-4));
+}
+
 TEST_CASE("poles and corners are passed, and are no bifurcations") {
   const Diagram pole = compute_diagram(flow({x / (a - 0.3)}, {{0, 1}}, {{-1, 1}}));
   CHECK(types_of(pole).empty());
