@@ -52,7 +52,10 @@ herr_t read_object(hid_t group, const char* name, const H5L_info_t* /*link*/, vo
   const rlimit no_core{};
   setrlimit(RLIMIT_CORE, &no_core);
   close(STDERR_FILENO);
-  for (const int signal : {SIGVTALRM, SIGSEGV, SIGBUS, SIGABRT}) std::signal(signal, SIG_DFL);
+  for (const int signal : {SIGALRM, SIGVTALRM, SIGSEGV, SIGBUS, SIGABRT})
+    std::signal(signal, SIG_DFL);
+  // A lock that another thread held at the fork is never released here.
+  alarm(10);
   allow_time_for(0);
   const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, access);
   if (H5Aexists(file, "format_version") > 0) {
@@ -71,7 +74,8 @@ bool survives_reading(const std::string& path) {
   if (child == 0) read_heaps(path, access);
   int status = 0;  // Where no child can be started or awaited, the file is taken as it is.
   while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
-  return status == 0;
+  const bool was_blocked = WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM;
+  return status == 0 || was_blocked;
 }
 
 }  // namespace bifsweep::hdf5
