@@ -15,11 +15,10 @@ class ErrorAnalysis : public Analysis {
         {.name = "error",
          .long_name = "absolute difference from the solution of the differential equation",
          .dimensions = {"sample", "variable"}});
-    schema.add_per_cell(
-        {.name = "solution_status",
-         .long_name = "how the solution that the error refers to ended",
-         .type = ValueType::int8,
-         .flags = {{0, "not_computed"}, {1, "bounded"}, {2, "diverged"}, {3, "undefined"}}});
+    schema.add_per_cell({.name = "solution_status",
+                         .long_name = "how the solution that the error refers to ended",
+                         .type = ValueType::int8,
+                         .flags = orbit_status_flags()});
   }
 
   double steps_per_cell() const override {

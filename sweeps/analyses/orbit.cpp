@@ -38,12 +38,15 @@ class OrbitAnalysis : public Analysis {
 
 }  // namespace
 
+std::vector<Flag> orbit_status_flags() {
+  return {{0, "not_computed"}, {1, "bounded"}, {2, "diverged"}, {3, "undefined"}};
+}
+
 void declare_status(SchemaBuilder& schema) {
-  schema.add_per_scheme(
-      {.name = "status",
-       .long_name = "how the orbit ended",
-       .type = ValueType::int8,
-       .flags = {{0, "not_computed"}, {1, "bounded"}, {2, "diverged"}, {3, "undefined"}}});
+  schema.add_per_scheme({.name = "status",
+                         .long_name = "how the orbit ended",
+                         .type = ValueType::int8,
+                         .flags = orbit_status_flags()});
   schema.add_per_scheme({.name = "went_negative",
                          .long_name = "whether any variable was below 0 at any step",
                          .type = ValueType::int8,

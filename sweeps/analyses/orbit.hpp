@@ -5,6 +5,9 @@
 
 namespace bifsweep {
 
+/// The meanings of `OrbitStatus` in a result file.
+std::vector<Flag> orbit_status_flags();
+
 /// Declares `status` and `went_negative`.
 void declare_status(SchemaBuilder& schema);
 

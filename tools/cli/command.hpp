@@ -9,7 +9,6 @@ struct Invocation {
   Options options;
   std::vector<std::string> operands;      ///< The words that are no options.
   std::vector<std::string> after_dashes;  ///< The words after `--`.
-  std::vector<std::string> words;         ///< All the words after the command's name.
 };
 
 struct Command {
