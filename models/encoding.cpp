@@ -10,7 +10,7 @@ namespace {
 
 constexpr char32_t replacement_character = 0xfffd;
 
-bool is_surrogate(char32_t code) { return code >= 0xd800 && code <= 0xdfff; }
+bool is_character(char32_t code) { return code < 0xd800 || (code > 0xdfff && code <= 0x10ffff); }
 
 /// How text in UTF-16 or UTF-32 is laid out.
 struct WideLayout {
@@ -47,23 +47,6 @@ std::u32string from_wide(std::string_view bytes, WideLayout layout) {
   }
   if (!bytes.empty() && bytes != "\n") codes += replacement_character;
   return codes;
-}
-
-/// Takes one character off `bytes` if they begin with well-formed UTF-8.
-std::optional<char32_t> take_utf8(std::string_view& bytes) {
-  const auto lead = static_cast<unsigned char>(bytes[0]);
-  if (lead < 0xc2 || lead > 0xf4) return std::nullopt;
-  const std::size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-  if (bytes.size() < length) return std::nullopt;
-  char32_t code = lead & (0x7f >> length);
-  for (const char byte : bytes.substr(1, length - 1)) {
-    if ((byte & 0xc0) != 0x80) return std::nullopt;
-    code = code << 6 | (byte & 0x3f);
-  }
-  constexpr std::array<char32_t, 5> least = {0, 0, 0x80, 0x800, 0x10000};
-  if (code < least[length]) return std::nullopt;
-  bytes.remove_prefix(length);
-  return code;
 }
 
 char32_t from_windows_1252(unsigned char byte) {
@@ -104,12 +87,12 @@ char32_t plain(char32_t code) {
       {U"\r\u2028\u2029", '\n'},
   }};
   if (code >= ' ' && code < 0x80) return code;
-  if (code >= 0xff01 && code <= 0xff5e)
-    return code - 0xfee0;  // Full-width, from East Asian keyboards.
+  const bool is_full_width = code >= 0xff01 && code <= 0xff5e;  // From East Asian keyboards.
+  if (is_full_width) return code - 0xfee0;
   for (const Family& family : families) {
     if (family.members.find(code) != std::u32string_view::npos) return family.plain;
   }
-  return code > 0x10ffff || is_surrogate(code) ? replacement_character : code;
+  return is_character(code) ? code : replacement_character;
 }
 
 /// Byte-order marks, zero-width spaces, soft hyphens, direction marks and the end of a DOS file.
@@ -126,6 +109,26 @@ void append_utf8(std::string& text, char32_t code) {
 }
 
 }  // namespace
+
+std::optional<char32_t> take_utf8(std::string_view& bytes) {
+  if (bytes.empty()) return std::nullopt;
+  const auto lead = static_cast<unsigned char>(bytes[0]);
+  const std::size_t length = lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  if ((lead & 0xc0) == 0x80 || lead > 0xf4 || bytes.size() < length) return std::nullopt;
+  char32_t code = lead & (0xff >> length);
+  for (const char byte : bytes.substr(1, length - 1)) {
+    if ((byte & 0xc0) != 0x80) return std::nullopt;
+    code = code << 6 | (byte & 0x3f);
+  }
+  constexpr std::array<char32_t, 5> least = {0, 0, 0x80, 0x800, 0x10000};
+  if (code < least[length] || !is_character(code)) return std::nullopt;
+  bytes.remove_prefix(length);
+  return code;
+}
+
+std::size_t character_count(std::string_view text) {
+  return std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; });
+}
 
 std::string decode_text(std::string_view bytes, const std::string& source) {
   const auto layout = wide_layout(bytes);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +16,12 @@ void check_text_size(std::size_t bytes, const std::string& source);
 /// Text as people save or paste it, as UTF-8 with line feeds and plain spaces, minus signs and
 /// apostrophes. Throws InputError, naming `source`, if it is not text.
 std::string decode_text(std::string_view bytes, const std::string& source);
+
+/// Takes one character off `bytes` if they begin with well-formed UTF-8.
+std::optional<char32_t> take_utf8(std::string_view& bytes);
+
+/// Of UTF-8 text.
+std::size_t character_count(std::string_view text);
 
 /// A finite number, whatever the locale. Throws InputError with a message that begins with `where`.
 double read_number(std::string_view text, const std::string& where);

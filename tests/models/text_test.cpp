@@ -42,6 +42,17 @@ TEST_CASE("what is pasted from a PDF becomes plain") {
   CHECK(decoded("x′\u00a0=\t−r×x\u200b – y’ “a”") == "x' = -r*x - y' \"a\"");
 }
 
+TEST_CASE("only well-formed UTF-8 is taken") {
+  std::string_view text = "aö€🐛";
+  CHECK(character_count(text) == 4);
+  for (const char32_t code : {U'a', U'ö', U'€', U'🐛'}) CHECK((take_utf8(text) == code));
+  // Empty, stray, cut short, overlong, a surrogate, and beyond the last character.
+  for (std::string_view bad :
+       {"", "\x80", "\xe2\x82", "\xc0\xaf", "\xed\xa0\x80", "\xf4\x90\x80\x80"}) {
+    CHECK_FALSE(take_utf8(bad).has_value());
+  }
+}
+
 TEST_CASE("a binary file is named as such") {
   CHECK_THROWS_WITH_AS(decoded("\x89HDF\r\n\x1a\n\0\0\0\0\0\x08\x08\0"s),
                        "file: this is not a text file; save it as plain text", InputError);

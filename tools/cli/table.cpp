@@ -4,14 +4,10 @@
 #include <cmath>
 
 #include "engine/numbers.hpp"
+#include "models/text.hpp"
 
 namespace bifsweep {
 namespace {
-
-/// In characters: UTF-8's continuation bytes take no room.
-std::size_t width_of(const std::string& text) {
-  return std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
-}
 
 std::string in_two_units(double count, double ratio, const char* large, const char* small) {
   return format_number(std::floor(count / ratio)) + large + format_number(std::fmod(count, ratio)) +
@@ -26,14 +22,14 @@ std::string format_table(const TableRows& rows, std::string_view alignment,
   for (const auto& row : rows) {
     widths.resize(std::max(widths.size(), row.size()));
     for (std::size_t column = 0; column < row.size(); ++column) {
-      widths[column] = std::max(widths[column], width_of(row[column]));
+      widths[column] = std::max(widths[column], character_count(row[column]));
     }
   }
   std::string text;
   for (const auto& row : rows) {
     std::string line(indent);
     for (std::size_t column = 0; column < row.size(); ++column) {
-      const std::string gap(widths[column] - width_of(row[column]), ' ');
+      const std::string gap(widths[column] - character_count(row[column]), ' ');
       const bool to_right = alignment[std::min(column, alignment.size() - 1)] == 'r';
       line += (to_right ? gap + row[column] : row[column] + gap) + "  ";
     }

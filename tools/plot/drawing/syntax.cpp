@@ -1,31 +1,11 @@
 #include "tools/plot/drawing/syntax.hpp"
 
 #include <array>
-#include <bit>
 #include <cstdio>
 
 #include "models/text.hpp"
 
 namespace bifsweep::plot {
-namespace {
-
-/// The bytes in the printable character that `text` begins with; 0 if it begins with none.
-std::size_t character_length(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  const auto length = static_cast<std::size_t>(std::countl_one(lead));
-  if (length == 0) return lead >= ' ' && lead != 0x7f ? 1 : 0;
-  if (length == 1 || length > 4 || length > text.size()) return 0;
-  unsigned code = lead & (0x7fU >> length);
-  for (const char next : text.substr(1, length - 1)) {
-    if ((next & 0xc0) != 0x80) return 0;
-    code = code << 6 | (next & 0x3f);
-  }
-  constexpr std::array least{0xa0U, 0x800U, 0x10000U};
-  const bool is_reserved = (code >= 0xd800 && code < 0xe000) || (code & 0xfffe) == 0xfffe;
-  return code >= least.at(length - 2) && code <= 0x10ffff && !is_reserved ? length : 0;
-}
-
-}  // namespace
 
 std::string quoted(std::string_view bytes) {
   // Between single quotes nothing is special but the quote itself and the end of the line.
@@ -44,10 +24,15 @@ std::string quoted_file(const std::string& name) { return quoted("./" + name); }
 std::string printable(std::string_view text) {
   std::string shown;
   while (!text.empty()) {
-    const std::size_t length = character_length(text);
-    const bool is_control = static_cast<unsigned char>(text.front()) < 0x80;
-    shown += length > 0 ? text.substr(0, length) : is_control ? " " : "�";
-    text.remove_prefix(length > 0 ? length : 1);
+    const std::string_view before = text;
+    const std::optional<char32_t> code = take_utf8(text);
+    if (!code) text.remove_prefix(1);
+    if (!code || (*code & 0xfffe) == 0xfffe) {
+      shown += "�";
+    } else {
+      const bool is_control = *code < ' ' || (*code >= 0x7f && *code < 0xa0);
+      shown += is_control ? " " : before.substr(0, before.size() - text.size());
+    }
   }
   return shown;
 }
