@@ -77,7 +77,8 @@ class ShardReader {
   std::mutex mutex_;
 };
 
-void verify(const std::vector<std::string>& paths, const std::vector<std::uint64_t>& sums) {
+void verify_checksums(const std::vector<std::string>& paths,
+                      const std::vector<std::uint64_t>& sums) {
   std::vector<std::string> faults;
   for (std::size_t shard = 0; shard < paths.size(); ++shard) {
     if (ResultFile::open_trusted(paths[shard]).attribute("shard_checksum") !=
@@ -88,8 +89,8 @@ void verify(const std::vector<std::string>& paths, const std::vector<std::uint64
   if (!faults.empty()) throw InputError(listed(faults, "; ") + "; remove it and run it again");
 }
 
-void require_room(const std::vector<std::string>& paths, const std::string& output,
-                  const Layout& layout) {
+void require_room_to_merge(const std::vector<std::string>& paths, const std::string& output,
+                           const Layout& layout) {
   double coordinates = 0;  // Every shard holds them.
   for (const std::size_t size : layout.tiling.grid_shape)
     coordinates += 8 * static_cast<double>(size);
@@ -115,7 +116,7 @@ SweepOutcome merge_shards(const MergeRequest& request, const ProgressReport& rep
   const Plan plan(job, {.threads = request.threads});
   const int shards_compression = first.compression(plan.schema.datasets.front().name);
   const int compression = request.compression.value_or(shards_compression);
-  if (compression <= shards_compression) require_room(paths, claim.path(), plan.layout);
+  if (compression <= shards_compression) require_room_to_merge(paths, claim.path(), plan.layout);
 
   ShardReader reader(paths);
   ResultFile file = claim.create_file(attributes);
@@ -137,7 +138,7 @@ SweepOutcome merge_shards(const MergeRequest& request, const ProgressReport& rep
   };
   stream_tiles({plan.layout.tiling}, request.threads, plan.tiles_in_flight(request.threads),
                produce, consume);
-  verify(paths, sums);
+  verify_checksums(paths, sums);
   writer.finish();
   finish_result(job, file);
   claim.publish(file);

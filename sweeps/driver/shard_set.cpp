@@ -6,6 +6,7 @@
 #include "engine/errors.hpp"
 #include "models/text.hpp"
 #include "sweeps/driver/resources.hpp"
+#include "sweeps/driver/shards.hpp"
 #include "sweeps/store/result_file.hpp"
 #include "sweeps/version.hpp"
 
@@ -28,7 +29,8 @@ ShardFile inspect(const std::string& path) {
   if (!file.attribute("shard_checksum")) throw InputError(path + " is unfinished");
   const std::string version = file.attribute("program_version").value_or("");
   if (version != program_version()) {
-    throw InputError(path + " is from bifsweep " + version + ", and this is " + program_version());
+    throw InputError(path + " is from bifsweep " + version + ", and this is " + program_version() +
+                     ": merge with that one, or remove it");
   }
   std::string job;
   for (const char* name : {"command", "job", "model"}) job += file.attribute(name).value_or("");
@@ -45,19 +47,14 @@ ShardFile typical(const std::vector<ShardFile>& files) {
 
 /// Such as "shards 0, 3-7 of 9 are missing"; empty if none is.
 std::string missing_text(const std::vector<std::string>& paths) {
-  std::vector<std::string> ranges;
-  for (std::size_t first = 0; first < paths.size(); ++first) {
-    if (!paths[first].empty()) continue;
-    std::size_t last = first;
-    while (last + 1 < paths.size() && paths[last + 1].empty()) ++last;
-    if (last < first + 3) last = first;
-    ranges.push_back(std::to_string(first) + (last > first ? "-" + std::to_string(last) : ""));
-    first = last;
+  std::vector<std::size_t> missing;
+  for (std::size_t index = 0; index < paths.size(); ++index) {
+    if (paths[index].empty()) missing.push_back(index);
   }
-  if (ranges.empty()) return "";
-  const bool is_one = std::ranges::count(paths, "") == 1;
-  return (is_one ? "shard " : "shards ") + listed(ranges) + " of " + std::to_string(paths.size()) +
-         (is_one ? " is missing" : " are missing") +
+  if (missing.empty()) return "";
+  const bool is_one = missing.size() == 1;
+  return (is_one ? "shard " : "shards ") + listed(ranges_of(missing)) + " of " +
+         std::to_string(paths.size()) + (is_one ? " is missing" : " are missing") +
          "; the same run or submit makes what is missing";
 }
 
@@ -76,15 +73,15 @@ std::vector<std::string> ordered_shards(const std::vector<std::string>& paths) {
   }
   if (files.empty()) throw InputError(paths.empty() ? "no shard is named" : listed(faults, "; "));
 
-  const ShardFile model = typical(files);
-  std::vector<std::string> ordered(model.shard.count);
+  const ShardFile usual = typical(files);
+  std::vector<std::string> ordered(usual.shard.count);
   for (const ShardFile& file : files) {
-    if (file.job_hash != model.job_hash) {
-      faults.push_back(file.path + " is from another job than " + model.path);
-    } else if (file.shard.count != model.shard.count) {
+    if (file.job_hash != usual.job_hash) {
+      faults.push_back(file.path + " is from another job than " + usual.path);
+    } else if (file.shard.count != usual.shard.count) {
       faults.push_back(file.path + " is one of " + std::to_string(file.shard.count) +
-                       " shards, but " + model.path + " is one of " +
-                       std::to_string(model.shard.count));
+                       " shards, but " + usual.path + " is one of " +
+                       std::to_string(usual.shard.count));
     } else if (!ordered[file.shard.index].empty()) {
       faults.push_back("shard " + std::to_string(file.shard.index) +
                        " is doubled: " + ordered[file.shard.index] + " and " + file.path);

@@ -52,6 +52,16 @@ std::vector<Shard> shards_on_disk(const std::string& output) {
   return shards;
 }
 
+std::vector<std::string> ranges_of(const std::vector<std::size_t>& numbers) {
+  std::vector<std::string> ranges;
+  for (std::size_t first = 0, last = 0; first < numbers.size(); first = ++last) {
+    while (last + 1 < numbers.size() && numbers[last + 1] == numbers[last] + 1) ++last;
+    ranges.push_back(std::to_string(numbers[first]) +
+                     (last > first ? "-" + std::to_string(numbers[last]) : ""));
+  }
+  return ranges;
+}
+
 Attributes result_attributes(const Job& job, const std::optional<Shard>& shard) {
   Attributes attributes = job_attributes(job);
   if (shard) {

@@ -13,6 +13,9 @@ std::string shard_path(const std::string& output, const Shard& shard);
 /// The shards of `output` that are finished or begun, going by the names of files.
 std::vector<Shard> shards_on_disk(const std::string& output);
 
+/// Rising numbers, with each run of them as one word: "0-3", "7".
+std::vector<std::string> ranges_of(const std::vector<std::size_t>& numbers);
+
 /// The root attributes of a job's result, or of one of its shards.
 Attributes result_attributes(const Job& job, const std::optional<Shard>& shard);
 

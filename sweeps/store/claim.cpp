@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <climits>
 #include <cstring>
 
 #include "engine/errors.hpp"
@@ -32,6 +31,13 @@ void require_possible_output(const std::string& path) {
     if (errno != ENOENT) refuse(std::strerror(errno));
   } else if (!S_ISREG(status.st_mode)) {
     refuse(S_ISDIR(status.st_mode) ? "it is a folder" : "it is not a regular file");
+  }
+}
+
+void require_permission(const std::string& path) {
+  if (access(folder_of(path).c_str(), W_OK | X_OK) != 0 ||
+      (file_exists(path) && access(path.c_str(), W_OK) != 0)) {
+    throw InputError("cannot write " + path + ": " + std::strerror(errno));
   }
 }
 
@@ -67,25 +73,11 @@ std::string identity_of(const Attributes& attributes) {
   return identity;
 }
 
-std::string followed(std::string path) {
-  std::array<char, PATH_MAX> target{};
-  for (int links = 0; links < 40; ++links) {
-    const ssize_t size = readlink(path.c_str(), target.data(), target.size());
-    if (size <= 0) break;
-    path = target.front() == '/' ? "" : folder_of(path) + "/";
-    path.append(target.data(), size);
-  }
-  return path;
-}
-
 bool inspect_output(const std::string& path, const Attributes& attributes, bool force) {
   require_possible_output(path);
   const std::string identity = identity_of(attributes);
   if (holds_job(path, identity, force)) return true;
-  if (access(folder_of(path).c_str(), W_OK | X_OK) != 0 ||
-      (file_exists(path) && access(path.c_str(), W_OK) != 0)) {
-    throw InputError("cannot write " + path + ": " + std::strerror(errno));
-  }
+  require_permission(path);
   const auto journal = force ? std::nullopt : read_journal(followed(path));
   if (journal && journal->identity != identity) {
     throw InputError(journal_path(path) +
@@ -98,14 +90,20 @@ bool inspect_output(const std::string& path, const Attributes& attributes, bool 
 
 Claim::Claim(const std::string& path, const Attributes& attributes, bool force)
     : path_(followed(path)) {
-  is_done_ = inspect_output(path_, attributes, force) && !force;
+  if (force) {
+    require_possible_output(path_);
+    require_permission(path_);
+  } else {
+    is_done_ = inspect_output(path_, attributes, false);
+  }
   // A run that was killed just after its rename has left its lock, and perhaps its journal.
   if (is_done_ && (!file_exists(path_ + ".lock") || LockFile::is_in_use(path_) ||
                    access(folder_of(path_).c_str(), W_OK) != 0)) {
     return;
   }
   lock_.emplace(path_);
-  is_done_ = inspect_output(path_, attributes, force) && !force;
+  // Another process may have begun or finished since the first look.
+  is_done_ = !force && inspect_output(path_, attributes, false);
   unlink(partial_path().c_str());
   if (!is_done_) return;
   const auto journal = read_journal(path_);

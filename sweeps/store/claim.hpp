@@ -27,8 +27,7 @@ class Claim {
   const std::string& path() const { return path_; }
 
   ResultFile create_file(const Attributes& attributes) const;
-  /// Call it while the file grows. It keeps the disk busy, so that `publish` has little to wait
-  /// for.
+  /// Keeps the disk busy while the file grows, so that `publish` has little to wait for.
   void write_behind();
   /// Closes the file, gives it the output's name and removes the journal. Unless it
   /// `is_expendable`, it is first made safe from a crash of the machine.
@@ -42,8 +41,5 @@ class Claim {
   bool is_done_ = false;
   std::chrono::steady_clock::time_point last_write_behind_;
 };
-
-/// `path`, or what it points to if it is a symbolic link.
-std::string followed(std::string path);
 
 }  // namespace bifsweep

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cerrno>
+#include <climits>
 #include <cstring>
 #include <utility>
 
@@ -94,6 +95,22 @@ std::string folder_of(const std::string& path) {
   const std::size_t slash = path.rfind('/');
   if (slash == std::string::npos) return ".";
   return path.substr(0, slash == 0 ? 1 : slash);
+}
+
+std::string followed(std::string path) {
+  std::array<char, PATH_MAX> target{};
+  for (int links = 0; links < 40; ++links) {
+    const ssize_t size = readlink(path.c_str(), target.data(), target.size());
+    if (size <= 0) break;
+    path = target.front() == '/' ? "" : folder_of(path) + "/";
+    path.append(target.data(), size);
+  }
+  return path;
+}
+
+bool is_hdf5_file(const std::string& path) {
+  // A pipe has no size, and must not be opened: it can be read only once.
+  return file_size(path) > 0 && File(path, File::Mode::read).read(0, 4) == "\x89HDF";
 }
 
 std::optional<std::uint64_t> free_space(const std::string& path) {

@@ -48,6 +48,9 @@ std::string read_small_file(const std::string& path);
 /// The bytes that this user may still write to the file system of `path`'s folder, if it says.
 std::optional<std::uint64_t> free_space(const std::string& path);
 std::string folder_of(const std::string& path);
+/// `path`, or what it points to if it is a symbolic link.
+std::string followed(std::string path);
+bool is_hdf5_file(const std::string& path);
 
 /// Throws InputError with the reason unless `path` is a regular file that can be read.
 void require_readable_file(const std::string& path);

@@ -55,13 +55,15 @@ void ResultFile::Handles::fail() const {
   throw InputError(path + ": the file is damaged");
 }
 
+bool ResultFile::Handles::has(const std::string& name) const {
+  const bool is_plain = !name.empty() && name != "." && name.find('/') == std::string::npos;
+  return is_plain && check(H5Lexists(file, name.c_str(), H5P_DEFAULT)) > 0;
+}
+
 Id ResultFile::Handles::dataset(const std::string& name) {
   // The library can miss a chunk that was written directly until the dataset is opened anew.
   streams.erase(name);
-  if (name.empty() || name == "." || name.find('/') != std::string::npos ||
-      check(H5Lexists(file, name.c_str(), H5P_DEFAULT)) == 0) {
-    throw InputError(path + ": it has no dataset '" + name + "'");
-  }
+  if (!has(name)) throw InputError(path + ": it has no dataset '" + name + "'");
   return own(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
 }
 

@@ -50,7 +50,8 @@ Id file_access();
 Id text_type();
 
 /// The library keeps text and the links to dimensions in heaps without checksums, and crashes or
-/// loops for ever on a damaged one. So a child process reads all of those first.
+/// loops for ever on a damaged one. So a child process reads all of those first. A
+/// process with threads cannot fork safely, and takes the file as it is.
 bool survives_reading(const std::string& path);
 
 }  // namespace hdf5
@@ -72,6 +73,7 @@ struct ResultFile::Handles {
   }
   hdf5::Id own(hid_t id) const { return hdf5::Id(check(id)); }
 
+  bool has(const std::string& name) const;
   /// Throws InputError if the file has no such dataset.
   hdf5::Id dataset(const std::string& name);
   std::vector<std::size_t> shape(hid_t dataset) const;

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <csignal>
 
+#include "sweeps/store/files.hpp"
 #include "sweeps/store/hdf5.hpp"
 
 // The child process closes nothing, and must not use Lock or Id: its parent holds the mutex.
@@ -52,10 +53,10 @@ herr_t read_object(hid_t group, const char* name, const H5L_info_t* /*link*/, vo
   const rlimit no_core{};
   setrlimit(RLIMIT_CORE, &no_core);
   close(STDERR_FILENO);
-  for (const int signal : {SIGALRM, SIGVTALRM, SIGSEGV, SIGBUS, SIGABRT})
-    std::signal(signal, SIG_DFL);
-  // A lock that another thread held at the fork is never released here.
-  alarm(10);
+  for (const int signal : {SIGVTALRM, SIGSEGV, SIGBUS, SIGABRT}) std::signal(signal, SIG_DFL);
+  sigset_t none{};
+  sigemptyset(&none);
+  sigprocmask(SIG_SETMASK, &none, nullptr);
   allow_time_for(0);
   const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, access);
   if (H5Aexists(file, "format_version") > 0) {
@@ -65,17 +66,22 @@ herr_t read_object(hid_t group, const char* name, const H5L_info_t* /*link*/, vo
   _exit(0);
 }
 
+bool is_only_thread() {
+  return read_small_file("/proc/self/status").find("\nThreads:\t1\n") != std::string::npos;
+}
+
 }  // namespace
 
 bool survives_reading(const std::string& path) {
+  // A child would wait for ever on any lock that another thread held at the fork.
+  if (!is_only_thread()) return true;
   const Lock lock;
   const Id access = file_access();
   const pid_t child = fork();
   if (child == 0) read_heaps(path, access);
   int status = 0;  // Where no child can be started or awaited, the file is taken as it is.
   while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
-  const bool was_blocked = WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM;
-  return status == 0 || was_blocked;
+  return status == 0;
 }
 
 }  // namespace bifsweep::hdf5

@@ -85,9 +85,9 @@ ResultFile ResultFile::open_trusted(const std::string& path) {
   handles->path = path;
   handles->file = Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, hdf5::file_access()));
   if (handles->file < 0) {
-    const bool is_hdf5 = File(path, File::Mode::read).read(0, 4) == "\x89HDF";
-    throw InputError(path + (is_hdf5 ? ": the file is damaged or cut short"
-                                     : ": not an HDF5 file, so not a result of bifsweep"));
+    throw InputError(path + (is_hdf5_file(path)
+                                 ? ": the file is damaged or cut short"
+                                 : ": not an HDF5 file, so not a result of bifsweep"));
   }
   const auto version = handles->integer_attribute(handles->file, "format_version");
   if (version.size() == 1 && version.front() > format_version) {
@@ -134,8 +134,7 @@ std::vector<std::string> ResultFile::datasets() const {
 
 bool ResultFile::has(const std::string& dataset) const {
   const hdf5::Lock lock;
-  return !dataset.empty() && dataset != "." && dataset.find('/') == std::string::npos &&
-         handles_->check(H5Lexists(handles_->file, dataset.c_str(), H5P_DEFAULT)) > 0;
+  return handles_->has(dataset);
 }
 
 DatasetSpec ResultFile::spec(const std::string& dataset) const {

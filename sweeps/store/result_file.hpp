@@ -20,6 +20,7 @@ Tiling row_major_pieces(const std::vector<std::size_t>& shape, std::size_t most)
 class ResultFile {
  public:
   /// Throws InputError, in one line, if the file is missing, damaged, foreign or of a newer format.
+  /// It finds most before any thread is started: see `hdf5::survives_reading`.
   static ResultFile open(const std::string& path);
   /// Quicker, for a file that this process has written or opened before.
   static ResultFile open_trusted(const std::string& path);

@@ -96,6 +96,11 @@ TEST_CASE("a damaged or foreign file gets one line from every command") {
     check_refusal(sandbox.run(std::string("merge ") + name + " -o out.h5"), words);
   }
   check_refusal(sandbox.run(small_job + "-o text.h5"), "--force");
+  check_refusal(sandbox.run(small_job + "-o heap.h5"), "damaged");
+  check_refusal(sandbox.run("run heap.h5 -o out.h5"), "damaged");
+  check_refusal(sandbox.run("plot heap.h5 -o out.png"), "damaged");
+  sandbox.succeed(small_job + "--force -o heap.h5");
+  CHECK(sandbox.read("heap.h5") == good);
 }
 
 TEST_CASE("a finished job is not run again, and another does not replace it unasked") {

@@ -37,17 +37,6 @@ std::string quoted_words(const std::vector<std::string>& words) {
   return text;
 }
 
-/// Such as "0-3,7".
-std::string ranges_of(const std::vector<std::size_t>& numbers) {
-  std::vector<std::string> ranges;
-  for (std::size_t first = 0, last = 0; first < numbers.size(); first = ++last) {
-    while (last + 1 < numbers.size() && numbers[last + 1] == numbers[last] + 1) ++last;
-    ranges.push_back(std::to_string(numbers[first]) +
-                     (last > first ? "-" + std::to_string(numbers[last]) : ""));
-  }
-  return listed(ranges, ",");
-}
-
 /// In the name of a log, Slurm expands what follows '%', and a backslash turns that off.
 std::vector<std::string> log_options(const std::string& path) {
   if (path.find('\\') != std::string::npos) return {};
@@ -77,15 +66,14 @@ std::string marked_shard_path(const Submission& submission) {
 
 std::string array_submission(const Submission& submission) {
   return sbatch_command(submission, "bifsweep", log_options(marked_shard_path(submission)),
-                        {"--array=" + ranges_of(submission.unfinished)},
+                        {"--array=" + listed(ranges_of(submission.unfinished), ",")},
                         "run" + quoted_words(submission.run_words) +
                             " --shard \"$SLURM_ARRAY_TASK_ID/" +
                             std::to_string(submission.shard_count) + "\"");
 }
 
 std::string merge_submission(const Submission& submission, const std::string& array_job) {
-  // After any ending, so that a failed task leaves a log that names it, not a job that waits
-  // forever.
+  // After any ending: a failed task then leaves a log that names it, not a merge that never starts.
   std::vector<std::string> fixed;
   if (!array_job.empty()) fixed.push_back("--dependency=afterany:" + array_job);
   const std::string shards = replaced(quoted(marked_shard_path(submission)), number_mark, "'*'");

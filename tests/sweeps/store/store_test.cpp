@@ -1,6 +1,9 @@
 #include <doctest/doctest.h>
+#include <pthread.h>
 
 #include <cmath>
+#include <latch>
+#include <thread>
 
 #include "engine/errors.hpp"
 #include "engine/numbers.hpp"
@@ -195,6 +198,18 @@ TEST_CASE("an output is replaced only by force, and only by a whole file") {
   CHECK(write_result(path, {{"job", "second"}}, true, fill_table));
   CHECK(ResultFile::open(path).attribute("job") == "second");
   CHECK(sandbox.file_count() == 1);
+}
+
+TEST_CASE("a process with threads opens a file without forking") {
+  const Sandbox sandbox;
+  write_result(sandbox.path("t.h5"), {}, false, fill_table);
+  static int forks = 0;
+  REQUIRE(pthread_atfork([] { ++forks; }, nullptr, nullptr) == 0);
+  std::latch opened(1);
+  const std::jthread other([&] { opened.wait(); });
+  CHECK_NOTHROW(ResultFile::open(sandbox.path("t.h5")));
+  opened.count_down();
+  CHECK(forks == 0);
 }
 
 TEST_CASE("an output has one writer at a time") {
