@@ -53,7 +53,7 @@ class FateFinder {
   bool depends_on_dt() const { return depends_on_dt_; }
 
  private:
-  class Course;
+  class Judge;
   FlowSolver solver_;
   std::optional<StabilityAnalyser> stability_;  ///< None for a forced flow.
   double bound_;
