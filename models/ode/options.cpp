@@ -16,8 +16,23 @@ bool is_discrete(const Snippet& method, const Messages& messages) {
                                     "--scheme chooses how to solve differential equations");
 }
 
-/// Whether the option bears on the model.
-bool read_option(const Snippet& name, const Snippet& value, Declarations& declared,
+bool bears_on_model(const Snippet& name) {
+  const std::string key = lower_case(name.text());
+  return key.starts_with("meth") || key == "t0" || key == "dt" || key == "fold";
+}
+
+/// Of an option without its `=`, as in `meth discrete`, or within a value, as in `total=9;dt=1`.
+void warn_if_missed(Snippet word, bool is_value, Messages& messages) {
+  if (is_value) word = word.from(word.text().find(';')).from(1);
+  const Snippet name = word.take_name();
+  if (!bears_on_model(name)) return;
+  messages.warn(
+      name.place(),
+      quoted(name.text()) +
+          " is passed over, as in XPPAUT; write '@ name=value', with commas between options");
+}
+
+void read_option(const Snippet& name, const Snippet& value, Declarations& declared,
                  Messages& messages) {
   const std::string key = lower_case(name.text());
   if (key.starts_with("meth")) {
@@ -29,21 +44,22 @@ bool read_option(const Snippet& name, const Snippet& value, Declarations& declar
     if (*declared.dt <= 0) {
       messages.fail(value.place(), "dt must be positive; to go back in time, negate the rates");
     }
-  } else if (key == "fold") {
+  } else {
     messages.fail(name.place(),
                   "variables on a torus ('fold') are not supported; remove the "
                   "option to follow the unwrapped angle, or use mod() in a map");
-  } else {
-    return false;
   }
-  return true;
 }
 
 }  // namespace
 
 void read_options(const Snippet& line, Declarations& declared, Messages& messages) {
   for (const ListEntry& entry : split_list(line.from(1))) {
-    if (!entry.value || !read_option(entry.name, *entry.value, declared, messages)) continue;
+    if (!entry.value || !bears_on_model(entry.name)) {
+      warn_if_missed(entry.value.value_or(entry.name), entry.value.has_value(), messages);
+      continue;
+    }
+    read_option(entry.name, *entry.value, declared, messages);
     const bool touches_sign = entry.name.text().data() == line.text().data() + 1;
     if (entry.is_spaced || touches_sign) {
       messages.warn(entry.name.place(),

@@ -253,7 +253,8 @@ void Resolver::fail_for_name(const Formula& name, const Frame& frame) const {
   std::vector<std::string> known = declared_.names_of(
       {Kind::parameter, Kind::variable, Kind::number, Kind::derived, Kind::fixed});
   for (const auto& local : frame.scope.locals) known.push_back(local.first);
-  std::string hint = suggestion(name.name, known);
+  std::string hint = name.name == "π" ? "; write pi" : suggestion(name.name, known);
+  if (hint.empty() && name.name == "e") hint = "; Euler's number to the power x is exp(x)";
   if (hint.empty() && frame.scope.has_next) hint = "; the step is called dt";
   if (hint.empty() && !known.empty() && known.size() <= 20) hint = "; known are " + listed(known);
   messages_.fail(name.place, "unknown name " + subject + hint);

@@ -109,6 +109,10 @@ class StatementReader {
     const std::string word = lower_case(keyword.text());
     if (word[0] == 'p' || word[0] == 'n' || word[0] == 'i') {
       const Snippet list = rest.before(rest.text().find('%'));
+      const std::size_t end = list.text().size();
+      if (rest.at(end) == '%' && is_digit(rest.at(end - 1))) {
+        messages_.warn(rest.place(end), "this % begins a comment and means no percentage");
+      }
       for (const ListEntry& entry : split_list(list)) read_entry(word[0], entry);
     } else if (word.starts_with("au")) {
       const std::size_t equals = rest.text().find('=');

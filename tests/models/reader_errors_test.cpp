@@ -42,6 +42,8 @@ TEST_CASE("an error gives its place and what would work") {
       {"x[9..10]'=x[j]+x[j+1]", "1:16", "unknown name 'x11'"},
       {"x'=sqr(x)", "1:4", "did you mean 'sqrt'?"},
       {"x'=1\nf(u)=u+nowhere", "2:8", "unknown name"},
+      {"x'=e^x", "1:4", "exp(x)"},
+      {"x'=2*π", "1:6", "write pi"},
       {"x'=2x", "1:5", "operator is missing"},
       {"par r=1\nx'=r(1-x)", "2:4", "write * to multiply"},
       {"x'=(1+x", "1:4", "never closed"},

@@ -151,6 +151,9 @@ TEST_CASE("a likely surprise is followed and warned of") {
   CHECK(warns("x'=1\ninit x=1\nx(0)=2", "2:6", "twice"));
   CHECK(warns("x(t+1)=1\ny'=1", "2:1", "next value"));
   CHECK(warns("x'=1\n@ dt = 2", "2:3", "would miss it"));
+  CHECK(warns("x'=1\n@ meth discrete", "2:3", "'meth' is passed over"));
+  CHECK(warns("x'=1\n@ total=9;dt=2", "2:11", "'dt' is passed over"));
+  CHECK(warns("x'=a\npar a=5%", "2:8", "no percentage"));
   CHECK(warns("x'=1\n# y'=2+\\\n3", "2:8", "part of the comment"));
   CHECK(warns("# \\alpha\nx'=1", "1:3", "drop it"));
   CHECK(warns("x'=1\nlost words", "2:1", "passed over"));
