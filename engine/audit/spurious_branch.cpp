@@ -10,6 +10,7 @@ namespace {
 
 constexpr int trial_limit = 2000;
 constexpr int newton_limit = 24;
+constexpr double steep_multiplier = 1e4;
 
 }  // namespace
 
@@ -77,11 +78,11 @@ void SpuriousBranch::descend(double accuracy, double floor) {
   }
 }
 
-double SpuriousBranch::slowest_rate(const Node& node) const {
+Range SpuriousBranch::rates_at(const Node& node) const {
   double slowest = infinity;
   const Spectrum spectrum = equations_->multipliers.at(cell_->parameters_at(node.dt), node.point);
   for (const Mode& mode : spectrum.modes) slowest = std::min(slowest, std::norm(mode.rate));
-  return std::sqrt(slowest);
+  return {std::sqrt(slowest), fastest_rate(spectrum)};
 }
 
 Cause SpuriousBranch::cause_of_end() const {
@@ -98,8 +99,13 @@ Cause SpuriousBranch::cause_of_end() const {
   }
   const auto beyond = solved(last.dt * (1 - 1e-8), last.point);
   if (beyond && !holds(equations_->box, *beyond)) return Cause::enters_box;
-  return slowest_rate(last) < 0.1 * slowest_rate(*far) ? Cause::born_at_fold
-                                                       : Cause::born_at_singularity;
+  const Range rates = rates_at(last);
+  const Range far_rates = rates_at(*far);
+  if (rates.low < 0.1 * far_rates.low) return Cause::born_at_fold;
+  // Beside a pole a branch can grow too steep for rounding, though nothing happens at that step.
+  const bool is_steep = last.dt * far_rates.high > steep_multiplier;
+  const bool blows_up_here = rates.high > 10 * far_rates.high;
+  return is_steep && !blows_up_here ? Cause::origin_not_found : Cause::born_at_singularity;
 }
 
 Threshold SpuriousBranch::end(double floor) const {
@@ -112,7 +118,9 @@ Threshold SpuriousBranch::end(double floor) const {
       if (std::abs(point[i] - edge) < 1e-11 * range.width()) threshold.point[i] = edge;
     }
   }
-  if (trials_ == trial_limit) threshold.leave_undecided(Cause::origin_not_found, point);
+  if (trials_ == trial_limit || threshold.cause == Cause::origin_not_found) {
+    threshold.leave_undecided(Cause::origin_not_found, point);
+  }
   return threshold;
 }
 

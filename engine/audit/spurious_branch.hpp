@@ -46,7 +46,8 @@ class SpuriousBranch {
   Point predicted(double dt) const;
   /// The spurious point that Newton's method reaches from `guess`, in the box or not.
   std::optional<Point> solved(double dt, Point guess) const;
-  double slowest_rate(const Node& node) const;
+  /// The least and the greatest modulus of (multiplier - 1)/dt.
+  Range rates_at(const Node& node) const;
   Cause cause_of_end() const;
 
   const SpuriousEquations* equations_;

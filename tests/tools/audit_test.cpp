@@ -141,6 +141,22 @@ TEST_CASE("audit: what cannot be decided is NaN, with its reason") {
   CHECK(edge.cause(outcome) == Cause::ode_sensitive);
 }
 
+TEST_CASE("audit: a spurious point that is lost beside a pole gives no threshold") {
+  // At 60 digits, rk4 has a spurious point beside S = -1 at dt = 1e-2, 1e-3 and 1e-4 alike.
+  const Audit audit("--scheme rk4 --box S=-100:100,X=-100:100",
+                    "S' = (2 - S)/2 - S*X/(1 + S)\nX' = S*X/(1 + S) - X/2\ninit S=1, X=0.1\n");
+  CHECK_FALSE(audit.dt(spurious) > 1e-4);
+  CHECK(std::isfinite(audit.at_most(spurious)));
+}
+
+TEST_CASE("audit: an end outside the box, and a shard with no cells, are named") {
+  const std::string cooling = "u' = (20 - u)/2\ninit u=90\n";
+  CHECK(Audit("--scheme euler --box u=0:10", cooling).says("outside the box"));
+  CHECK_FALSE(Audit("--scheme euler --box u=0:20", cooling).says("outside the box"));
+  const std::string empty = Sandbox().succeed("audit --model logistic --shard 1/2 -o a.h5").out;
+  CHECK(empty.ends_with("It has no cells.\n"));
+}
+
 TEST_CASE("audit: an invariant curve near the cycle is the same end") {
   const Audit audit("--scheme euler",
                     "x' = x*(1 - x^2 - y^2) - 4*y\ny' = y*(1 - x^2 - y^2) + 4*x\ninit x=0.2\n");

@@ -1,5 +1,6 @@
 #include "tools/cli/audit_report.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "models/text.hpp"
@@ -42,6 +43,27 @@ std::string fate_line(const AuditResults& audit) {
                                 : "";
   return "From " + names + state_text(audit.variables, audit.job.start) + " the ODE's solution " +
          fate_text(kind, extent, audit.variables) + ".\n";
+}
+
+/// The equilibrium that matters most is then missing from the checks that are solved for.
+std::string outside_note(const AuditResults& audit) {
+  const std::vector<double> kinds = audit.file.read("ode_outcome");
+  const std::vector<double> ends = audit.file.read("ode_low");
+  const Box& box = audit.job.box;
+  std::size_t count = 0;
+  for (std::size_t cell = 0; cell < kinds.size(); ++cell) {
+    bool is_outside = false;
+    for (std::size_t i = 0; i < box.size(); ++i) {
+      const double end = ends[cell * box.size() + i];
+      const double slack = 1e-9 * box[i].width();
+      is_outside = is_outside || end < box[i].low - slack || end > box[i].high + slack;
+    }
+    count += is_outside && kinds[cell] == static_cast<int>(Fate::Kind::equilibrium) ? 1 : 0;
+  }
+  if (count == 0) return "";
+  return "Note: " + (kinds.size() == 1 ? "" : "in " + format_count(count, "cell") + " ") +
+         "the ODE's solution ends at an equilibrium outside the box, whose stability and " +
+         "oscillation are not audited; widen --box\n";
 }
 
 std::string scheme_title(const AuditResults& audit, std::size_t scheme) {
@@ -123,9 +145,10 @@ std::string footnote(const AuditResults& audit) {
 
 std::string audit_report(const ResultFile& file) {
   const AuditResults audit(file);
-  const bool is_single = audit.job.axes.empty() && audit.causes.front() >= 0;
+  if (std::ranges::max(audit.causes) < 0) return "It has no cells.\n";
   return "Steps are audited up to dt = " + format_number(audit.job.max_dt) + ".\n" +
-         (is_single ? single_cell(audit) : grid_report(audit)) + footnote(audit);
+         outside_note(audit) + (audit.job.axes.empty() ? single_cell(audit) : grid_report(audit)) +
+         footnote(audit);
 }
 
 }  // namespace bifsweep
