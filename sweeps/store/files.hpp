@@ -41,6 +41,8 @@ class File {
 };
 
 bool file_exists(const std::string& path);
+/// Whether both exist and are one file, by whatever links.
+bool is_same_file(const std::string& one, const std::string& other);
 /// 0 if there is no such file.
 std::uint64_t file_size(const std::string& path);
 /// The first 64 kB, which is all of a file under /proc or /sys; empty if it cannot be read.

@@ -32,6 +32,46 @@ TEST_CASE("bad input exits with 2, names its cause and leaves no file") {
   }
 }
 
+TEST_CASE("an option that has no effect is named") {
+  const Sandbox sandbox;
+  sandbox.write("m.ode", "par a=1, spare=2\nx' = -a*x\ninit x=1\n");
+  sandbox.write("job.ini", "model = m.ode\nscheme = euler\nkeep = 3\ncompute = orbit\n");
+  const std::string run = "run job.ini --dry-run ";
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {run + "--max-dt 3", "--max-dt has no effect"},
+      {run + "--max-period 3", "--max-period has no effect"},
+      {run + "--average 3", "--average has no effect"},
+      {run + "--box x=0:1", "--box has no effect"},
+      {run + "--vary SPARE=1,2", "--vary spare has no effect"},
+      {run + "--compute fixed-points --set x=2", "--set x has no effect"},
+      {run + "--compute lyapunov", "job.ini:3:1: keep has no effect"},
+      {"run --model henon --compute orbit --set dt=2 --dry-run", "--set dt has no effect"},
+      {"submit job.ini --shards 2 --max-dt 3 --dry-run -o a.h5", "--max-dt has no effect"},
+      {"audit job.ini --quiet", "audit has no use for the job file's compute, keep"},
+      {"audit job.ini --set dt=1", "--set dt has no effect"},
+      {"explain job.ini --set a=2", "--set has no effect"}};
+  for (const auto& entry : cases) {
+    CAPTURE(entry.first);
+    CHECK(has(sandbox.succeed(entry.first).err, entry.second));
+  }
+  CHECK(sandbox.succeed("run job.ini --vary a=1,2 --set x=2,dt=1 --quiet -o a.h5").err.empty());
+  CHECK(sandbox.succeed("run a.h5 --quiet -o b.h5").err.empty());
+
+  for (const std::string line : {"dry-run = yes", "shard = 0/2"}) {
+    sandbox.write("job.ini", "model = m.ode\nvary = a=1:2\n" + line);
+    CHECK(sandbox.run("continue job.ini -o c.h5").status == 2);
+  }
+}
+
+TEST_CASE("an output never replaces the job file or the model") {
+  const Sandbox sandbox;
+  sandbox.write("m.ode", "x' = -x\n");
+  sandbox.write("job.ini", "model = m.ode\n");
+  CHECK(has(sandbox.run("run job.ini --force -o ./m.ode").err, "is the model itself"));
+  CHECK(has(sandbox.run("audit job.ini --force -o job.ini").err, "is the job file itself"));
+  CHECK(sandbox.read("m.ode") + sandbox.read("job.ini") == "x' = -x\nmodel = m.ode\n");
+}
+
 TEST_CASE("help, list and explain print what they should") {
   const Sandbox sandbox;
   CHECK(has(sandbox.succeed("--help").out, "bifsweep run --model budworm"));

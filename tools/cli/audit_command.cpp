@@ -9,6 +9,7 @@
 #include "tools/cli/progress.hpp"
 #include "tools/cli/summary.hpp"
 #include "tools/cli/table.hpp"
+#include "tools/cli/warnings.hpp"
 
 namespace bifsweep {
 namespace {
@@ -55,9 +56,11 @@ void audit(const Invocation& invocation) {
   const Options options = job_options(invocation);
   const Job job = resolve_job(options, Purpose::audit);
   const Execution execution = resolve_execution(options);
-  if (execution.dry_run) throw InputError("audit has no dry run; take it out of the job file");
-  print_warnings(job);
+  print_warnings(job, options);
+  if (execution.every_step) warn_if_given(options, "every-step", "in audit, which skips no step");
   if (execution.output.empty()) {
+    warn_if_given(options, "compress", "without -o");
+    if (execution.force) warn_if_given(options, "force", "without -o");
     std::cout << report_without_file(job, execution);
     return;
   }

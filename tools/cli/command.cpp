@@ -5,9 +5,11 @@
 
 #include "engine/errors.hpp"
 #include "models/text.hpp"
+#include "sweeps/store/files.hpp"
 #include "sweeps/version.hpp"
 #include "tools/cli/help.hpp"
 #include "tools/cli/parser.hpp"
+#include "tools/cli/warnings.hpp"
 
 namespace bifsweep {
 namespace {
@@ -45,15 +47,28 @@ void check_operands(const Command& command, Invocation& invocation) {
   }
 }
 
+/// Not even with --force, which scripts give by habit.
+void refuse_to_replace(const std::string& input, const std::string& role, const Options& options) {
+  const Setting* output = options.find("output");
+  if (output == nullptr || !is_same_file(input, output->value) || is_hdf5_file(input)) return;
+  throw InputError(output->where + ": " + output->value + " is the " + role +
+                   " itself; name another output");
+}
+
 }  // namespace
 
 void run_command_line(const std::vector<std::string>& words) {
   const std::vector<Command> commands = all_commands();
   if (words.empty()) throw InputError("no command was given\n\n" + program_help(commands));
   const std::string& first = words.front();
+  const bool wants_help = first == "--help" || first == "-h" || first == "help";
+  if (const std::size_t most = wants_help ? 2 : 1;
+      (wants_help || first == "--version") && words.size() > most) {
+    throw InputError("unexpected argument '" + words[most] + "' after " + first);
+  }
   if (first == "--version") {
     std::cout << "bifsweep " << program_version() << '\n';
-  } else if (first == "--help" || first == "-h" || first == "help") {
+  } else if (wants_help) {
     std::cout << (words.size() > 1 ? command_help(find_command(commands, words[1]))
                                    : program_help(commands));
   } else {
@@ -69,13 +84,17 @@ void run_command_line(const std::vector<std::string>& words) {
 }
 
 Options job_options(const Invocation& invocation) {
-  if (invocation.operands.empty()) return invocation.options;
-  const std::string& path = invocation.operands.front();
-  if (lower_case(path).ends_with(".ode")) {
-    throw InputError("'" + path + "' stands where a job file would; a model is given as --model " +
-                     path);
+  Options options = invocation.options;
+  for (const std::string& path : invocation.operands) {
+    if (lower_case(path).ends_with(".ode")) {
+      throw InputError("'" + path +
+                       "' stands where a job file would; a model is given as --model " + path);
+    }
+    options = overridden(without_foreign_keys(read_job_file(path), *invocation.command), options);
+    refuse_to_replace(path, "job file", options);
   }
-  return overridden(read_job_file(path), invocation.options);
+  if (const auto model = options.value("model")) refuse_to_replace(*model, "model", options);
+  return options;
 }
 
 std::vector<OptionSpec> job_option_specs(const std::vector<std::string_view>& names) {

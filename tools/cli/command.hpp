@@ -4,8 +4,11 @@
 
 namespace bifsweep {
 
+struct Command;
+
 /// A command line, taken apart.
 struct Invocation {
+  const Command* command = nullptr;
   Options options;
   std::vector<std::string> operands;      ///< The words that are no options.
   std::vector<std::string> after_dashes;  ///< The words after `--`.
@@ -27,6 +30,7 @@ struct Command {
 void run_command_line(const std::vector<std::string>& words);
 
 /// The options of a command that takes a job: its job file's, if one is named, under its flags.
+/// Throws InputError if the output would replace the job file or the model.
 Options job_options(const Invocation& invocation);
 
 /// The rows of `job_option_table` with these names.

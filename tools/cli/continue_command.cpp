@@ -7,6 +7,7 @@
 #include "tools/cli/command.hpp"
 #include "tools/cli/summary.hpp"
 #include "tools/cli/table.hpp"
+#include "tools/cli/warnings.hpp"
 
 namespace bifsweep {
 namespace {
@@ -17,7 +18,7 @@ void follow_branches(const Invocation& invocation) {
   const Job job = resolve_job(options, Purpose::continuation);
   const Execution execution = resolve_execution(options);
   if (execution.output.empty()) throw InputError("'continue' needs an output; add -o OUT.h5");
-  print_warnings(job);
+  print_warnings(job, options);
   std::string table;
   std::string summary;
   const auto read = [&](const ResultFile& file) {

@@ -5,7 +5,7 @@
 #include "schemes/explanation.hpp"
 #include "sweeps/job/job.hpp"
 #include "tools/cli/command.hpp"
-#include "tools/cli/summary.hpp"
+#include "tools/cli/warnings.hpp"
 
 namespace bifsweep {
 namespace {
@@ -83,10 +83,15 @@ void explain_schemes(const Invocation& invocation) {
   const Job job = resolve_job(job_options(invocation), Purpose::run);
   print_warnings(job);
   const auto print = invocation.options.flag("latex") ? print_latex : print_text;
+  bool depends_on_signs = false;
   for (const Scheme& scheme : job.schemes) {
     if (&scheme != &job.schemes.front()) std::cout << '\n';
-    print(job.model, scheme, explain(scheme, job.parameters));
+    const Explanation explanation = explain(scheme, job.parameters);
+    print(job.model, scheme, explanation);
+    depends_on_signs = depends_on_signs || explanation.depends_on_signs;
   }
+  if (depends_on_signs) return;
+  warn_if_given(invocation.options, "set", "here: the formulas hold for all values");
 }
 
 }  // namespace

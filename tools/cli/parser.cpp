@@ -39,7 +39,7 @@ po::options_description described(const Command& command) {
 }  // namespace
 
 Invocation parse_arguments(const Command& command, const std::vector<std::string>& words) {
-  Invocation invocation;
+  Invocation invocation{&command};
   const auto dashes = std::ranges::find(words, "--");
   if (dashes != words.end()) invocation.after_dashes.assign(dashes + 1, words.end());
 

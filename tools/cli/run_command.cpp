@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <iostream>
 
 #include "sweeps/store/files.hpp"
@@ -5,13 +6,16 @@
 #include "tools/cli/progress.hpp"
 #include "tools/cli/summary.hpp"
 #include "tools/cli/table.hpp"
+#include "tools/cli/warnings.hpp"
 
 namespace bifsweep {
 namespace {
 
 void print_estimate(const Job& job, const Execution& execution) {
   const Estimate estimate = estimate_sweep(job, execution);
-  for (const std::string& note : job.notes) std::cerr << "Note: " << note << '\n';
+  for (const std::string& note : job.notes) {
+    if (std::ranges::count(job.model.warnings, note) == 0) std::cerr << "Note: " << note << '\n';
+  }
   TableRows rows{
       {"cells", format_count(estimate.cell_count) + " in " +
                     format_count(estimate.tile_count, "tile") + ", for " +
@@ -33,8 +37,8 @@ void run(const Invocation& invocation) {
   const Options options = job_options(invocation);
   const Job job = resolve_job(options, Purpose::run);
   const Execution execution = resolve_execution(options);
+  print_warnings(job, options);
   if (execution.dry_run) return print_estimate(job, execution);
-  print_warnings(job);
   const SweepOutcome outcome = run_with_progress(job, execution);
   if (!execution.quiet) print_summary(outcome, watch.seconds(), job.model.warnings);
 }

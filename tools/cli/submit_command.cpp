@@ -9,8 +9,8 @@
 #include "sweeps/store/claim.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/slurm.hpp"
-#include "tools/cli/summary.hpp"
 #include "tools/cli/table.hpp"
+#include "tools/cli/warnings.hpp"
 
 namespace bifsweep {
 namespace {
@@ -46,16 +46,25 @@ std::vector<std::string> run_words(const Invocation& invocation) {
   return words;
 }
 
-Submission plan_submission(const Invocation& invocation, const Job& job, const Execution& execution,
-                           std::size_t count) {
+std::vector<std::string> merge_words(const Options& options, const Execution& execution) {
+  std::vector<std::string> words{"--output=" + execution.output};
+  for (const std::string key : {"threads", "compress"}) {
+    if (const auto value = options.value(key)) words.push_back("--" + key + "=" + *value);
+  }
+  if (execution.force) words.emplace_back("--force");
+  if (execution.quiet) words.emplace_back("--quiet");
+  return words;
+}
+
+Submission plan_submission(const Invocation& invocation, const Options& options, const Job& job,
+                           const Execution& execution, std::size_t count) {
   Submission submission{.program = followed("/proc/self/exe"),
                         .folder = current_folder(),
                         .output = execution.output,
                         .run_words = run_words(invocation),
-                        .merge_words = {"--output=" + execution.output},
+                        .merge_words = merge_words(options, execution),
                         .shard_count = count,
                         .sbatch_options = invocation.after_dashes};
-  if (execution.force) submission.merge_words.emplace_back("--force");
   for (Shard shard{0, count}; shard.index < count; ++shard.index) {
     const std::string path = shard_path(execution.output, shard);
     if (inspect_output(path, result_attributes(job, shard), execution.force)) continue;
@@ -64,10 +73,7 @@ Submission plan_submission(const Invocation& invocation, const Job& job, const E
   return submission;
 }
 
-void refuse_own_sharding(const Invocation& invocation, const Options& options) {
-  if (const Setting* shard = options.find("shard")) {
-    throw InputError(shard->where + ": submit chooses each task's shard; give only --shards N");
-  }
+void refuse_own_array(const Invocation& invocation) {
   for (const std::string& word : invocation.after_dashes) {
     if (word.starts_with("--array") || word.starts_with("-a")) {
       throw InputError(word + ": submit makes the array itself; give only --shards N");
@@ -91,21 +97,19 @@ void send(const Submission& submission, bool quiet) {
 }
 
 void submit(const Invocation& invocation) {
-  Invocation of_job = invocation;
-  std::erase_if(of_job.options.settings, [](const Setting& each) { return each.key == "shards"; });
-  const Options options = job_options(of_job);
-  refuse_own_sharding(invocation, options);
+  const Options options = job_options(invocation);
+  refuse_own_array(invocation);
   const std::size_t count = shard_count(invocation.options);
   const Job job = resolve_job(options, Purpose::run);
   const Execution execution = resolve_execution(options);
-  print_warnings(job);
+  print_warnings(job, options);
   if (inspect_output(execution.output, result_attributes(job, std::nullopt), execution.force) &&
       !execution.force) {
     if (!execution.quiet) std::cerr << execution.output << " already holds this job, finished.\n";
     return;
   }
 
-  const Submission submission = plan_submission(of_job, job, execution, count);
+  const Submission submission = plan_submission(invocation, options, job, execution, count);
   if (!execution.dry_run) return send(submission, execution.quiet);
   const bool has_array = !submission.unfinished.empty();
   if (has_array) std::cout << array_submission(submission) << '\n';
@@ -118,6 +122,7 @@ std::vector<OptionSpec> submit_options() {
     if (option.name == "shard") continue;
     options.push_back(option);
     if (option.name == "dry-run") options.back().help = "print the scripts, and submit nothing";
+    if (option.name == "force") options.back().help = "replace another job's output and shards";
   }
   return options;
 }

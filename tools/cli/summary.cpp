@@ -111,10 +111,6 @@ void add_rows(const std::vector<Tally>& tallies, TableRows& rows) {
 
 }  // namespace
 
-void print_warnings(const Job& job) {
-  for (const std::string& warning : job.model.warnings) std::cerr << "warning: " + warning + '\n';
-}
-
 std::string heading_of(const ResultFile& file, const std::vector<std::string>& said) {
   std::string text = file.attribute("model_name").value_or("model");
   if (file.attribute("axes")) {

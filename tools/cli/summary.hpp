@@ -5,9 +5,6 @@
 
 namespace bifsweep {
 
-/// Prints the model's warnings on standard error. It is for before any work, even with `--quiet`.
-void print_warnings(const Job& job);
-
 /// The model, the grid and the job's notes but those already `said`, as lines for a person.
 std::string heading_of(const ResultFile& file, const std::vector<std::string>& said = {});
 

@@ -1,0 +1,140 @@
+#include "tools/cli/warnings.hpp"
+
+#include <algorithm>
+#include <iostream>
+
+#include "engine/errors.hpp"
+#include "engine/expr/traversal.hpp"
+#include "models/text.hpp"
+#include "sweeps/job/values.hpp"
+
+namespace bifsweep {
+namespace {
+
+/// The job in a result file spells out every option, used or not.
+bool is_stored(const Setting& setting) { return setting.where.starts_with("the stored"); }
+
+bool seeks_ends(const Job& job) { return job.wants(Compute::period) || job.wants(Compute::basins); }
+
+bool follows_orbits(const Job& job) {
+  if (job.purpose != Purpose::run) return job.purpose == Purpose::audit;
+  return job.wants(Compute::orbit) || job.wants(Compute::lyapunov) || seeks_ends(job);
+}
+
+void warn_of_run_options(const Job& job, const Options& options) {
+  const auto unless = [&](bool is_used, std::string_view key, const std::string& need) {
+    if (!is_used) warn_if_given(options, key, "without " + need);
+  };
+  const bool has_orbit = job.wants(Compute::orbit);
+  const bool by_steps = job.record.kind == Record::Kind::steps;
+  const bool chooses_q = std::ranges::any_of(job.schemes, &Scheme::has_automatic_q);
+  unless(job.wants(Compute::fixed_points) || chooses_q, "box", "--compute fixed-points");
+  unless(follows_orbits(job), "transient", "an orbit to follow");
+  unless(follows_orbits(job), "bound", "an orbit to follow");
+  unless(has_orbit, "keep", "--compute orbit");
+  unless(has_orbit || seeks_ends(job), "record", "--compute orbit, period or basins");
+  unless(job.wants(Compute::lyapunov) || seeks_ends(job) || (has_orbit && !by_steps), "average",
+         "--compute lyapunov, period or basins");
+  unless(seeks_ends(job), "max-period", "--compute period or basins");
+  unless((has_orbit && by_steps) || !options.flag("every-step"), "every-step",
+         "--compute orbit and --record steps");
+  warn_if_given(options, "max-dt", "outside audit");
+}
+
+/// The nodes of every formula that the job evaluates.
+ExprSet nodes_of(const Job& job) {
+  State roots = joined(job.model.right_side, {job.record.argument});
+  for (const NamedExpr& auxiliary : job.model.auxiliaries) roots.push_back(auxiliary.value);
+  for (const Scheme& scheme : job.schemes) {
+    const System& system = scheme.system;
+    roots = joined(joined(roots, system.increment), system.implicit.residual);
+    if (!system.is_flow() || follows_orbits(job)) roots.push_back(system.step);
+  }
+  const State nodes = nodes_in_order(roots);
+  return {nodes.begin(), nodes.end()};
+}
+
+/// For each name that can be set or varied in vain, the reason.
+std::vector<std::pair<std::string, std::string>> idle_names(const Job& job) {
+  std::vector<std::pair<std::string, std::string>> idle;
+  const ExprSet used = nodes_of(job);
+  for (const Parameter& parameter : job.model.parameters) {
+    if (used.contains(Expr::symbol(parameter.name))) continue;
+    idle.emplace_back(parameter.name, "no equation uses it");
+  }
+  if (job.purpose == Purpose::audit && !job.model.system().is_forced()) {
+    idle.emplace_back("dt", "audit tries all steps up to --max-dt");
+  } else if (!used.contains(dt_symbol())) {
+    idle.emplace_back("dt", job.model.is_map ? "the model is a map" : "no scheme takes a step");
+  }
+  for (const Variable& variable : job.model.variables) {
+    if (!follows_orbits(job)) idle.emplace_back(variable.name, "no orbit is followed from a start");
+  }
+  return idle;
+}
+
+/// As the model spells it. Letter case tells only dt from a name such as dT.
+std::string declared_name(const Model& model, const std::string& typed) {
+  if (typed == "dt") return typed;
+  for (const Expr& symbol : joined(model.state(), model.system_parameters())) {
+    if (lower_case(symbol.name()) == lower_case(typed)) return symbol.name();
+  }
+  return typed;
+}
+
+void warn_of_idle_names(const Job& job, const Options& options) {
+  const auto idle = idle_names(job);
+  for (Setting setting : options.settings) {
+    if ((setting.key != "set" && setting.key != "vary") || is_stored(setting)) continue;
+    setting.value = decode_text(setting.value, setting.where);
+    std::ranges::replace(setting.value, '\n', ' ');
+    for (const auto& assignment : read_assignments(setting)) {
+      const std::string name = declared_name(job.model, assignment.first);
+      for (const auto& [idle_name, reason] : idle) {
+        if (name == idle_name) warn(setting.where + " " + name + " has no effect: " + reason);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void warn(const std::string& text) { std::cerr << "warning: " + text + '\n'; }
+
+void warn_if_given(const Options& options, std::string_view key, const std::string& because) {
+  const Setting* setting = options.find(key);
+  if (setting != nullptr && !is_stored(*setting))
+    warn(setting->where + " has no effect " + because);
+}
+
+Options without_foreign_keys(Options file, const Command& command) {
+  const std::string name(command.name);
+  const auto lacks = [&](std::string_view key) {
+    return std::ranges::count(command.options, key, &OptionSpec::name) == 0;
+  };
+  const bool is_dry = file.flag("dry-run");
+  std::vector<std::string> dropped;
+  for (const OptionSpec& option : job_option_table()) {
+    const Setting* setting = file.find(option.name);
+    if (setting == nullptr || !lacks(option.name)) continue;
+    if (!lacks("output") && (option.name == "shard" || (option.name == "dry-run" && is_dry))) {
+      throw InputError(setting->where + ": " + name + " has no such option; take the line out");
+    }
+    if (!is_stored(*setting)) dropped.push_back(setting->key);
+    std::erase_if(file.settings, [&](const Setting& each) { return each.key == option.name; });
+  }
+  if (!dropped.empty()) warn(name + " has no use for the job file's " + listed(dropped));
+  return file;
+}
+
+void print_warnings(const Job& job) {
+  for (const std::string& warning : job.model.warnings) warn(warning);
+}
+
+void print_warnings(const Job& job, const Options& options) {
+  print_warnings(job);
+  if (job.purpose == Purpose::run) warn_of_run_options(job, options);
+  warn_of_idle_names(job, options);
+}
+
+}  // namespace bifsweep
