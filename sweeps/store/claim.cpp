@@ -73,6 +73,11 @@ std::string identity_of(const Attributes& attributes) {
   return identity;
 }
 
+void require_writable_output(const std::string& path) {
+  require_possible_output(path);
+  require_permission(path);
+}
+
 bool inspect_output(const std::string& path, const Attributes& attributes, bool force) {
   require_possible_output(path);
   const std::string identity = identity_of(attributes);
@@ -91,8 +96,7 @@ bool inspect_output(const std::string& path, const Attributes& attributes, bool 
 Claim::Claim(const std::string& path, const Attributes& attributes, bool force)
     : path_(followed(path)) {
   if (force) {
-    require_possible_output(path_);
-    require_permission(path_);
+    require_writable_output(path_);
   } else {
     is_done_ = inspect_output(path_, attributes, false);
   }

@@ -9,6 +9,9 @@ namespace bifsweep {
 /// The attributes that tell one job's result from another's, as one text.
 std::string identity_of(const Attributes& attributes);
 
+/// Throws InputError with the reason unless a result could be written to `path`.
+void require_writable_output(const std::string& path);
+
 /// Whether `path` is a whole result of the job that `attributes` describe. Throws InputError if it
 /// can be no output, or, unless `force`, if it or its journal is something else.
 bool inspect_output(const std::string& path, const Attributes& attributes, bool force);

@@ -22,6 +22,8 @@ TEST_CASE("bad input exits with 2, names its cause and leaves no file") {
       {"run --model budworm --isa neon -o a.h5", "--isa"},
       {"run --model budworm", "-o"},
       {"run none.ini -o a.h5", "none.ini"},
+      {"run --model budworm --set r=0.5 K=2.5 -o a.h5", "joined by commas"},
+      {"run --model budworm --dt 1 -o a.h5", "--set dt=VALUE"},
       {"rnu", "did you mean 'run'?"}};
   for (const auto& entry : cases) {
     const Outcome outcome = sandbox.run(entry.first);
@@ -40,6 +42,8 @@ TEST_CASE("an option that has no effect is named") {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {run + "--max-dt 3", "--max-dt has no effect"},
       {run + "--max-period 3", "--max-period has no effect"},
+      {run + "--keep 4 --keep 5", "--keep is given twice; 5 counts"},
+      {run + "--set a=1,A=2", "--set a is given twice; 2 counts"},
       {run + "--average 3", "--average has no effect"},
       {run + "--box x=0:1", "--box has no effect"},
       {run + "--vary SPARE=1,2", "--vary spare has no effect"},
@@ -55,7 +59,8 @@ TEST_CASE("an option that has no effect is named") {
     CHECK(has(sandbox.succeed(entry.first).err, entry.second));
   }
   CHECK(sandbox.succeed("run job.ini --vary a=1,2 --set x=2,dt=1 --quiet -o a.h5").err.empty());
-  CHECK(sandbox.succeed("run a.h5 --quiet -o b.h5").err.empty());
+  CHECK(sandbox.succeed("run a.h5 --quiet -o=b.h5").err.empty());
+  CHECK(sandbox.exists("b.h5"));
 
   for (const std::string line : {"dry-run = yes", "shard = 0/2"}) {
     sandbox.write("job.ini", "model = m.ode\nvary = a=1:2\n" + line);

@@ -70,11 +70,12 @@ TEST_CASE("an output that cannot be written, or cannot fit, is refused and leave
   const Sandbox sandbox;
   check_refusal(sandbox.run(small_job), "-o");
   check_refusal(sandbox.run(small_job + "-o nowhere/out.h5"), "no folder nowhere");
+  check_refusal(sandbox.run(small_job + "--dry-run -o nowhere/out.h5"), "no folder nowhere");
   check_refusal(sandbox.run(small_job + "--force -o ."), "a folder");
   check_refusal(sandbox.run(small_job + "-o " + std::string(300, 'x')), "too long");
-  check_refusal(
-      sandbox.run(small_job + "--keep 1000000 --vary r=1:2:30000 --vary dt=1:2:30000 -o out.h5"),
-      "7.2 PB");
+  check_refusal(sandbox.run("run --model budworm --scheme euler --compute orbit --keep 1000000 "
+                            "--vary r=1:2:30000 --vary dt=1:2:30000 -o out.h5"),
+                "7.2 PB");
   CHECK(squeezed(sandbox.succeed(small_job + "--vary r=1:2:5000 --dry-run -o out.h5").out) ==
         Contains("cells 5,000"));
   CHECK(sandbox.file_count() == 0);

@@ -47,6 +47,16 @@ void check_operands(const Command& command, Invocation& invocation) {
   }
 }
 
+void require_job_file(const std::string& path) {
+  const std::string start = "'" + path + "' stands where a job file would";
+  if (lower_case(path).ends_with(".ode")) {
+    throw InputError(start + "; a model is given as --model " + path);
+  }
+  if (file_exists(path) || path.find_first_of("./") < path.find('=')) return;
+  throw InputError(start + ", and there is no such file; a model is given as --model NAME, and " +
+                   "an option's values are joined by commas");
+}
+
 /// Not even with --force, which scripts give by habit.
 void refuse_to_replace(const std::string& input, const std::string& role, const Options& options) {
   const Setting* output = options.find("output");
@@ -79,6 +89,7 @@ void run_command_line(const std::vector<std::string>& words) {
       return;
     }
     check_operands(command, invocation);
+    warn_of_repeats(invocation);
     command.run(invocation);
   }
 }
@@ -86,10 +97,7 @@ void run_command_line(const std::vector<std::string>& words) {
 Options job_options(const Invocation& invocation) {
   Options options = invocation.options;
   for (const std::string& path : invocation.operands) {
-    if (lower_case(path).ends_with(".ode")) {
-      throw InputError("'" + path +
-                       "' stands where a job file would; a model is given as --model " + path);
-    }
+    require_job_file(path);
     options = overridden(without_foreign_keys(read_job_file(path), *invocation.command), options);
     refuse_to_replace(path, "job file", options);
   }

@@ -2,6 +2,8 @@
 
 #include <sstream>
 
+#include "tools/cli/table.hpp"
+
 namespace bifsweep {
 namespace {
 
@@ -21,15 +23,6 @@ std::string entry(const std::string& term, std::string_view text, std::size_t co
     line += " " + word;
   }
   return lines + line + "\n";
-}
-
-std::string indented(std::string_view text) {
-  std::string result;
-  std::istringstream lines{std::string(text)};
-  for (std::string line; std::getline(lines, line);) {
-    result += (line.empty() || line.starts_with("  ") ? "" : "  ") + line + "\n";
-  }
-  return result;
 }
 
 }  // namespace

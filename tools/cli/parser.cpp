@@ -31,9 +31,21 @@ po::options_description described(const Command& command) {
   std::vector<std::string> known;
   for (const OptionSpec& option : command.options) known.push_back("--" + std::string(option.name));
   const std::string name(command.name);
-  const std::string hint = suggestion(word.substr(0, word.find('=')), known);
+  const std::string typed = word.substr(0, word.find('='));
+  // So short a name is more likely the model's, as in --dt 0.1, than a slip of the finger.
+  const bool is_symbol =
+      typed.starts_with("--") && typed.size() <= 4 && std::ranges::count(known, "--set") > 0;
+  const std::string hint = is_symbol ? "; a value is given as --set " + typed.substr(2) + "=VALUE"
+                                     : suggestion(typed, known);
   throw InputError(name + " has no option '" + word + "'" +
                    (hint.empty() ? "; see 'bifsweep " + name + " --help'" : hint));
+}
+
+std::string value_of(const po::option& option) {
+  if (option.value.empty()) return "true";
+  // Boost reads -o=OUT.h5 as the file "=OUT.h5".
+  const bool has_sign = option.original_tokens.front().find('=') == 2;
+  return option.value.front().substr(has_sign ? 1 : 0);
 }
 
 }  // namespace
@@ -65,8 +77,7 @@ Invocation parse_arguments(const Command& command, const std::vector<std::string
       throw InputError("--" + option.string_key + " needs a value before '" + option.value.front() +
                        "'");
     } else {
-      invocation.options.add(option.string_key,
-                             option.value.empty() ? "true" : option.value.front());
+      invocation.options.add(option.string_key, value_of(option));
     }
   }
   return invocation;

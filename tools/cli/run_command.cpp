@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <iostream>
 
-#include "sweeps/store/files.hpp"
+#include "sweeps/store/claim.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/progress.hpp"
 #include "tools/cli/summary.hpp"
@@ -12,6 +12,7 @@ namespace bifsweep {
 namespace {
 
 void print_estimate(const Job& job, const Execution& execution) {
+  if (!execution.output.empty()) require_writable_output(execution.output);
   const Estimate estimate = estimate_sweep(job, execution);
   for (const std::string& note : job.notes) {
     if (std::ranges::count(job.model.warnings, note) == 0) std::cerr << "Note: " << note << '\n';

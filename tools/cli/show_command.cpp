@@ -27,17 +27,6 @@ std::string dataset_table(const ResultFile& file) {
   return format_table(rows, "l", "  ");
 }
 
-std::string job_lines(const ResultFile& file) {
-  const std::string job = file.attribute("job").value_or("");
-  std::string text;
-  for (std::size_t begin = 0; begin < job.size();) {
-    const std::size_t end = std::min(job.find('\n', begin), job.size());
-    text += "  " + job.substr(begin, end - begin) + '\n';
-    begin = end + 1;
-  }
-  return text;
-}
-
 /// What the command that made the file found.
 std::string findings_of(const ResultFile& file) {
   if (file.attribute("command") == "audit") return heading_of(file) + audit_report(file);
@@ -48,7 +37,8 @@ std::string findings_of(const ResultFile& file) {
 }
 
 std::string description_of(const ResultFile& file) {
-  return findings_of(file) + "\nJob\n" + job_lines(file) + "\nDatasets in " + file.path() + " (" +
+  return findings_of(file) + "\nJob\n" + indented(file.attribute("job").value_or("")) +
+         "\nDatasets in " + file.path() + " (" +
          format_bytes(static_cast<double>(file_size(file.path()))) + ", from bifsweep " +
          file.attribute("program_version").value_or("") + ")\n" + dataset_table(file);
 }

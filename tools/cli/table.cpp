@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <sstream>
 
 #include "engine/numbers.hpp"
 #include "models/text.hpp"
@@ -36,6 +37,15 @@ std::string format_table(const TableRows& rows, std::string_view alignment,
     text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
   }
   return text;
+}
+
+std::string indented(std::string_view text) {
+  std::string result;
+  std::istringstream lines{std::string(text)};
+  for (std::string line; std::getline(lines, line);) {
+    result += (line.empty() || line.starts_with("  ") ? "" : "  ") + line + "\n";
+  }
+  return result;
 }
 
 std::string format_count(std::uint64_t count) {

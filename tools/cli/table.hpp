@@ -14,6 +14,9 @@ using TableRows = std::vector<std::vector<std::string>>;
 std::string format_table(const TableRows& rows, std::string_view alignment = "l",
                          std::string_view indent = "");
 
+/// The lines of `text`, indented by two spaces unless they are already.
+std::string indented(std::string_view text);
+
 /// Such as "262,144".
 std::string format_count(std::uint64_t count);
 /// Such as "1 cell" or "2,000 cells".

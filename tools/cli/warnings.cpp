@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iostream>
+#include <map>
 
 #include "engine/errors.hpp"
 #include "engine/expr/traversal.hpp"
@@ -55,20 +56,20 @@ ExprSet nodes_of(const Job& job) {
 }
 
 /// For each name that can be set or varied in vain, the reason.
-std::vector<std::pair<std::string, std::string>> idle_names(const Job& job) {
-  std::vector<std::pair<std::string, std::string>> idle;
+std::map<std::string, std::string> idle_names(const Job& job) {
+  std::map<std::string, std::string> idle;
   const ExprSet used = nodes_of(job);
   for (const Parameter& parameter : job.model.parameters) {
     if (used.contains(Expr::symbol(parameter.name))) continue;
-    idle.emplace_back(parameter.name, "no equation uses it");
+    idle.emplace(parameter.name, "no equation uses it");
   }
   if (job.purpose == Purpose::audit && !job.model.system().is_forced()) {
-    idle.emplace_back("dt", "audit tries all steps up to --max-dt");
+    idle.emplace("dt", "audit tries all steps up to --max-dt");
   } else if (!used.contains(dt_symbol())) {
-    idle.emplace_back("dt", job.model.is_map ? "the model is a map" : "no scheme takes a step");
+    idle.emplace("dt", job.model.is_map ? "the model is a map" : "no scheme takes a step");
   }
   for (const Variable& variable : job.model.variables) {
-    if (!follows_orbits(job)) idle.emplace_back(variable.name, "no orbit is followed from a start");
+    if (!follows_orbits(job)) idle.emplace(variable.name, "no orbit is followed from a start");
   }
   return idle;
 }
@@ -82,18 +83,47 @@ std::string declared_name(const Model& model, const std::string& typed) {
   return typed;
 }
 
-void warn_of_idle_names(const Job& job, const Options& options) {
-  const auto idle = idle_names(job);
-  for (Setting setting : options.settings) {
-    if ((setting.key != "set" && setting.key != "vary") || is_stored(setting)) continue;
+struct Assignment {
+  std::string name;  ///< As the model spells it.
+  std::string value;
+  std::string where;
+};
+
+/// Those that the user gave with the option `key`.
+std::vector<Assignment> assignments_of(const Job& job, const Options& options,
+                                       std::string_view key) {
+  std::vector<Assignment> all;
+  for (Setting setting : options.all(key)) {
+    if (is_stored(setting)) continue;
     setting.value = decode_text(setting.value, setting.where);
     std::ranges::replace(setting.value, '\n', ' ');
-    for (const auto& assignment : read_assignments(setting)) {
-      const std::string name = declared_name(job.model, assignment.first);
-      for (const auto& [idle_name, reason] : idle) {
-        if (name == idle_name) warn(setting.where + " " + name + " has no effect: " + reason);
-      }
+    for (const auto& [name, value] : read_assignments(setting)) {
+      all.push_back({declared_name(job.model, name), value, setting.where});
     }
+  }
+  return all;
+}
+
+void warn_of_idle_names(const Job& job, const Options& options) {
+  const auto idle = idle_names(job);
+  for (const char* key : {"set", "vary"}) {
+    for (const Assignment& given : assignments_of(job, options, key)) {
+      const auto reason = idle.find(given.name);
+      if (reason != idle.end())
+        warn(given.where + " " + given.name + " has no effect: " + reason->second);
+    }
+  }
+}
+
+/// A flag that overrides the job file is no repeat.
+void warn_of_repeated_names(const Job& job, const Options& options, std::string_view key) {
+  std::map<std::pair<std::string, bool>, std::string> values;
+  for (const Assignment& given : assignments_of(job, options, key)) {
+    std::string& value = values[{given.name, given.where.starts_with("--")}];
+    if (!value.empty() && value != given.value) {
+      warn(given.where + " " + given.name + " is given twice; " + given.value + " counts");
+    }
+    value = given.value;
   }
 }
 
@@ -105,6 +135,15 @@ void warn_if_given(const Options& options, std::string_view key, const std::stri
   const Setting* setting = options.find(key);
   if (setting != nullptr && !is_stored(*setting))
     warn(setting->where + " has no effect " + because);
+}
+
+void warn_of_repeats(const Invocation& invocation) {
+  for (const OptionSpec& option : invocation.command->options) {
+    const std::vector<Setting> all = invocation.options.all(option.name);
+    const auto differs = [&](const Setting& each) { return each.value != all.back().value; };
+    if (option.repeatable || std::ranges::none_of(all, differs)) continue;
+    warn(all.back().where + " is given twice; " + all.back().value + " counts");
+  }
 }
 
 Options without_foreign_keys(Options file, const Command& command) {
@@ -135,6 +174,7 @@ void print_warnings(const Job& job, const Options& options) {
   print_warnings(job);
   if (job.purpose == Purpose::run) warn_of_run_options(job, options);
   warn_of_idle_names(job, options);
+  for (const char* key : {"set", "box"}) warn_of_repeated_names(job, options, key);
 }
 
 }  // namespace bifsweep

@@ -12,6 +12,9 @@ void warn(const std::string& text);
 /// Warns that `key`, if the user gave it, has no effect `because` of something.
 void warn_if_given(const Options& options, std::string_view key, const std::string& because);
 
+/// Warns of each option whose last value hides another.
+void warn_of_repeats(const Invocation& invocation);
+
 /// A job file may serve several commands, so keys that one lacks are dropped with a warning. Throws
 /// InputError for those whose neglect could cost work or data.
 Options without_foreign_keys(Options file, const Command& command);
