@@ -1,9 +1,11 @@
 #include "engine/expr/op.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <stdexcept>
 
+#include "engine/expr/exponential.hpp"
 #include "engine/expr/math_library.hpp"
 
 namespace bifsweep {
@@ -37,6 +39,20 @@ double call_library(Op op, double a, double b) {
                         : reinterpret_cast<double (*)(double, double)>(function)(a, b);
 }
 
+struct PlainArithmetic {
+  double operator()(double number) const { return number; }
+  double operator()(Op op, std::array<double, 3> args) const {
+    return apply(op, args[0], args[1], args[2]);
+  }
+};
+
+double exponential(double x) {
+  if (std::isnan(x)) return x;
+  const auto [fraction, shifted] =
+      split_exponential(std::clamp(x, -999.0, 999.0), PlainArithmetic{});
+  return std::ldexp(fraction, static_cast<int>(shifted - exponent_shifter));
+}
+
 }  // namespace
 
 std::string_view op_name(Op op) { return traits[static_cast<int>(op)].name; }
@@ -63,6 +79,7 @@ double apply(Op op, double a, double b, double c) {
     case Op::less_equal: return a <= b ? 1 : 0;
     case Op::equal: return a == b ? 1 : 0;
     case Op::select: return a != 0 ? b : c;
+    case Op::exp: return exponential(a);
     case Op::exprel: return a == 0 ? 1 : call_library(Op::expm1, a, 0) / a;
     default: return call_library(op, a, b);
   }

@@ -13,7 +13,7 @@ enum class Op : std::uint8_t {
   constant, symbol,
   add, subtract, multiply, divide, negate, fma,
   sqrt, abs, floor, ceil, min, max, less, less_equal, equal, select, exprel,
-  // From here on, calls into the mathematical library.
+  // From here on, the functions of the mathematical library.
   power, fmod, atan2, exp, expm1, log, log1p, log10,
   sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, erf, erfc
 };

@@ -40,6 +40,14 @@ void Workspace::forget_extremes() { std::fill_n(row(first_extreme_).begin(), 2 *
 struct Kernel::Compiled {
   MachineCode code;
   Workspace blank;
+  AlignedValues constants;
+
+  void call(MachineCode::Function function, Workspace& workspace, std::int64_t steps = 0,
+            bool both_signs = false) const {
+    const FlushSubnormals flush;
+    function(workspace.memory_.data(), constants.data(), steps, workspace.groups_in_use_,
+             both_signs ? 1 : 0);
+  }
 };
 
 Kernel::Kernel(const KernelSpec& spec, Isa isa, Lanes lanes) {
@@ -48,13 +56,15 @@ Kernel::Kernel(const KernelSpec& spec, Isa isa, Lanes lanes) {
   Compiled compiled{.code = compile(plan)};
   Workspace& blank = compiled.blank;
   blank.lanes_ = plan.lanes();
-  blank.group_lanes_ = plan.width * plan.interleave;
+  blank.group_lanes_ = plan.group_lanes();
   blank.use_lanes(plan.lanes());
   blank.first_state_ = plan.first_state();
   blank.first_output_ = plan.first_output();
   blank.first_extreme_ = plan.first_extreme();
-  const std::size_t values = (plan.first_scratch() + compiled.code.scratch_rows) * plan.lanes();
-  blank.memory_.resize(values * sizeof(double) / sizeof(Workspace::CacheLine) + 1);
+  const ModuleNeeds& needs = compiled.code.needs;
+  blank.memory_ = AlignedValues((plan.first_scratch() + needs.scratch_rows) * plan.lanes());
+  compiled.constants = AlignedValues(needs.constants.size());
+  std::ranges::copy(needs.constants, compiled.constants.data());
   compiled_ = std::make_shared<const Compiled>(std::move(compiled));
 }
 
@@ -63,23 +73,19 @@ std::size_t Kernel::lanes() const { return compiled_->blank.lanes(); }
 Workspace Kernel::workspace() const { return compiled_->blank; }
 
 void Kernel::prepare(Workspace& workspace) const {
-  const FlushSubnormals flush;
-  compiled_->code.prepare(workspace.data(), 0, 0, 0);
+  compiled_->call(compiled_->code.prepare, workspace);
 }
 
 void Kernel::advance(Workspace& workspace, std::int64_t steps) const {
-  const FlushSubnormals flush;
-  if (steps > 0) compiled_->code.advance(workspace.data(), steps, workspace.groups_in_use_, 1);
+  if (steps > 0) compiled_->call(compiled_->code.advance, workspace, steps, true);
 }
 
 void Kernel::advance_positive(Workspace& workspace, std::int64_t steps) const {
-  const FlushSubnormals flush;
-  if (steps > 0) compiled_->code.advance(workspace.data(), steps, workspace.groups_in_use_, 0);
+  if (steps > 0) compiled_->call(compiled_->code.advance, workspace, steps, false);
 }
 
 void Kernel::evaluate(Workspace& workspace) const {
-  const FlushSubnormals flush;
-  compiled_->code.evaluate(workspace.data(), 0, 0, 0);
+  compiled_->call(compiled_->code.evaluate, workspace);
 }
 
 }  // namespace bifsweep

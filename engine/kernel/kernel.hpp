@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "engine/expr/expr.hpp"
+#include "engine/kernel/aligned_values.hpp"
 #include "engine/kernel/isa.hpp"
 
 namespace bifsweep {
@@ -61,11 +62,7 @@ class Workspace {
 
  private:
   friend class Kernel;
-  struct alignas(64) CacheLine {
-    std::array<double, 8> values;
-  };
-  double* data() { return reinterpret_cast<double*>(memory_.data()); }
-  std::span<double> row(std::size_t index) { return {data() + index * lanes_, lanes_}; }
+  std::span<double> row(std::size_t index) { return {memory_.data() + index * lanes_, lanes_}; }
 
   std::size_t lanes_ = 0;
   std::size_t group_lanes_ = 1;
@@ -73,7 +70,7 @@ class Workspace {
   std::size_t first_state_ = 0;
   std::size_t first_output_ = 0;
   std::size_t first_extreme_ = 0;
-  std::vector<CacheLine> memory_;
+  AlignedValues memory_;
 };
 
 /// Machine code for a KernelSpec, compiled at run time. A lane's bits depend on nothing but its

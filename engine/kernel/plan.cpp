@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "engine/kernel/cost.hpp"
 #include "engine/kernel/lowering.hpp"
 
 namespace bifsweep {
@@ -51,65 +52,61 @@ ExprSet uniform_values(const KernelSpec& spec, const State& steady) {
   return uniform;
 }
 
-/// Cycles until an operation's result is ready, and cycles for which it occupies its units.
-struct Cost {
-  double latency;
-  double occupancy;
-};
+std::size_t register_count(Isa isa) { return isa == Isa::avx512 ? 32 : 16; }
 
-Cost cost_of(Op op) {
-  if (is_library_call(op)) return {80, 30};
-  if (op == Op::divide || op == Op::sqrt) return {15, 3};
-  if (op == Op::negate) return {0, 0};
-  return {4, 0.4};
-}
-
-/// The longest chain of a step, its total occupancy, and its number of operations.
-struct StepProfile {
-  Cost cost = {0, 0.4};
-  std::size_t operations = 0;
-};
-
-StepProfile profile_of(const KernelSpec& spec, const ExprSet& moving) {
-  ExprMap<double> ready;
-  StepProfile step;
-  for (const Expr& node : nodes_in_order(step_roots(spec))) {
-    double& time = ready[node];
-    if (!moving.contains(node) || node.args().empty()) continue;
-    for (const Expr& arg : node.args()) time = std::max(time, ready.at(arg));
-    time += cost_of(node.op()).latency;
-    step.cost = {std::max(step.cost.latency, time),
-                 step.cost.occupancy + cost_of(node.op()).occupancy};
-    ++step.operations;
-  }
-  return step;
-}
+/// The CPU overlaps the vectors of a short step by itself, at no cost in registers.
+bool is_short(const StepCost& step) { return step.latency <= 56 && step.instructions <= 80; }
 
 /// Interleaving hides latency, but each vector needs registers of its own and makes compiling
-/// longer. The CPU overlaps the groups of a short step by itself, at no cost in registers.
-std::size_t choose_interleave(const StepProfile& step, std::size_t state_rows, Isa isa) {
-  constexpr std::size_t overlapped_operations = 64;
+/// longer.
+std::size_t choose_interleave(const StepCost& step, std::size_t state_rows, Isa isa) {
   constexpr std::size_t most_instructions = 1000;
-  const std::size_t registers = isa == Isa::avx512 ? 32 : 16;
-  const bool waits_much = step.cost.latency > 3.3 * step.cost.occupancy;
-  const bool overlaps = step.operations <= overlapped_operations;
-  const std::size_t fitting = std::clamp<std::size_t>(registers / (4 * state_rows), 1, 4);
-  std::size_t interleave = waits_much || !overlaps ? 4 : std::bit_floor(fitting);
-  while (interleave > 1 && (interleave * state_rows > registers ||
-                            interleave * step.operations > most_instructions)) {
+  std::size_t interleave = 4;
+  while (interleave > 1 && (interleave * state_rows > register_count(isa) ||
+                            interleave * step.instructions > most_instructions)) {
     interleave /= 2;
   }
   return interleave;
 }
 
-/// Enough vectors that a step's stores are done before the next step needs them.
-std::size_t choose_vector_count(const StepProfile& step, std::size_t width) {
+/// Enough vectors that the CPU always has one whose operands are ready.
+std::size_t choose_vector_count(const StepCost& step, std::size_t width) {
   constexpr std::size_t most_lanes = 64;
-  const std::size_t wanted = step.operations <= 12    ? 16
-                             : step.operations <= 128 ? 8
-                             : step.operations <= 500 ? 4
-                                                      : 1;
+  const std::size_t wanted = step.instructions <= 12    ? 16
+                             : step.instructions <= 128 ? 8
+                             : step.instructions <= 500 ? 4
+                                                        : 1;
   return std::min(wanted, most_lanes / width);
+}
+
+/// How many vectors can keep their state in half of the registers, or 0 if so few would wait for
+/// each other longer than it takes to load and store it.
+std::size_t choose_held_vectors(const StepCost& step, std::size_t state_rows, Isa isa,
+                                std::size_t vectors) {
+  constexpr std::size_t most_instructions = 256;
+  const std::size_t held = std::min(vectors, std::bit_floor(register_count(isa) / 2 / state_rows));
+  const double cycles_in_memory = step.occupancy + static_cast<double>(state_rows);
+  const bool pays = step.latency <= static_cast<double>(held) * cycles_in_memory;
+  return pays && held * step.instructions <= most_instructions ? held : 0;
+}
+
+void arrange_vectors(KernelPlan& plan, const ExprSet& moving) {
+  const KernelSpec& spec = plan.spec;
+  const StepCost step = cost_of_step(step_roots(spec), moving);
+  if (step.instructions == 0) {
+    plan.groups = 4;  // There is no latency to hide, but each call should still serve many lanes.
+    return;
+  }
+  const std::size_t vectors = choose_vector_count(step, plan.width);
+  if (is_short(step) && spec.inner.symbols.empty()) {
+    const std::size_t held = choose_held_vectors(step, spec.state.size(), plan.isa, vectors);
+    plan.holds_state = held > 0;
+    plan.bundles = std::max<std::size_t>(1, held);
+    plan.order = most_urgent_first(spec.next, moving);
+  } else {
+    plan.interleave = choose_interleave(step, spec.state.size(), plan.isa);
+  }
+  plan.groups = std::max<std::size_t>(1, vectors / (plan.interleave * plan.bundles));
 }
 
 }  // namespace
@@ -123,13 +120,7 @@ KernelPlan plan_kernel(const KernelSpec& spec, Isa isa, Kernel::Lanes lanes) {
   if (lanes == Kernel::Lanes::one) return plan;
 
   plan.width = isa == Isa::avx512 ? 8 : isa == Isa::avx2 ? 4 : 1;
-  const StepProfile step = profile_of(plan.spec, moving);
-  if (step.operations == 0) {
-    plan.groups = 4;  // There is no latency to hide, but each call should still serve many lanes.
-  } else {
-    plan.interleave = choose_interleave(step, spec.state.size(), isa);
-    plan.groups = std::max<std::size_t>(1, choose_vector_count(step, plan.width) / plan.interleave);
-  }
+  arrange_vectors(plan, moving);
   return plan;
 }
 

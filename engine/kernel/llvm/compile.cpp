@@ -49,7 +49,7 @@ TargetMachine target_machine(const char* triple, Isa isa) {
 
 /// No optimiser runs: the graph is already free of repeats, and its operations must stay as they
 /// are.
-ObjectCode object_code(const KernelPlan& plan, std::size_t& scratch_rows) {
+ObjectCode object_code(const KernelPlan& plan, ModuleNeeds& needs) {
   const Message triple(LLVMGetDefaultTargetTriple());
   const TargetMachine machine = target_machine(triple.get(), plan.isa);
   const Owned<LLVMContextRef, LLVMContextDispose> context(LLVMContextCreate());
@@ -59,7 +59,7 @@ ObjectCode object_code(const KernelPlan& plan, std::size_t& scratch_rows) {
       LLVMCreateTargetDataLayout(machine.get()));
   LLVMSetTarget(module.get(), triple.get());
   LLVMSetModuleDataLayout(module.get(), layout.get());
-  scratch_rows = write_module(plan, module.get());
+  needs = write_module(plan, module.get());
 
   LLVMMemoryBufferRef code = nullptr;
   char* error = nullptr;
@@ -74,7 +74,7 @@ ObjectCode object_code(const KernelPlan& plan, std::size_t& scratch_rows) {
 
 MachineCode compile(const KernelPlan& plan) {
   MachineCode code;
-  ObjectCode object = object_code(plan, code.scratch_rows);
+  ObjectCode object = object_code(plan, code.needs);
 
   LLVMOrcLLJITRef jit = nullptr;
   check(LLVMOrcCreateLLJIT(&jit, nullptr));

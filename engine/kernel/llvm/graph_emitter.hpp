@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/kernel/llvm/constant_table.hpp"
 #include "engine/kernel/llvm/vector_builder.hpp"
 #include "engine/kernel/plan.hpp"
 
@@ -8,13 +9,20 @@ namespace bifsweep {
 /// A node's value in each of the vectors that are worked on side by side.
 using Bundle = std::vector<LLVMValueRef>;
 
+/// Where emitted code finds what it does not compute.
+struct Memory {
+  const ExprMap<std::size_t>& rows;  ///< Of the values that the workspace keeps.
+  LLVMValueRef lanes;                ///< The address of the first vector to work on, in row 0.
+  ConstantTable& constants;
+  LLVMValueRef table;  ///< The address of those.
+};
+
 /// Emits expressions as straight-line code. It loads what has a row in the workspace.
 class GraphEmitter {
  public:
-  /// `rows` says where values are kept, and `base` points at the first vector to work on.
-  GraphEmitter(const VectorBuilder& builder, const KernelPlan& plan,
-               const ExprMap<std::size_t>& rows, LLVMValueRef base, std::size_t vectors)
-      : builder_(builder), plan_(plan), rows_(rows), base_(base), vectors_(vectors) {}
+  GraphEmitter(const VectorBuilder& builder, const KernelPlan& plan, const Memory& memory,
+               std::size_t vectors)
+      : builder_(builder), plan_(plan), memory_(memory), vectors_(vectors) {}
 
   /// Gives a symbol a value that is held in registers.
   void bind(const Expr& symbol, Bundle value) { values_[symbol] = std::move(value); }
@@ -29,11 +37,13 @@ class GraphEmitter {
  private:
   bool is_at_hand(const Expr& node) const;
   Bundle fetch(const Expr& node);
+  Bundle constant(double number) const;
+  Bundle operation(Op op, const std::vector<Bundle>& args) const;
+  Bundle exponential(Bundle x) const;
 
   const VectorBuilder& builder_;
   const KernelPlan& plan_;
-  const ExprMap<std::size_t>& rows_;
-  LLVMValueRef base_;
+  Memory memory_;
   std::size_t vectors_;
   ExprMap<Bundle> values_;
 };

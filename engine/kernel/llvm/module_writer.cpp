@@ -1,25 +1,32 @@
 #include "engine/kernel/llvm/module_writer.hpp"
 
+#include "engine/kernel/llvm/inner_iteration.hpp"
 #include "engine/kernel/llvm/loop.hpp"
 #include "engine/kernel/pieces.hpp"
-#include "engine/numbers.hpp"
 
 namespace bifsweep {
 namespace {
 
+/// Those of a MachineCode::Function.
+enum class Parameter { rows, constants, steps, groups, both_signs };
+
 class ModuleWriter {
  public:
   ModuleWriter(const KernelPlan& plan, LLVMModuleRef module)
-      : plan_(plan), spec_(plan.spec), module_(module), builder_(module, plan.width) {}
+      : plan_(plan),
+        spec_(plan.spec),
+        module_(module),
+        builder_(module, plan.width),
+        constants_(plan.width) {}
 
-  std::size_t write() {
+  ModuleNeeds write() {
     add_rows(spec_.inputs, 0);
     write_outside_steps("prepare", plan_.steady, plan_.first_steady());
     add_rows(plan_.steady, plan_.first_steady());
     add_rows(spec_.state, plan_.first_state());
     write_outside_steps("evaluate", spec_.outputs, plan_.first_output());
     write_advance();
-    return scratch_rows_;
+    return {scratch_rows_, constants_.values()};
   }
 
  private:
@@ -30,10 +37,11 @@ class ModuleWriter {
   LLVMValueRef begin_function(const char* name) {
     LLVMContextRef context = LLVMGetModuleContext(module_);
     LLVMTypeRef count = LLVMInt64TypeInContext(context);
-    std::array parameters = {LLVMPointerType(LLVMDoubleTypeInContext(context), 0), count, count,
-                             count};
+    LLVMTypeRef pointer = LLVMPointerType(LLVMDoubleTypeInContext(context), 0);
+    std::array parameters = {pointer, pointer, count, count, count};
     LLVMValueRef function = LLVMAddFunction(
-        module_, name, LLVMFunctionType(LLVMVoidTypeInContext(context), parameters.data(), 4, 0));
+        module_, name,
+        LLVMFunctionType(LLVMVoidTypeInContext(context), parameters.data(), parameters.size(), 0));
     LLVMAddTargetDependentFunctionAttr(function, "min-legal-vector-width", "512");
     const auto add_attribute = [&](std::string_view attribute, std::uint64_t value) {
       const unsigned kind = LLVMGetEnumAttributeKindForName(attribute.data(), attribute.size());
@@ -47,6 +55,17 @@ class ModuleWriter {
     return function;
   }
 
+  /// Of the function that is being written.
+  LLVMValueRef parameter(Parameter which) const {
+    return LLVMGetParam(LLVMGetBasicBlockParent(LLVMGetInsertBlock(builder_.ir())),
+                        static_cast<unsigned>(which));
+  }
+
+  GraphEmitter emitter_at(LLVMValueRef base, const ExprMap<std::size_t>& rows,
+                          std::size_t vectors) {
+    return {builder_, plan_, {rows, base, constants_, parameter(Parameter::constants)}, vectors};
+  }
+
   /// Writes a function for each piece, which leaves its results in scratch rows, noted in `rows`.
   Bundle write_pieces(const std::vector<State>& pieces, ExprMap<std::size_t>& rows,
                       std::size_t vectors) {
@@ -54,7 +73,7 @@ class ModuleWriter {
     std::size_t used = 0;
     for (const State& results : pieces) {
       functions.push_back(begin_function("piece"));
-      GraphEmitter emitter(builder_, plan_, rows, LLVMGetParam(functions.back(), 0), vectors);
+      GraphEmitter emitter = emitter_at(parameter(Parameter::rows), rows, vectors);
       for (const Expr& result : results) {
         emitter.store_row(emitter.emit(result), plan_.first_scratch() + used);
         rows.emplace(result, plan_.first_scratch() + used++);
@@ -66,9 +85,11 @@ class ModuleWriter {
   }
 
   void call_each(const Bundle& functions, LLVMValueRef base) {
-    std::array args = {base, builder_.count(0), builder_.count(0), builder_.count(0)};
+    LLVMValueRef unused = builder_.count(0);
+    std::array args = {base, parameter(Parameter::constants), unused, unused, unused};
     for (LLVMValueRef function : functions) {
-      LLVMBuildCall2(builder_.ir(), LLVMGlobalGetValueType(function), function, args.data(), 4, "");
+      LLVMBuildCall2(builder_.ir(), LLVMGlobalGetValueType(function), function, args.data(),
+                     args.size(), "");
     }
   }
 
@@ -76,58 +97,103 @@ class ModuleWriter {
   void write_outside_steps(const char* name, const State& results, std::size_t first_row) {
     ExprMap<std::size_t> rows = rows_;
     const Bundle pieces = write_pieces(cut_into_pieces(results, rows), rows, 1);
-    LLVMValueRef function = begin_function(name);
+    begin_function(name);
     Loop vectors(builder_);
-    LLVMValueRef base = base_of(function, vectors, 1);
+    LLVMValueRef base = base_of(vectors, plan_.width);
     call_each(pieces, base);
-    GraphEmitter emitter(builder_, plan_, rows, base, 1);
+    GraphEmitter emitter = emitter_at(base, rows, 1);
     for (const Expr& result : results) emitter.store_row(emitter.emit(result), first_row++);
-    vectors.close(builder_.count(plan_.interleave * plan_.groups));
+    vectors.close(builder_.count(plan_.lanes() / plan_.width));
     LLVMBuildRetVoid(builder_.ir());
   }
 
-  /// The state stays in its rows. By the time a group has its next turn its stores are long done,
-  /// and no register is tied up in between.
   void write_advance() {
     ExprMap<std::size_t> rows = rows_;
-    const bool has_inner = !spec_.inner.symbols.empty();
-    const Bundle pieces = write_pieces(cut_into_pieces(has_inner ? State{} : spec_.next, rows),
-                                       rows, plan_.interleave);
-    LLVMValueRef function = begin_function("advance");
+    const Bundle pieces =
+        write_pieces(cut_into_pieces(spec_.inner.symbols.empty() ? spec_.next : State{}, rows),
+                     rows, plan_.interleave);
+    begin_function("advance");
+    if (plan_.holds_state) {
+      write_steps_in_registers();
+    } else {
+      write_steps_in_rows(pieces, rows);
+    }
+    LLVMBuildRetVoid(builder_.ir());
+  }
+
+  /// By the time a group has its next turn its stores are long done, and no register is tied up in
+  /// between.
+  void write_steps_in_rows(const Bundle& pieces, const ExprMap<std::size_t>& rows) {
     Loop steps(builder_);
     Loop groups(builder_);
-    LLVMValueRef base = base_of(function, groups, plan_.interleave);
+    LLVMValueRef base = base_of(groups, plan_.group_lanes());
     call_each(pieces, base);
-    GraphEmitter emitter(builder_, plan_, rows, base, plan_.interleave);
-    if (has_inner) write_inner_iteration(emitter);
+    GraphEmitter emitter = emitter_at(base, rows, plan_.interleave);
+    const std::vector<Bundle> next = write_step(emitter);
+    store_state(emitter, next);
+    if_both_signs([&] { write_extreme(emitter, next, true); });
+    groups.close(parameter(Parameter::groups));
+    steps.close(parameter(Parameter::steps));
+  }
+
+  void write_steps_in_registers() {
+    Loop groups(builder_);
+    LLVMValueRef base = base_of(groups, plan_.group_lanes());
+    std::vector<GraphEmitter> emitters;
+    std::vector<std::vector<Bundle>> states(plan_.bundles);
+    for (std::size_t b = 0; b < plan_.bundles; ++b) {
+      LLVMValueRef offset = builder_.count(b * plan_.interleave * plan_.width);
+      emitters.push_back(emitter_at(builder_.address(base, offset), rows_, plan_.interleave));
+      for (std::size_t i = 0; i < spec_.state.size(); ++i)
+        states[b].push_back(emitters[b].load_row(plan_.first_state() + i));
+    }
+    Loop steps(builder_);
+    for (std::size_t b = 0; b < plan_.bundles; ++b) {
+      for (std::size_t i = 0; i < spec_.state.size(); ++i)
+        emitters[b].bind(spec_.state[i], states[b][i] = steps.carry(states[b][i]));
+    }
+    std::vector<std::vector<Bundle>> next;
+    for (GraphEmitter& emitter : emitters) next.push_back(write_step(emitter));
+    if_both_signs([&] {
+      for (std::size_t b = 0; b < plan_.bundles; ++b) write_extreme(emitters[b], next[b], true);
+    });
+    for (std::size_t b = 0; b < plan_.bundles; ++b) {
+      for (std::size_t i = 0; i < spec_.state.size(); ++i) steps.pass_on(states[b][i], next[b][i]);
+    }
+    steps.close(parameter(Parameter::steps));
+    for (std::size_t b = 0; b < plan_.bundles; ++b) store_state(emitters[b], next[b]);
+    groups.close(parameter(Parameter::groups));
+  }
+
+  /// The next state of one bundle. Its unsigned maximum is kept at every step.
+  std::vector<Bundle> write_step(GraphEmitter& emitter) {
+    if (!spec_.inner.symbols.empty()) emit_inner_iteration(spec_, builder_, emitter);
+    for (const Expr& operation : plan_.order) emitter.emit(operation);
     std::vector<Bundle> next;
     for (const Expr& e : spec_.next) next.push_back(emitter.emit(e));
-    for (std::size_t i = 0; i < next.size(); ++i)
-      emitter.store_row(next[i], plan_.first_state() + i);
-    write_watch(emitter, next, LLVMGetParam(function, 3));
-    groups.close(LLVMGetParam(function, 2));
-    steps.close(LLVMGetParam(function, 1));
-    LLVMBuildRetVoid(builder_.ir());
+    if (spec_.watched > 0) write_extreme(emitter, next, false);
+    return next;
+  }
+
+  void store_state(const GraphEmitter& emitter, const std::vector<Bundle>& state) const {
+    for (std::size_t i = 0; i < state.size(); ++i)
+      emitter.store_row(state[i], plan_.first_state() + i);
   }
 
   /// The address of the lanes that this turn of a loop works on.
-  LLVMValueRef base_of(LLVMValueRef function, const Loop& loop, std::size_t vectors) const {
-    LLVMValueRef lanes = builder_.count(vectors * plan_.width);
-    return builder_.address(LLVMGetParam(function, 0),
-                            LLVMBuildMul(builder_.ir(), loop.index(), lanes, ""));
+  LLVMValueRef base_of(const Loop& loop, std::size_t lanes) const {
+    return builder_.address(parameter(Parameter::rows),
+                            LLVMBuildMul(builder_.ir(), loop.index(), builder_.count(lanes), ""));
   }
 
-  /// The unsigned maximum is always kept, and the signed one where `both_signs` is not 0.
-  void write_watch(const GraphEmitter& emitter, const std::vector<Bundle>& next,
-                   LLVMValueRef both_signs) {
+  void if_both_signs(const std::function<void()>& write_body) {
     if (spec_.watched == 0) return;
-    write_extreme(emitter, next, false);
     LLVMBuilderRef ir = builder_.ir();
-    LLVMBasicBlockRef with_signed = builder_.new_block();
+    LLVMBasicBlockRef body = builder_.new_block();
     LLVMBasicBlockRef after = builder_.new_block();
-    LLVMBuildCondBr(ir, LLVMBuildIsNull(ir, both_signs, ""), after, with_signed);
-    LLVMPositionBuilderAtEnd(ir, with_signed);
-    write_extreme(emitter, next, true);
+    LLVMBuildCondBr(ir, LLVMBuildIsNull(ir, parameter(Parameter::both_signs), ""), after, body);
+    LLVMPositionBuilderAtEnd(ir, body);
+    write_body();
     LLVMBuildBr(ir, after);
     LLVMPositionBuilderAtEnd(ir, after);
   }
@@ -142,61 +208,18 @@ class ModuleWriter {
     emitter.store_row(extreme, row);
   }
 
-  void write_inner_iteration(GraphEmitter& emitter) {
-    const InnerIteration& inner = spec_.inner;
-    LLVMBuilderRef ir = builder_.ir();
-    const State roots = joined(inner.next, {inner.finished});
-    const ExprSet iterated = dependents(roots, inner.symbols);
-    const ExprSet moving = dependents(roots, spec_.state);
-    for (const Expr& node : nodes_in_order(roots)) {
-      if (moving.contains(node) && !iterated.contains(node)) emitter.emit(node);
-    }
-    std::vector<Bundle> values;
-    for (const Expr& e : inner.initial) values.push_back(emitter.emit(e));
-    const Bundle none_done(plan_.interleave, builder_.is_nonzero(builder_.constant(0)));
-
-    Loop turns(builder_);
-    const Bundle was_done = turns.carry(none_done);
-    for (std::size_t i = 0; i < values.size(); ++i)
-      emitter.bind(inner.symbols[i], values[i] = turns.carry(values[i]));
-    Bundle done = emitter.emit(inner.finished);
-    LLVMValueRef all_done = nullptr;
-    for (std::size_t k = 0; k < done.size(); ++k) {
-      done[k] = LLVMBuildOr(ir, was_done[k], builder_.is_nonzero(done[k]), "");
-      all_done = k == 0 ? done[k] : LLVMBuildAnd(ir, all_done, done[k], "");
-    }
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      const Bundle next = chosen(was_done, values[i], emitter.emit(inner.next[i]));
-      turns.pass_on(values[i], next);
-      values[i] = next;
-    }
-    turns.pass_on(was_done, done);
-    turns.close(builder_.count(inner.limit), builder_.all_of(all_done));
-
-    emitter.forget(iterated);
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      emitter.bind(inner.symbols[i], chosen(done, values[i], emitter.emit(not_a_number)));
-    }
-  }
-
-  Bundle chosen(const Bundle& mask, const Bundle& then, Bundle otherwise) const {
-    for (std::size_t k = 0; k < mask.size(); ++k) {
-      otherwise[k] = LLVMBuildSelect(builder_.ir(), mask[k], then[k], otherwise[k], "");
-    }
-    return otherwise;
-  }
-
   const KernelPlan& plan_;
   const KernelSpec& spec_;
   LLVMModuleRef module_;
   VectorBuilder builder_;
+  ConstantTable constants_;
   ExprMap<std::size_t> rows_;
   std::size_t scratch_rows_ = 0;
 };
 
 }  // namespace
 
-std::size_t write_module(const KernelPlan& plan, LLVMModuleRef module) {
+ModuleNeeds write_module(const KernelPlan& plan, LLVMModuleRef module) {
   return ModuleWriter(plan, module).write();
 }
 

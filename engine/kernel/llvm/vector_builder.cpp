@@ -23,8 +23,10 @@ LLVMBasicBlockRef VectorBuilder::new_block() const {
                                        "");
 }
 
-Value VectorBuilder::constant(double number) const {
-  std::vector<Value> copies(width_, LLVMConstReal(scalar_, number));
+Value VectorBuilder::constant(double number) const { return splat(LLVMConstReal(scalar_, number)); }
+
+Value VectorBuilder::splat(Value scalar_constant) const {
+  std::vector<Value> copies(width_, scalar_constant);
   return width_ == 1 ? copies.front() : LLVMConstVector(copies.data(), width_);
 }
 
@@ -72,6 +74,18 @@ Value VectorBuilder::load(Value base, std::size_t offset) const {
 
 void VectorBuilder::store(Value value, Value base, std::size_t offset) const {
   LLVMBuildStore(ir(), value, vector_address(base, offset));
+}
+
+Value VectorBuilder::clamped(Value value, Value low, Value high) const {
+  value = choose(compare(LLVMRealOGT, low, value), low, value);
+  return choose(compare(LLVMRealOLT, high, value), high, value);
+}
+
+Value VectorBuilder::from_exponent_bits(Value value) const {
+  constexpr std::size_t fraction_bits = 52;
+  Value places = splat(count(fraction_bits));
+  Value bits = LLVMBuildBitCast(ir(), value, LLVMTypeOf(places), "");
+  return LLVMBuildBitCast(ir(), LLVMBuildShl(ir(), bits, places, ""), vector_, "");
 }
 
 Value VectorBuilder::is_nonzero(Value value) const {

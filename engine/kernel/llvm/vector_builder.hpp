@@ -30,12 +30,18 @@ class VectorBuilder {
   Value load(Value base, std::size_t offset) const;
   void store(Value value, Value base, std::size_t offset) const;
 
+  /// Passes a NaN on.
+  Value clamped(Value value, Value low, Value high) const;
+  /// The number whose exponent field is the lowest bits of `value`: 0, a power of 2 or infinity.
+  Value from_exponent_bits(Value value) const;
+
   Value is_nonzero(Value value) const;
   Value all_of(Value mask) const;
   /// The larger of each pair of 32-bit halves, taken as signed or as unsigned integers.
   Value larger_words(Value a, Value b, bool is_signed) const;
 
  private:
+  Value splat(Value scalar_constant) const;
   Value intrinsic(const std::string& name, std::vector<Value> args) const;
   Value library_call(Op op, std::vector<Value> args) const;
   Value compare(LLVMRealPredicate predicate, Value a, Value b) const;

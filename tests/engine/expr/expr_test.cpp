@@ -4,7 +4,9 @@
 #include "engine/expr/linear_solve.hpp"
 #include "engine/expr/tape.hpp"
 #include "engine/expr/traversal.hpp"
+#include "engine/numbers.hpp"
 #include "tests/support/close.hpp"
+#include "tests/support/random.hpp"
 
 namespace bifsweep::testing {
 namespace {
@@ -42,6 +44,24 @@ TEST_CASE("library functions agree with the C library") {
   for (const double power : {-3.0, -0.5, 2.5, 7.0, 0.3, 100.0}) {
     CHECK(value_at(pow(x, power), 1.7) == relatively(std::pow(1.7, power), 1e-15));
   }
+}
+
+TEST_CASE("exp is within one unit in the last place over its whole range") {
+  Random random(3);
+  long double worst = 0;
+  for (const double reach : {1e-9, 1.0, 5.0, 708.0}) {
+    for (int turn = 0; turn < 50'000; ++turn) {
+      const double argument = random.uniform(-reach, reach);
+      const double value = apply(Op::exp, argument);
+      const long double error = value - std::exp(static_cast<long double>(argument));
+      worst = std::max(worst, std::abs(error) / (value - std::nextafter(value, 0)));
+    }
+  }
+  CHECK(worst < 1);
+  for (const double edge : {0.0, -740.0, -746.0, -1e300, -infinity, 709.79, 1e300, infinity})
+    CHECK(apply(Op::exp, edge) == std::exp(edge));
+  CHECK(apply(Op::exp, 709.78) == relatively(std::exp(709.78), 3e-16));
+  CHECK(std::isnan(apply(Op::exp, not_a_number)));
 }
 
 TEST_CASE("every operation's derivative agrees with a central difference") {

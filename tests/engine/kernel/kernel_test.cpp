@@ -74,6 +74,8 @@ const KernelSpec chaotic = {
     .next = {Expr::make(Op::sin, {4 * x * exp(p) + y / p}), x* y / (1 + x * x) - pow(p, 3) * x},
     .outputs = every_operation()};
 
+const KernelSpec henon = {.inputs = {p}, .state = {x, y}, .next = {0.1 - p * x * x + y, 0.3 * x}};
+
 }  // namespace
 
 TEST_CASE("a kernel gives the plain evaluator's bits in every mode, in chaos too") {
@@ -84,10 +86,33 @@ TEST_CASE("a kernel gives the plain evaluator's bits in every mode, in chaos too
   }
 }
 
+TEST_CASE("a short step gives the same bits with its state in registers") {
+  for (const Isa isa : runnable_isas()) {
+    REQUIRE(plan_kernel(henon, isa, Kernel::Lanes::many).holds_state);
+    check_against_tape(henon, Kernel(henon, isa), 200);
+  }
+}
+
+TEST_CASE("a kernel's exp has the evaluator's bits, at the ends of its range too") {
+  const FlushSubnormals flush;
+  for (const Isa isa : runnable_isas()) {
+    const Kernel kernel({.state = {x}, .next = {exp(x)}}, isa);
+    Workspace block = kernel.workspace();
+    for (const double argument : {-infinity, -1e300, -745.0, -708.8, -708.5, -708.3, -708.0, 0.0,
+                                  709.4, 709.8, 711.0, 1e300, infinity, not_a_number}) {
+      CAPTURE(argument);
+      block.state(0)[0] = argument;
+      kernel.advance(block, 1);
+      CHECK(same_bits(block.state(0)[0], apply(Op::exp, argument)));
+    }
+  }
+}
+
 TEST_CASE("AVX-512 code is generated and linked on any CPU") {
   const KernelPlan plan = plan_kernel(chaotic, Isa::avx512, Kernel::Lanes::many);
   CHECK(plan.width == 8);
   CHECK_NOTHROW(compile(plan));
+  CHECK_NOTHROW(compile(plan_kernel(henon, Isa::avx512, Kernel::Lanes::many)));
 }
 
 TEST_CASE("a graph that is compiled in pieces gives the same bits") {
