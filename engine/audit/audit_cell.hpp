@@ -15,21 +15,14 @@ struct AuditCell {
   std::span<const Spectrum> spectra;  ///< The ODE's, for each equilibrium.
   double max_dt;
 
-  std::vector<double> parameters_at(double dt) const {
-    std::vector<double> values(parameters.begin(), parameters.end());
-    values[dt_slot_of(parameters)] = dt;
-    return values;
-  }
+  std::vector<double> parameters_at(double dt) const;
+  /// Whether an equilibrium is no fixed point at this step of the scheme with that `residual`.
+  bool is_lost(std::size_t index, const Linearizer& residual, double dt) const;
+  /// Whether the ODE's Jacobian jumps at a hyperbolic equilibrium, so that no one of them decides.
+  bool lies_on_kink(std::size_t index, const StabilityAnalyser& flow) const;
 };
 
 /// The largest modulus among the finite rates; 0 if there is none.
-inline double fastest_rate(const Spectrum& spectrum) {
-  double fastest = 0;
-  for (const Mode& mode : spectrum.modes) {
-    const double rate = std::sqrt(std::norm(mode.rate));
-    if (std::isfinite(rate) && rate > fastest) fastest = rate;
-  }
-  return fastest;
-}
+double fastest_rate(const Spectrum& spectrum);
 
 }  // namespace bifsweep

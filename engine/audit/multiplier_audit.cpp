@@ -67,13 +67,17 @@ class MultiplierAudit::Probe {
       : exact(cell.spectra[index]),
         point(cell.equilibria.point(index)),
         audit_(audit),
+        cell_(cell),
+        index_(index),
         radius_(cell.equilibria.radius(index)),
         parameters_(cell.parameters_at(1)) {
     throw_if_stopped();
   }
 
   Threshold stability(double limit) {
-    if (is_lost()) return Threshold::at(0, Cause::equilibrium_lost, point);
+    if (cell_.is_lost(index_, audit_.residual_, first_step(exact))) {
+      return Threshold::at(0, Cause::equilibrium_lost, point);
+    }
     if (const Stability always = stability_of_centre(); always != Stability::non_hyperbolic) {
       return Threshold::at(
           0, always == Stability::stable ? Cause::always_stable : Cause::always_unstable, point);
@@ -136,7 +140,8 @@ class MultiplierAudit::Probe {
   /// Whether the multipliers are known at small steps.
   bool is_defined() {
     return exact.stability != Stability::undefined &&
-           at(first_step(exact)).stability != Stability::undefined;
+           at(first_step(exact)).stability != Stability::undefined &&
+           !cell_.lies_on_kink(index_, audit_.flow_);
   }
 
   const Spectrum& exact;
@@ -154,21 +159,6 @@ class MultiplierAudit::Probe {
     return std::ranges::any_of(discrete_.modes, [&](const Mode& mode) {
       return !(mode.error < 1e-3 * fastest_rate(exact));
     });
-  }
-
-  Linearization residual_at(double dt) {
-    parameters_[dt_slot_of(parameters_)] = dt;
-    Linearization local;
-    audit_.residual_.evaluate(point, parameters_, local, radius_);
-    return local;
-  }
-
-  bool is_lost() {
-    const Linearization local = residual_at(first_step(exact));
-    for (std::size_t i = 0; i < point.size(); ++i) {
-      if (std::abs(local.value[i]) > 1e3 * local.value_error[i]) return true;
-    }
-    return false;
   }
 
   /// What the scheme makes of a centre at all small steps. It is judged at steps that are just
@@ -191,7 +181,8 @@ class MultiplierAudit::Probe {
   /// The longest column of a nearly singular matrix's inverse lies along its null vector.
   std::vector<double> null_direction(double dt) {
     const std::size_t n = point.size();
-    const Linearization local = residual_at(dt * (1 + 1e-10));
+    Linearization local;
+    audit_.residual_.evaluate(point, cell_.parameters_at(dt * (1 + 1e-10)), local, radius_);
     PivotedLu lu;
     lu.factor(n, n, [&](std::size_t i, std::size_t j) { return local.jacobian[i * n + j]; });
     const std::vector<double> inverse = lu.inverse();
@@ -204,13 +195,17 @@ class MultiplierAudit::Probe {
   }
 
   const MultiplierAudit& audit_;
+  const AuditCell& cell_;
+  std::size_t index_;
   std::span<const double> radius_;
   std::vector<double> parameters_;
   Spectrum discrete_;
 };
 
-MultiplierAudit::MultiplierAudit(const System& map)
-    : multipliers_(map), residual_(fixed_point_residual(map), map.variables, map.parameters) {}
+MultiplierAudit::MultiplierAudit(const System& flow, const System& map)
+    : flow_(flow),
+      multipliers_(map),
+      residual_(fixed_point_residual(map), map.variables, map.parameters) {}
 
 Threshold MultiplierAudit::stability(const AuditCell& cell) const {
   Threshold result;

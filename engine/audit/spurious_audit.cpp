@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/audit/extent.hpp"
+
 namespace bifsweep {
 namespace {
 
@@ -24,6 +26,9 @@ class SpuriousAudit::Search {
   Threshold run() {
     const double first = std::min(1 / (16 * fastest_rate_in_box()), cell_.max_dt / 16);
     floor_ = 1e-9 * first;
+    // A lost equilibrium's fixed point may have left the box by the first step of the scan.
+    const auto lost = lost_equilibria(first);
+    if (!lost.empty()) examine({1e-6 * first, 1e-4 * first, 1e-2 * first});
     std::vector<double> steps;
     for (double dt = first; dt > 0 && dt <= last_step();) {
       steps.push_back(dt);
@@ -38,6 +43,10 @@ class SpuriousAudit::Search {
       checked = best_.at_most;
       examine({0.94 * checked, 0.97 * checked, 0.99 * checked, 0.999 * checked});
     }
+    // That point nears the equilibrium as the step shrinks, until rounding cannot tell them apart.
+    for (const std::span<const double> point : lost) {
+      if (ends_beside(point)) return Threshold::at(0, Cause::always_spurious, point);
+    }
     if (incomplete_at_ < best_.at_most) best_.leave_undecided(Cause::incomplete_search);
     if (cell_.equilibria.outcome == SearchOutcome::continuum) {
       best_.leave_undecided(Cause::continuum);
@@ -47,6 +56,21 @@ class SpuriousAudit::Search {
 
  private:
   double last_step() const { return std::min(cell_.max_dt, overshoot * best_.at_most); }
+
+  /// Those that are no fixed points of the scheme at this step.
+  std::vector<std::span<const double>> lost_equilibria(double dt) const {
+    std::vector<std::span<const double>> lost;
+    for (std::size_t i = 0; i < cell_.equilibria.size(); ++i) {
+      if (cell_.is_lost(i, audit_.equations_.residual, dt))
+        lost.push_back(cell_.equilibria.point(i));
+    }
+    return lost;
+  }
+
+  bool ends_beside(std::span<const double> point) const {
+    return !best_.point.empty() &&
+           reach_from(box_at(best_.point), point, sizes_of(audit_.equations_.box)) < 1e-5;
+  }
 
   /// No explicit scheme has spurious points at steps far below the inverse of this.
   double fastest_rate_in_box() const {

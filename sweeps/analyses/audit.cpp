@@ -105,7 +105,7 @@ class AuditAnalysis : public Analysis {
     const System& map = job_.schemes[scheme].system;
     if (!equilibria_ || map.is_forced()) return skipped();
     if (map.keeps_equilibria) return {.cause = Cause::nothing_to_check};
-    const Threshold known = tools_[scheme].multipliers.get(map).branching(cell, job_.box);
+    const Threshold known = tools_[scheme].multipliers.get(flow_, map).branching(cell, job_.box);
     return tools_[scheme].spurious.get(flow_, map, job_.box, isa_).first(cell, known);
   }
 
@@ -114,8 +114,8 @@ class AuditAnalysis : public Analysis {
     const System& map = job_.schemes[scheme].system;
     audit.stability = audit.oscillation = skipped();
     if (equilibria_ && !map.is_forced()) {
-      audit.stability = tools_[scheme].multipliers.get(map).stability(cell);
-      audit.oscillation = tools_[scheme].multipliers.get(map).oscillation(cell);
+      audit.stability = tools_[scheme].multipliers.get(flow_, map).stability(cell);
+      audit.oscillation = tools_[scheme].multipliers.get(flow_, map).oscillation(cell);
     }
     OrbitScan scan =
         scan_orbits(tools_[scheme].endings.get(flow_, map, job_.bound, audit_step_limit, isa_),

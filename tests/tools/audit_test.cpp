@@ -149,6 +149,22 @@ TEST_CASE("audit: a spurious point that is lost beside a pole gives no threshold
   CHECK(std::isfinite(audit.at_most(spurious)));
 }
 
+TEST_CASE("audit: a kink at an equilibrium is undecided, and one elsewhere does no harm") {
+  // Euler's slopes are 1 - dt and 1 - 2 dt in turn, so it fails at 1.5, which neither tells.
+  const Audit kink("--scheme euler", "x' = if(x<1)then(1 - x)else(2 - 2*x)\n");
+  CHECK(kink.cause(stability) == Cause::non_hyperbolic);
+  CHECK(kink.dt(outcome) == relatively(1.5, 1e-3));
+  CHECK(Audit("--scheme euler", "x' = 1 - abs(x)\n").dt(stability) == solved(2));
+}
+
+TEST_CASE("audit: a scheme that moves an equilibrium has a spurious point at every step") {
+  // The fixed point is 1 + dt, which leaves the box at dt = 0.001.
+  const Audit audit("--scheme off --box x=0.5:1.001",
+                    "x' = 1 - x\n#: scheme off: next(x) = x + dt*(1 - x) + dt^2\n");
+  CHECK(audit.cause(stability) == Cause::equilibrium_lost);
+  CHECK(audit.dt(spurious) == 0);
+}
+
 TEST_CASE("audit: an end outside the box, and a shard with no cells, are named") {
   const std::string cooling = "u' = (20 - u)/2\ninit u=90\n";
   CHECK(Audit("--scheme euler --box u=0:10", cooling).says("outside the box"));

@@ -74,8 +74,9 @@ std::string grid_verdict(const AuditResults& audit, std::size_t scheme) {
   }
   if (least == 0) return "  No step is safe in every cell.\n";
   if (std::isinf(least)) {
-    return is_decided ? "  Any step is safe in every cell.\n"
-                      : "  No failure was seen, but some cells are undecided.\n";
+    return is_decided
+               ? "  Any step up to " + format_number(audit.job.max_dt) + " is safe in every cell.\n"
+               : "  No failure was seen, but some cells are undecided.\n";
   }
   const std::string step = step_text(least, check, 6);
   return is_decided
