@@ -5,6 +5,7 @@
 
 #include "engine/errors.hpp"
 #include "engine/expr/derivative.hpp"
+#include "engine/expr/linear_solve.hpp"
 #include "engine/expr/tape.hpp"
 #include "engine/expr/traversal.hpp"
 #include "schemes/accurate_forms.hpp"
@@ -19,23 +20,6 @@ struct Equation {
   std::vector<std::size_t>
       unknowns;  ///< The variables whose next value is in it and still unknown.
 };
-
-/// Whether `e` is a + b * z, with z in neither a nor b.
-bool is_linear(const Expr& e, const Expr& z) {
-  const ExprSet has_z = dependents({e}, {z});
-  return std::ranges::all_of(has_z, [&](const Expr& node) {
-    switch (node.op()) {
-      case Op::symbol:
-      case Op::add:
-      case Op::subtract:
-      case Op::negate: return true;
-      case Op::multiply: return !has_z.contains(node.arg(0)) || !has_z.contains(node.arg(1));
-      case Op::divide: return !has_z.contains(node.arg(1));
-      case Op::select: return !has_z.contains(node.arg(0));
-      default: return false;
-    }
-  });
-}
 
 /// Whether `e` is 0 whatever its symbols are, judged at a few unremarkable points.
 bool vanishes(const Expr& e) {
@@ -122,7 +106,7 @@ class Solver {
     for (auto equation = pending_.begin(); equation != pending_.end(); ++equation) {
       find_unknowns(*equation);
       const std::size_t i = equation->unknowns.front();
-      if (equation->unknowns.size() > 1 || !is_linear(equation->residual, next_[i])) continue;
+      if (equation->unknowns.size() > 1 || !is_linear({equation->residual}, {next_[i]})) continue;
 
       const Expr slope = with_exponentials(derivative(equation->residual, next_[i]));
       const auto at = [&](const Expr& value) {

@@ -1,5 +1,9 @@
 #include "engine/expr/linear_solve.hpp"
 
+#include <algorithm>
+
+#include "engine/expr/traversal.hpp"
+
 namespace bifsweep {
 namespace {
 
@@ -14,6 +18,22 @@ void order_by_pivot(State& upper, State& lower, std::size_t column) {
 }
 
 }  // namespace
+
+bool is_linear(const State& functions, const State& symbols) {
+  const ExprSet moving = dependents(functions, symbols);
+  return std::ranges::all_of(moving, [&](const Expr& node) {
+    switch (node.op()) {
+      case Op::symbol:
+      case Op::add:
+      case Op::subtract:
+      case Op::negate: return true;
+      case Op::multiply: return !moving.contains(node.arg(0)) || !moving.contains(node.arg(1));
+      case Op::divide: return !moving.contains(node.arg(1));
+      case Op::select: return !moving.contains(node.arg(0));
+      default: return false;
+    }
+  });
+}
 
 State solve_linear(ExprMatrix matrix, const State& right) {
   const std::size_t n = right.size();

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "engine/expr/linear_solve.hpp"
 #include "engine/expr/tape.hpp"
 #include "engine/expr/traversal.hpp"
 
@@ -73,25 +74,11 @@ RootProblem::RootProblem(const System& system, Box search_box)
     if (quotient) reduced[i] = *quotient;
     if (box[i].contains(0) && (quotient || seems_to_vanish(tape, i))) planes.push_back(i);
   }
+  has_linear_faces = is_linear(reduced, variables);
 }
 
 bool RootProblem::has_plane(std::size_t variable) const {
   return std::ranges::binary_search(planes, variable);
-}
-
-bool RootProblem::is_linear() const {
-  const ExprSet moving = dependents(reduced, variables);
-  return std::ranges::all_of(moving, [&](const Expr& node) {
-    switch (node.op()) {
-      case Op::symbol:
-      case Op::add:
-      case Op::subtract:
-      case Op::negate: return true;
-      case Op::multiply: return !moving.contains(node.arg(0)) || !moving.contains(node.arg(1));
-      case Op::divide: return !moving.contains(node.arg(1));
-      default: return false;
-    }
-  });
 }
 
 double unit_size(Range range) { return range.width() > 0 ? std::min(range.width(), 1.0) : 1; }

@@ -23,11 +23,11 @@ struct RootProblem {
   std::vector<std::size_t> planes;
   /// The residual with those variables' factors taken out, wherever they can be seen.
   State reduced;
+  /// Whether `reduced` is linear in the variables, so that a face has at most one isolated root.
+  bool has_linear_faces = false;
 
   std::size_t dimension() const { return variables.size(); }
   bool has_plane(std::size_t variable) const;
-  /// Whether `reduced` is linear in the variables, so that a face has at most one isolated root.
-  bool is_linear() const;
 };
 
 /// e / factor, if the factor shows in the structure of `e`. The factor's own quotient is `one`.

@@ -132,7 +132,7 @@ std::vector<std::size_t> neighbours_of(const RootSet& roots, std::size_t index, 
 
 Seeds::Seeds(const RootProblem& problem, std::size_t budget)
     : box_(problem.box),
-      is_linear_(problem.is_linear()),
+      is_linear_(problem.has_linear_faces),
       increments_(kronecker_increments(2 * problem.dimension())) {
   const std::vector<Face> faces = faces_of(problem, budget, increments_);
   std::vector<std::size_t> counts;
