@@ -27,7 +27,7 @@ bool is_same(const Landmark& a, const Landmark& b) {
     if (a.finding.is_degenerate && b.finding.is_degenerate) return gap < 5e-5;
     const bool are_sharp =
         !a.finding.is_degenerate && !b.finding.is_degenerate && a.finding.type == b.finding.type;
-    return is_same_place(equations, point, other) && (!are_sharp || gap < 1e-6);
+    return equations.is_same_place(point, other) && (!are_sharp || gap < 1e-6);
   });
 }
 
@@ -40,13 +40,6 @@ auto insight(const Finding& finding) {
 
 }  // namespace
 
-bool is_same_place(const CycleEquations& equations, const Vector& a, const Vector& b) {
-  const Vector unit = equations.unit_at(a);
-  const Vector gap = a - b;
-  return norm(gap, unit) < 5e-5 &&
-         norm(equations.free_parameters(gap), equations.free_parameters(unit)) < 1e-8;
-}
-
 bool Atlas::is_full() const { return paths_.size() >= most_paths; }
 
 bool Atlas::covers(const Curve& curve, const Vector& point) const {
@@ -57,7 +50,7 @@ bool Atlas::covers(const Curve& curve, const Vector& point) const {
       if (path.curve != &curve) continue;
       for (std::size_t k = 0; k < path.nodes.size(); ++k) {
         const Node& next = path.nodes[std::min(k + 1, path.nodes.size() - 1)];
-        if (passage(curve, path.nodes[k], next, rotation, unit)) return true;
+        if (passes_through(curve, path.nodes[k], next, rotation, unit)) return true;
       }
     }
   }
@@ -81,7 +74,7 @@ void Atlas::follow_through(const std::vector<std::pair<const Curve*, Vector>>& s
   std::vector<Start> starts;
   for (const auto& [curve, point] : seeds) {
     if (is_full() || covers(*curve, point)) continue;
-    if (const auto node = step_off(*curve, point, flat_directions(*curve, point, 1)[0])) {
+    if (const auto node = step_off(*curve, point)) {
       starts.push_back({curve, *node});
     } else {
       singular_seeds_.emplace_back(curve, point);

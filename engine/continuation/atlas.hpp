@@ -51,8 +51,4 @@ class Atlas {
   std::vector<std::pair<const Curve*, Vector>> singular_seeds_;
 };
 
-/// Whether two points of curves with the same layout are one bifurcation point. Along a curve
-/// that turns, the state is far less well determined than the parameters.
-bool is_same_place(const CycleEquations& equations, const Vector& a, const Vector& b);
-
 }  // namespace bifsweep::continuation

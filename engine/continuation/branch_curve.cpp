@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/continuation/atlas.hpp"
 #include "engine/continuation/normal_form.hpp"
 #include "engine/continuation/return_map.hpp"
 #include "engine/continuation/zeros.hpp"
@@ -168,7 +167,7 @@ class Inspection {
     if (!finding) return;
     auto known = std::ranges::find_if(evidence_, [&](const Evidence& old) {
       return old.finding.type == finding->type &&
-             is_same_place(curve_.equations(), old.finding.node.point, zero.node.point);
+             curve_.equations().is_same_place(old.finding.node.point, zero.node.point);
     });
     if (known == evidence_.end()) known = evidence_.emplace(known);
 

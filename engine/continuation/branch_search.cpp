@@ -140,7 +140,7 @@ std::vector<Start> BranchSearch::starts_at(const Landmark& mark) {
   if (mark.finding.end == End::joins) {
     const Curve& parent = curve_of(equations.period() / 2);
     const Vector point = equations.halved(node.point);
-    const auto start = step_off(parent, point, flat_directions(parent, point, 1)[0]);
+    const auto start = step_off(parent, point);
     return start ? std::vector<Start>{{&parent, *start}} : std::vector<Start>{};
   }
   if (type == Type::branch_point) return side_branches(*mark.curve, node, multiplicity);

@@ -64,9 +64,7 @@ class BranchingLocus final : public Locus {
     const auto slope = [&](std::size_t i) {
       return part(slopes.entries, i * unit.size(), unit.size());
     };
-    const auto steepness = [&](const Vector& row) {
-      return std::sqrt(dot(from_units(row, unit), from_units(row, unit)));
-    };
+    const auto steepness = [&](const Vector& row) { return norm(from_units(row, unit)); };
     const std::size_t steeper = steepness(slope(1)) >= steepness(slope(2)) ? 1 : 2;
 
     Reduced result{equations().linearise(point), 0};

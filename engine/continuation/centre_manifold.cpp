@@ -5,13 +5,11 @@
 namespace bifsweep::continuation {
 namespace {
 
-double length(const Vector& a) { return std::sqrt(dot(a, a)); }
-
 /// `q` at length 1 in the model's own units, its first entry that counts being positive.
 Vector standard(const ReturnMap& map, const Vector& q) {
   const auto first = std::ranges::find_if(q, [](double entry) { return std::abs(entry) > 1e-6; });
   const double sign = first != q.end() && *first < 0 ? -1 : 1;
-  return (sign / length(from_units(q, map.state_unit()))) * q;
+  return (sign / norm(from_units(q, map.state_unit()))) * q;
 }
 
 struct RealMode {
@@ -95,7 +93,7 @@ double flip_term(const ReturnMap& map) {
 double oscillatory_term(const ReturnMap& map, Complex eigenvalue) {
   const Vector stacked = kernel(shifted(map.jacobian(), eigenvalue))[0];
   const Vector unit = followed_by(map.state_unit(), map.state_unit());
-  const ComplexVector q((1 / length(from_units(stacked, unit))) * stacked);
+  const ComplexVector q((1 / norm(from_units(stacked, unit))) * stacked);
   const ComplexVector q_bar(q.re, -1 * q.im);
   const ComplexVector p(kernel(shifted(transposed(map.jacobian()), eigenvalue))[0]);
 

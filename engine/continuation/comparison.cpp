@@ -27,7 +27,7 @@ class Shrinker {
     const CycleEquations equations(setting_, 1);
     const auto locus = make_locus(equations, point.type);
     const Vector from = equations.point_at_rest(point.at.states[0], {point.at.parameters[0], dt_});
-    const auto start = step_off(*locus, from, flat_directions(*locus, from, 1)[0]);
+    const auto start = step_off(*locus, from);
     if (!start) return std::nullopt;
     const Node last = std::ranges::min(trace(*locus, *start).nodes, {},
                                        [](const Node& node) { return node.point.back(); });

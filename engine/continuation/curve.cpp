@@ -62,7 +62,7 @@ std::optional<Node> correct(const Curve& curve, const Node& guess) {
         solve(bordered(std::move(jacobian), guess.tangent, unit), {values, along});
     const Vector& change = solved.solutions[0];
     if (!is_finite(change) || !is_finite(solved.solutions[1])) return std::nullopt;
-    const double size = std::sqrt(dot(change, change));
+    const double size = norm(change);
     point = without_rounding(point - from_units(change, unit), unit, size);
 
     // The tangent is that of the point before the change, so the change must be negligible.
@@ -115,10 +115,14 @@ std::optional<Node> step_off(const Curve& curve, const Vector& point, const Vect
   return std::nullopt;
 }
 
-std::optional<double> passage(const Curve& curve, const Node& from, const Node& to,
-                              const Vector& point, const Vector& unit) {
+std::optional<Node> step_off(const Curve& curve, const Vector& point) {
+  return step_off(curve, point, flat_directions(curve, point, 1)[0]);
+}
+
+bool passes_through(const Curve& curve, const Node& from, const Node& to, const Vector& point,
+                    const Vector& unit) {
   constexpr double same = 1e-7;
-  if (std::abs(point.back() - from.point.back()) > 0.2 * unit.back()) return std::nullopt;
+  if (std::abs(point.back() - from.point.back()) > 0.2 * unit.back()) return false;
   double to_point = 0;
   double to_end = 0;
   double product = 0;
@@ -129,11 +133,11 @@ std::optional<double> passage(const Curve& curve, const Node& from, const Node& 
     to_end += chord * chord;
     product += offset * chord;
   }
-  if (to_point < same * same) return 0;
+  if (to_point < same * same) return true;
   const double s = product / to_end;
   const double slack = 1e-3 + same / std::sqrt(to_end);
   if (!(s > -slack && s < 1 + slack && to_point - s * product < 0.01 * to_end + same * same)) {
-    return std::nullopt;
+    return false;
   }
 
   Node nearest = Segment(curve, from, to).at(s);
@@ -141,11 +145,10 @@ std::optional<double> passage(const Curve& curve, const Node& from, const Node& 
   nearest.point =
       nearest.point + dot(point - nearest.point, nearest.tangent, unit) * nearest.tangent;
   const double gap = norm(nearest.point - point, unit);
-  if (gap < same) return s;
+  if (gap < same) return true;
   // The corrector fails at a branch point, and the cubic must then decide.
   const std::optional<Node> exact = correct(curve, nearest);
-  if (exact ? norm(exact->point - point, unit) < same : gap < 1e-5) return s;
-  return std::nullopt;
+  return exact ? norm(exact->point - point, unit) < same : gap < 1e-5;
 }
 
 }  // namespace bifsweep::continuation

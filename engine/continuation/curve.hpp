@@ -86,9 +86,11 @@ std::vector<Vector> flat_directions(const Curve& curve, const Vector& point, std
 
 /// A regular node a little way from `point`, along `direction` or against it.
 std::optional<Node> step_off(const Curve& curve, const Vector& point, const Vector& direction);
+/// The same in the direction in which the equations change least.
+std::optional<Node> step_off(const Curve& curve, const Vector& point);
 
-/// Where the curve passes through `point` between two nodes, as a fraction of the way.
-std::optional<double> passage(const Curve& curve, const Node& from, const Node& to,
-                              const Vector& point, const Vector& unit);
+/// Whether the curve passes through `point` between two nodes.
+bool passes_through(const Curve& curve, const Node& from, const Node& to, const Vector& point,
+                    const Vector& unit);
 
 }  // namespace bifsweep::continuation

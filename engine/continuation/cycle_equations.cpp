@@ -117,6 +117,12 @@ Vector CycleEquations::point_at_rest(const Vector& state, const Vector& free_par
   return followed_by(family().stage_at_rest(state, parameters), free_parameters);
 }
 
+bool CycleEquations::is_same_place(const Vector& a, const Vector& b) const {
+  const Vector unit = unit_at(a);
+  const Vector gap = a - b;
+  return norm(gap, unit) < 5e-5 && norm(free_parameters(gap), free_parameters(unit)) < 1e-8;
+}
+
 std::vector<Vector> CycleEquations::rotations(const Vector& point) const {
   std::vector<Vector> result(period_, point);
   for (std::size_t k = 1; k < period_; ++k) {

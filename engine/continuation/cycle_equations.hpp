@@ -45,6 +45,10 @@ class CycleEquations {
   /// The point of a fixed point.
   Vector point_at_rest(const Vector& state, const Vector& free_parameters) const;
 
+  /// Whether two points are one bifurcation point. Along a curve that turns, the state is far less
+  /// well determined than the parameters.
+  bool is_same_place(const Vector& a, const Vector& b) const;
+
   /// The same cycle, begun at each of its stages.
   std::vector<Vector> rotations(const Vector& point) const;
   /// The rotation whose first state is least.

@@ -42,6 +42,8 @@ double dot(const Vector& a, const Vector& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
+double norm(const Vector& a) { return std::sqrt(dot(a, a)); }
+
 bool is_finite(const Vector& a) {
   return std::ranges::all_of(a, [](double entry) { return std::isfinite(entry); });
 }

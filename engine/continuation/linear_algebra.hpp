@@ -12,6 +12,7 @@ Vector operator+(Vector a, const Vector& b);
 Vector operator-(Vector a, const Vector& b);
 Vector operator*(double factor, Vector a);
 double dot(const Vector& a, const Vector& b);
+double norm(const Vector& a);
 bool is_finite(const Vector& a);
 
 /// The dot product and the length when each coordinate is measured in its own `unit`.

@@ -91,7 +91,7 @@ class FoldLocus final : public SpectralLocus {
     const Vector q = null_vector(map.jacobian(), first);
     const Vector p = null_vector(transposed(map.jacobian()), transposed(first));
     const Vector square = map.along(q)[1];
-    return {{dot(p, square), 1e-10 * std::sqrt(dot(square, square))}, {dot(p, q), 1e-12}};
+    return {{dot(p, square), 1e-10 * norm(square)}, {dot(p, q), 1e-12}};
   }
 
   std::optional<Finding> finding_at(const Zero& zero) const override {

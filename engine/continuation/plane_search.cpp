@@ -68,7 +68,7 @@ PlaneSearch::PlaneSearch(Setting setting, int max_period, const Seeds& seeds,
       const Locus& locus = locus_of(type, period);
       if (is_simple && type != Type::branch_point) {
         points.emplace_back(&locus, point);
-      } else if (const auto node = step_off(locus, point, flat_directions(locus, point, 1)[0])) {
+      } else if (const auto node = step_off(locus, point)) {
         starts.push_back({&locus, *node});  // Such a point need not lie on any curve.
       }
     }
@@ -94,7 +94,7 @@ void PlaneSearch::follow_from_double_zeros() {
     for (const Type type : {Type::fold, oscillation}) {
       const Locus& locus = locus_of(type, curve->equations().period());
       const Vector& point = finding.node.point;
-      if (const auto node = step_off(locus, point, flat_directions(locus, point, 1)[0])) {
+      if (const auto node = step_off(locus, point)) {
         starts.push_back({&locus, *node});
       }
     }

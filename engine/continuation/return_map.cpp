@@ -114,8 +114,8 @@ Family::Jet ReturnMap::along(const Vector& direction) const {
 
 Vector ReturnMap::second(const Vector& u, const Vector& v) const {
   // Polarisation, with both at one length so that neither is lost in the other's rounding.
-  const double u_length = std::sqrt(dot(u, u));
-  const double v_length = std::sqrt(dot(v, v));
+  const double u_length = norm(u);
+  const double v_length = norm(v);
   if (u_length == 0 || v_length == 0) return Vector(dimension());
   const Vector a = (1 / u_length) * u;
   const Vector b = (1 / v_length) * v;

@@ -112,7 +112,7 @@ class Walk {
     for (std::size_t k = 0; k < points.size(); ++k) {
       if (dot(tangents[k], next.tangent, units) > 0 &&
           dot(points[k] - here().point, here().tangent, units) > 0 &&
-          passage(curve_, here(), next, points[k], units)) {
+          passes_through(curve_, here(), next, points[k], units)) {
         next = {points[k], tangents[k]};
         return true;
       }

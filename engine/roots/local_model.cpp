@@ -10,8 +10,6 @@
 namespace bifsweep {
 namespace {
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
 double finite_or_zero(double value) { return std::isfinite(value) ? value : 0; }
 
 bool has_underflowed(double error) { return error > 0 && error < Linearization::underflow; }
@@ -92,7 +90,7 @@ void LocalModel::factor(std::size_t fixed) {
     double terms = 0;
     for (const std::size_t j : free_) {
       const double term =
-          std::abs(local_.jacobian[i * n + j]) + local_.jacobian_error[i * n + j] / epsilon;
+          std::abs(local_.jacobian[i * n + j]) + local_.jacobian_error[i * n + j] / machine_epsilon;
       terms = std::max(terms, finite_or_zero(term) * sizes_[j]);
     }
     row_scale_.push_back(terms > Linearization::underflow ? 1 / terms : 1);

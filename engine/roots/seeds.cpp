@@ -59,11 +59,15 @@ Point seed_on(const Face& face, const Box& box, std::size_t index, std::span<con
   return seed;
 }
 
+bool has_few_faces(const RootProblem& problem, std::size_t limit) {
+  return problem.planes.size() < 32 && (std::size_t{1} << problem.planes.size()) <= limit;
+}
+
 /// All faces; or if there are more than `limit`, the interior, the corner, and faces of all sizes.
 std::vector<Face> faces_of(const RootProblem& problem, std::size_t limit,
                            std::span<const double> steps) {
   const std::size_t count = problem.planes.size();
-  const bool takes_all = count < 32 && (std::size_t{1} << count) <= limit;
+  const bool takes_all = has_few_faces(problem, limit);
   std::vector<Face> faces(takes_all ? std::size_t{1} << count : limit, Face(problem.dimension()));
   for (std::size_t f = 1; f < faces.size(); ++f) {
     const double share = f == 1 ? 1 : f % 8 == 0 ? 0 : fraction(f, steps.back());
@@ -133,6 +137,7 @@ std::vector<std::size_t> neighbours_of(const RootSet& roots, std::size_t index, 
 Seeds::Seeds(const RootProblem& problem, std::size_t budget)
     : box_(problem.box),
       is_linear_(problem.has_linear_faces),
+      has_all_faces_(has_few_faces(problem, budget)),
       increments_(kronecker_increments(2 * problem.dimension())) {
   const std::vector<Face> faces = faces_of(problem, budget, increments_);
   std::vector<std::size_t> counts;
@@ -142,8 +147,6 @@ Seeds::Seeds(const RootProblem& problem, std::size_t budget)
     counts.push_back(usual == 1 ? 1 : usual * factor);
   }
   const std::size_t wanted = std::accumulate(counts.begin(), counts.end(), std::size_t{0});
-  has_all_faces_ = problem.planes.size() < 32 && faces.size() == std::size_t{1}
-                                                                     << problem.planes.size();
   is_thorough_ =
       has_all_faces_ && (is_linear_ || (wanted <= 4 * factor * budget && box_.size() <= 8));
 

@@ -35,7 +35,7 @@ class Seeds {
  private:
   Box box_;
   bool is_linear_;
-  bool has_all_faces_ = true;
+  bool has_all_faces_;
   bool is_thorough_ = true;
   std::vector<double> increments_;
   std::vector<std::vector<double>> levels_;

@@ -43,9 +43,9 @@ Differential of_smooth(Op op, Rounded a, Rounded b, double result) {
   };
   Differential local{{result, 0}, {}};
   local.slope[0] = {d[0],
-                    spread(d[0], Rounded::epsilon) + spread(d[2], a.error) + spread(d[3], b.error)};
+                    spread(d[0], machine_epsilon) + spread(d[2], a.error) + spread(d[3], b.error)};
   local.slope[1] = {d[1],
-                    spread(d[1], Rounded::epsilon) + spread(d[3], a.error) + spread(d[4], b.error)};
+                    spread(d[1], machine_epsilon) + spread(d[3], a.error) + spread(d[4], b.error)};
   local.result.error =
       (std::isinf(d[0]) ? std::sqrt(a.error) : spread(d[0], a.error)) + spread(d[1], b.error);
   if (op == Op::sqrt) local.result.error = std::min(local.result.error, std::sqrt(a.error));

@@ -13,7 +13,6 @@ struct Rounded {
   double value;
   double error;
 
-  static constexpr double epsilon = std::numeric_limits<double>::epsilon();
   /// The least error of a result that may have underflowed.
   static constexpr double underflow_error = 1e-285;
   /// An argument this many errors from a pole cannot be told from it.

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "engine/continuation/seeds.hpp"
+#include "engine/continuation/units.hpp"
 #include "engine/errors.hpp"
 #include "engine/roots/root_finder.hpp"
 #include "engine/stability/automatic_q.hpp"
@@ -123,7 +123,6 @@ void check_continuation(const Job& job) {
 }
 
 Diagrams compute_diagrams(const Job& job, const Execution& execution) {
-  check_continuation(job);
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism,
                                   static_cast<std::size_t>(execution.threads));
   return tbb::task_arena(execution.threads).execute([&] {

@@ -21,7 +21,8 @@ struct Diagrams {
 /// Throws InputError unless the job is one that `compute_diagrams` can do.
 void check_continuation(const Job& job);
 
-/// Schemes, seeds and branches are all tasks. The result does not depend on the threads.
+/// For a job that has passed that check. Schemes, seeds and branches are all tasks. The result does
+/// not depend on the threads.
 Diagrams compute_diagrams(const Job& job, const Execution& execution);
 
 }  // namespace bifsweep
