@@ -39,7 +39,7 @@ std::vector<Mode> modes_of(const ReturnMap& map) {
   std::vector<Eigenvalue> found;
   eigenvalues(map.jacobian().entries, rounding, found);
   std::vector<Mode> modes;
-  for (const auto& [eigenvalue, error] : found) {
+  for (const auto& [eigenvalue, error, worst_error] : found) {
     const double growth = map.growth(eigenvalue);
     // An infinite multiplier, at a pole of an implicit map, is as unstable as its neighbours.
     modes.push_back(std::isnan(growth)

@@ -156,7 +156,7 @@ void CycleSolver::classify() {
   const double least_margin = 100 * std::ranges::max(slope_rounding_);
   cycle_.kind = EndKind::stable;
   cycle_.slowest_turn = infinity;
-  for (const auto& [rate, error] : rates_) {
+  for (const auto& [rate, error, worst_error] : rates_) {
     const double growth = rate.real() + step_ * std::norm(rate) / 2;  // (|multiplier|^2 - 1)/2 step
     const double margin = least_margin + error;
     if (growth < -margin) continue;

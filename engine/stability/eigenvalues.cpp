@@ -2,6 +2,7 @@
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
+#include <numbers>
 
 #include "engine/numbers.hpp"
 
@@ -84,9 +85,18 @@ void add_block(std::span<const double> matrix, std::span<const double> error, st
   balance(block, block_error);
   const double doubt = block_error.sum() + 4 * machine_epsilon * block.cwiseAbs().sum();
   const Eigen::EigenSolver<Eigen::MatrixXd> solver(block, false);
-  for (Eigen::Index i = 0; i < size; ++i) {
-    const bool converged = solver.info() == Eigen::Success;
-    result.push_back({converged ? solver.eigenvalues()[i] : not_a_number, doubt});
+  if (solver.info() != Eigen::Success) {
+    result.insert(result.end(), members.size(), {not_a_number, doubt});
+    return;
+  }
+  // An eigenvalue of multiplicity m moves by the m-th root of the doubt; this allows for m = 4.
+  const double largest = block.cwiseAbs().maxCoeff();
+  const double blur = largest * std::sqrt(std::sqrt(doubt / largest));
+  const auto& values = solver.eigenvalues();
+  for (const Complex value : values) {
+    const auto is_close = [&](Complex other) { return std::norm(other - value) < 4 * blur * blur; };
+    const bool has_company = std::count_if(values.begin(), values.end(), is_close) > 1;
+    result.push_back({value, doubt, has_company ? blur : 0});
   }
 }
 
@@ -130,6 +140,26 @@ void eigenvalues(std::span<const double> matrix, std::span<const double> error,
       if (reaches[i * n + j] && reaches[j * n + i]) members.push_back(j);
     }
     if (members.front() == i) add_block(matrix, error, n, members, result);
+  }
+}
+
+void measure_errors(std::span<const double> matrix, std::span<const double> error,
+                    std::vector<Eigenvalue>& found) {
+  std::vector<double> moved(matrix.size());
+  for (const double stride :
+       {std::numbers::phi, -std::numbers::phi, std::numbers::e, -std::numbers::e}) {
+    for (std::size_t k = 0; k < matrix.size(); ++k) {
+      // Irregular shares between -1 and 1, so that no structure in the matrix can cancel them.
+      const double share = 2 * std::remainder(stride * static_cast<double>((k + 1) * (k + 1)), 1);
+      const double doubt = error[k] + 64 * machine_epsilon * std::abs(matrix[k]);
+      moved[k] = matrix[k] + share * doubt;
+    }
+    const std::vector<Complex> others = eigenvalues(moved);
+    for (Eigenvalue& each : found) {
+      double nearest = infinity;
+      for (const Complex other : others) nearest = std::min(nearest, std::abs(other - each.value));
+      if (each.worst_error > 0) each.error = std::max(each.error, nearest);
+    }
   }
 }
 

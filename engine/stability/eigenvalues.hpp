@@ -11,6 +11,8 @@ using Complex = std::complex<double>;
 struct Eigenvalue {
   Complex value;
   double error = 0;  ///< An estimate of how far off it may be.
+  /// Where others lie close by, how far off it would be if they were one defective eigenvalue.
+  double worst_error = 0;
 };
 
 /// The eigenvalues of a square matrix that lies row after row, in no particular order. `error`
@@ -18,7 +20,12 @@ struct Eigenvalue {
 void eigenvalues(std::span<const double> matrix, std::span<const double> error,
                  std::vector<Eigenvalue>& result);
 
-/// The same for an exact matrix: largest real part first, and of a pair the upper one first.
+/// Raises each error to how far its eigenvalue moves when the entries move by theirs. This is
+/// slower than the estimate, but holds at a defective eigenvalue too.
+void measure_errors(std::span<const double> matrix, std::span<const double> error,
+                    std::vector<Eigenvalue>& found);
+
+/// The eigenvalues of an exact matrix: largest real part first, and of a pair the upper one first.
 std::vector<Complex> eigenvalues(std::span<const double> matrix);
 
 }  // namespace bifsweep

@@ -142,10 +142,17 @@ void StabilityAnalyser::analyse(std::span<const double> parameters, std::span<co
   double step = 0;
   step_.evaluate(parameters, {&step, 1});
 
-  spectrum.modes.clear();
-  for (const Eigenvalue& rate : rates) {
-    spectrum.modes.push_back(is_flow_ ? flow_mode(rate, step) : map_mode(rate, step));
+  const auto mode_of = [&](const Eigenvalue& rate) {
+    return is_flow_ ? flow_mode(rate, step) : map_mode(rate, step);
+  };
+  const auto may_be_neutral = [&](const Eigenvalue& rate) {
+    return rate.worst_error > 0 && std::abs(mode_of(rate).growth) <= rate.worst_error;
+  };
+  if (std::ranges::any_of(rates, may_be_neutral)) {
+    measure_errors(local.jacobian, local.jacobian_error, rates);
   }
+  spectrum.modes.resize(rates.size());
+  std::ranges::transform(rates, spectrum.modes.begin(), mode_of);
   spectrum.stability = classify(spectrum.modes);
   if (std::ranges::any_of(spectrum.modes, [](const Mode& m) { return std::isnan(m.growth); }))
     return;

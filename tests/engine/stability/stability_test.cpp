@@ -73,6 +73,20 @@ TEST_CASE("stability is decided from the increment, however small the step") {
   CHECK(at_origin(euler({-x / 0.3}), 0.600001).stability == Stability::unstable);
 }
 
+TEST_CASE("a defective eigenvalue 0 is neutral, though rounding splits it widely") {
+  for (const double k : {0.1, 0.3, 0.7, 1.0, 13.0}) {
+    CAPTURE(k);
+    // The characteristic polynomials are s^3 and s^2 (s + k).
+    const State triple = {k * (y - x), k * (z - y), k * (x - 3 * y + 2 * z)};
+    const State twice = {k * (y - 2 * x), k * (z - y), k * (4 * x - 4 * y + 2 * z)};
+    for (const State& rates : {triple, twice}) {
+      CHECK(at_origin(flow(rates), 1).stability == Stability::non_hyperbolic);
+      CHECK(at_origin(flow(rates - 1e-3 * k * State{x, y, z}), 1).stability == Stability::stable);
+      CHECK(at_origin(flow(rates + 1e-3 * k * State{x, y, z}), 1).stability == Stability::unstable);
+    }
+  }
+}
+
 TEST_CASE("a Jacobian that is not finite leaves stability undefined") {
   CHECK(at_origin(flow({sqrt(x) - x}), 1).stability == Stability::undefined);
   CHECK(at_origin(flow({x * sqrt(x) - x}), 1).stability == Stability::stable);
