@@ -37,6 +37,17 @@ Quotient quotient_of(const Expr& node, const ExprMap<Expr>& known) {
   }
 }
 
+/// `nodes` are in order, and include all those of `e`.
+Quotient quotient_among(const State& nodes, const Expr& e, const Expr& factor, const Expr& one) {
+  ExprMap<Expr> known = {{factor, one}};
+  for (const Expr& node : nodes) {
+    if (node.args().empty()) continue;
+    if (const Quotient quotient = quotient_of(node, known)) known.emplace(node, *quotient);
+  }
+  const auto found = known.find(e);
+  return found == known.end() ? Quotient() : found->second;
+}
+
 /// Whether equation i is exactly 0 at a few arbitrary points of its plane, as sin(x) and x^a are.
 bool seems_to_vanish(const Tape& residual, std::size_t i) {
   std::vector<double> inputs(residual.input_count());
@@ -53,13 +64,7 @@ bool seems_to_vanish(const Tape& residual, std::size_t i) {
 }  // namespace
 
 Quotient without_factor(const Expr& e, const Expr& factor, const Expr& one) {
-  ExprMap<Expr> known = {{factor, one}};
-  for (const Expr& node : nodes_in_order({e})) {
-    if (node.args().empty()) continue;
-    if (const Quotient quotient = quotient_of(node, known)) known.emplace(node, *quotient);
-  }
-  const auto found = known.find(e);
-  return found == known.end() ? Quotient() : found->second;
+  return quotient_among(nodes_in_order({e}), e, factor, one);
 }
 
 RootProblem::RootProblem(const System& system, Box search_box)
@@ -69,8 +74,9 @@ RootProblem::RootProblem(const System& system, Box search_box)
       residual(fixed_point_residual(system)),
       reduced(residual) {
   const Tape tape(joined(variables, parameters), residual);
+  const State nodes = nodes_in_order(residual);  // Under a scheme the equations share most of them.
   for (std::size_t i = 0; i < dimension(); ++i) {
-    const Quotient quotient = without_factor(residual[i], variables[i]);
+    const Quotient quotient = quotient_among(nodes, residual[i], variables[i], 1);
     if (quotient) reduced[i] = *quotient;
     if (box[i].contains(0) && (quotient || seems_to_vanish(tape, i))) planes.push_back(i);
   }

@@ -46,6 +46,17 @@ State without_fma(const State& functions) {
   });
 }
 
+/// For each slot, the last instruction that reads it; for an output, one past them all.
+std::vector<std::size_t> last_uses(const Tape& tape) {
+  std::vector<std::size_t> last(tape.instructions().size());
+  for (std::size_t slot = 0; slot < last.size(); ++slot) {
+    const Tape::Instruction& instruction = tape.instructions()[slot];
+    for (int k = 0; k < arity(instruction.op); ++k) last[instruction.operands[k]] = slot;
+  }
+  for (const std::uint32_t slot : tape.output_slots()) last[slot] = last.size();
+  return last;
+}
+
 }  // namespace
 
 /// A thread's numbers and gradients. What depends on the parameters alone is kept between calls.
@@ -62,12 +73,24 @@ Linearizer::Linearizer(const State& functions, const State& variables, const Sta
   identity_ = ++count;
   const Tape tape(joined(variables, parameters), without_fma(functions));
   outputs_ = tape.output_slots();
+  // A row is used again once its value is dead, which keeps a large model's table in the cache.
+  std::vector<std::size_t> last_use = last_uses(tape);
+  std::vector<std::uint32_t> spare_rows;
   for (const auto& [op, operands, constant] : tape.instructions()) {
     const auto slot = static_cast<std::uint32_t>(row_of_.size());
     Step step{op, slot, operands, 0, {}, constant};
     for (int k = 0; k < arity(op); ++k) step.operand_rows[k] = row_of_[operands[k]];
     const bool moves = slot < dimension_ || step.operand_rows != std::array<std::uint32_t, 3>{};
-    step.row = moves ? row_count_++ : 0;
+    if (moves) {
+      if (spare_rows.empty()) spare_rows.push_back(row_count_++);
+      step.row = spare_rows.back();
+      spare_rows.pop_back();
+    }
+    for (int k = 0; k < arity(op); ++k) {
+      if (last_use[operands[k]] != slot || step.operand_rows[k] <= dimension_) continue;
+      spare_rows.push_back(step.operand_rows[k]);
+      last_use[operands[k]] = 0;  // The same operand may come twice.
+    }
     row_of_.push_back(step.row);
     if (op != Op::symbol) (moves ? moving_ : fixed_).push_back(step);
   }
@@ -116,10 +139,17 @@ void Linearizer::run(const std::vector<Step>& steps, Tables& tables, bool is_car
       default: local = of_function(step.op, a, b);
     }
     set(local.result.value, local.result.error);
-    for (std::size_t j = 0; j < n; ++j) {
-      const Rounded first = chained(local.slope[0], by_a[j]);
-      const Rounded second = chained(local.slope[1], by_b[j]);
-      gradient[j] = {first.value + second.value, first.error + second.error};
+    if (Width == std::dynamic_extent && (step.operand_rows[0] == 0 || step.operand_rows[1] == 0)) {
+      const bool moves_a = step.operand_rows[0] != 0;
+      const Rounded slope = local.slope[moves_a ? 0 : 1];
+      const Rounded* const inner = moves_a ? by_a : by_b;
+      for (std::size_t j = 0; j < n; ++j) gradient[j] = chained(slope, inner[j]);
+    } else {
+      for (std::size_t j = 0; j < n; ++j) {
+        const Rounded first = chained(local.slope[0], by_a[j]);
+        const Rounded second = chained(local.slope[1], by_b[j]);
+        gradient[j] = {first.value + second.value, first.error + second.error};
+      }
     }
     if (Width != std::dynamic_extent || !is_careful || is_finite({gradient, n})) continue;
 
