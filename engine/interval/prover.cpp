@@ -218,6 +218,7 @@ bool Prover::certify(std::span<const double> parameters, RootSet& roots) const {
     roots.add(proof.missed.point(i), proof.missed.radius(i));
   }
   roots.sort();
+  if (proof.missed.size() > 0) roots.outcome = SearchOutcome::possibly_incomplete;
   if (proof.is_complete) roots.outcome = SearchOutcome::settled;
   return proof.is_complete;
 }

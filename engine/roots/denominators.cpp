@@ -66,4 +66,21 @@ ExprMatrix log_denominators(const State& functions, const State& variables) {
   return result;
 }
 
+State divisor_factors(const Expr& function, const State& variables) {
+  const State roots = in_primitives({function});
+  const ExprSet moving = dependents(roots, variables);
+  const State nodes = nodes_in_order(roots);
+  ExprSet divides;
+  State factors;
+  for (auto node = nodes.rbegin(); node != nodes.rend(); ++node) {
+    if (!moving.contains(*node)) continue;
+    if (node->op() == Op::divide) divides.insert(node->arg(1));
+    if (!divides.contains(*node)) continue;
+    if (node->op() == Op::multiply || node->op() == Op::power) divides.insert(node->arg(0));
+    if (node->op() == Op::multiply) divides.insert(node->arg(1));
+    if (node->op() != Op::multiply && node->op() != Op::power) factors.push_back(*node);
+  }
+  return factors;
+}
+
 }  // namespace bifsweep

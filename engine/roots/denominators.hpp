@@ -9,4 +9,8 @@ namespace bifsweep {
 /// function i's. It is there to be differentiated, and the product may be negative.
 ExprMatrix log_denominators(const State& functions, const State& variables);
 
+/// The factors of the divisors under `function` that depend on `variables`. At each pole that a
+/// division makes, one of them is 0.
+State divisor_factors(const Expr& function, const State& variables);
+
 }  // namespace bifsweep

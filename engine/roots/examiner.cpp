@@ -45,6 +45,22 @@ bool Examiner::try_zeros(Point& point, const Point& reach, double factor) {
   return is_root;
 }
 
+/// Stays in the box. Where the equations end at 0, as log(x) does, a step that would get there is
+/// taken in the logarithm, since a root of any smallness may lie before it.
+void Examiner::take_step(Point& point, const Point& step) {
+  Point short_of_zero;
+  const Point before = point;
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    point[i] = std::clamp(point[i] + step[i], model_.box()[i].low, model_.box()[i].high);
+  }
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    if (before[i] == 0 || point[i] / before[i] > 0) continue;
+    if (short_of_zero.empty()) short_of_zero = point;
+    short_of_zero[i] = before[i] * apply(Op::exp, step[i] / before[i]);
+  }
+  if (!short_of_zero.empty() && std::isinf(model_.move_to(point))) point = short_of_zero;
+}
+
 /// Leaves the model at the point.
 bool Examiner::polish(Point& point) {
   constexpr int step_limit = 100;
@@ -58,10 +74,8 @@ bool Examiner::polish(Point& point) {
     if (misfit > root_misfit && try_zeros(point, step, 16)) return true;
     if (!(misfit < 0.95 * least)) ++setbacks;
     least = std::min(least, misfit);
-    for (std::size_t i = 0; i < point.size(); ++i) {
-      if (!std::isfinite(step[i])) return false;
-      point[i] = std::clamp(point[i] + step[i], model_.box()[i].low, model_.box()[i].high);
-    }
+    if (!std::ranges::all_of(step, [](double entry) { return std::isfinite(entry); })) return false;
+    take_step(point, step);
   }
   return false;
 }

@@ -35,6 +35,7 @@ class Examiner {
 
  private:
   bool polish(Point& point);
+  void take_step(Point& point, const Point& step);
   bool try_zeros(Point& point, const Point& reach, double factor);
   Finding examine_singular(Point point, const LocalModel::Conditioning& conditioning);
   std::optional<Point> walk(const Point& from, std::size_t variable, double distance,

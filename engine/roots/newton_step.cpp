@@ -43,7 +43,8 @@ State log_multipliers(const RootProblem& problem, const Expr& pick) {
 }
 
 bool can_divide(const RootProblem& problem, std::size_t i) {
-  return !problem.has_plane(i) && problem.box[i].low >= 0;
+  // Linear equations get one start on a face, which suffices only while they stay linear.
+  return !problem.has_linear_faces && !problem.has_plane(i) && problem.box[i].low >= 0;
 }
 
 }  // namespace

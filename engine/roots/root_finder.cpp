@@ -6,6 +6,7 @@
 #include "engine/errors.hpp"
 #include "engine/roots/examiner.hpp"
 #include "engine/roots/newton.hpp"
+#include "engine/roots/pole_scan.hpp"
 #include "engine/roots/seeds.hpp"
 
 namespace bifsweep {
@@ -79,15 +80,21 @@ class CellSearch {
       if (!root) root = record(examine(point, examiner));
       if (root && trial < spread_end_) ++hits_[*root];
     }
+    was_still_finding_ = level_ == Seeds::level_count && roots_.size() > roots_before_level_;
+  }
+
+  void scan_poles(const PoleScan& poles, std::span<const double> parameters, Examiner& examiner) {
+    if (is_cut_short_ || has_continuum_) return;
+    const PoleScan::Result found = poles.scan(parameters, roots_.coordinates);
+    for (const double x : found.crossings) record(examine({&x, 1}, examiner));
+    is_cut_short_ = is_cut_short_ || !found.is_complete;
   }
 
   RootSet finish(Examiner& examiner) {
-    const bool was_still_finding =
-        level_ == Seeds::level_count && roots_.size() > roots_before_level_;
     if (has_continuum_) {
       drop_ends_of_continuum(examiner);
       roots_.outcome = SearchOutcome::continuum;
-    } else if (!seeds_.is_thorough() || is_cut_short_ || was_still_finding) {
+    } else if (!seeds_.is_thorough() || is_cut_short_ || was_still_finding_) {
       roots_.outcome = SearchOutcome::possibly_incomplete;
     }
     roots_.sort();
@@ -152,6 +159,7 @@ class CellSearch {
   std::size_t end_trial_ = 0;
   bool has_continuum_ = false;
   bool is_cut_short_ = false;
+  bool was_still_finding_ = false;  ///< With the last level of seeds.
 };
 
 struct RootFinder::Search {
@@ -159,7 +167,9 @@ struct RootFinder::Search {
       : box(problem.box),
         residual(problem.residual, problem.variables, problem.parameters),
         newton(problem, isa),
-        seeds(problem, seed_budget(newton)) {}
+        seeds(problem, seed_budget(newton)) {
+    if (PoleScan::suits(problem)) poles.emplace(problem);
+  }
 
   /// Searches `count` cells side by side, so that their trials fill the lanes together.
   void run(const Cells& cells, std::size_t first, std::size_t count,
@@ -184,13 +194,17 @@ struct RootFinder::Search {
       newton.run(cells, trials);
       for_each_cell([&](CellSearch& s, std::size_t) { s.collect(trials, examiner); });
     } while (trials.size() > 0);
-    for_each_cell([&](CellSearch& s, std::size_t) { results.push_back(s.finish(examiner)); });
+    for_each_cell([&](CellSearch& s, std::size_t cell) {
+      if (poles) s.scan_poles(*poles, cells.parameters(cell), examiner);
+      results.push_back(s.finish(examiner));
+    });
   }
 
   Box box;
   Linearizer residual;
   Newton newton;
   Seeds seeds;
+  std::optional<PoleScan> poles;
 };
 
 RootFinder::RootFinder(const System& system, const Box& box, Isa isa)
@@ -224,6 +238,13 @@ bool RootFinder::is_root(std::span<const double> parameters, std::span<const dou
     if (!(std::abs(local.value[i]) <= tolerance) || std::isinf(tolerance)) return false;
   }
   return true;
+}
+
+bool RootFinder::can_judge(std::span<const double> parameters,
+                           std::span<const double> point) const {
+  LocalModel model(search_->residual, search_->box);
+  model.set_parameters(parameters);
+  return std::isfinite(model.move_to({point.begin(), point.end()}));
 }
 
 double RootFinder::steps_per_cell() const {

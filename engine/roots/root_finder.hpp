@@ -26,6 +26,9 @@ class RootFinder {
   bool is_root(std::span<const double> parameters, std::span<const double> point,
                std::span<const double> radius) const;
 
+  /// Whether the equations have a value at `point` that rounding and underflow leave usable.
+  bool can_judge(std::span<const double> parameters, std::span<const double> point) const;
+
   /// Roughly how many evaluations of the system one cell costs.
   double steps_per_cell() const;
 

@@ -10,7 +10,7 @@ namespace bifsweep {
 /// How a search ended. The values are those of result files.
 enum class SearchOutcome : std::int8_t {
   settled = 0,              ///< More starts had stopped finding more points. That is no proof.
-  possibly_incomplete = 1,  ///< It reached the bound on its work first.
+  possibly_incomplete = 1,  ///< It reached the bound on its work first, or has left a doubt.
   continuum = 2             ///< There is a curve or surface of points; only the others are listed.
 };
 

@@ -18,6 +18,21 @@ struct FixedPoints {
   }
 };
 
+/// Where a map cannot be evaluated at an equilibrium, as when a huge step makes it 0/0, that may
+/// be a fixed point all the same.
+void mark_lost_equilibria(const RootFinder& finder, FixedPoints& fixed) {
+  for (std::size_t kind = 0; kind < fixed.equilibria.size(); ++kind) {
+    const RootSet& equilibria = *fixed.equilibria[kind];
+    RootSet& found = fixed.found[kind];
+    for (std::size_t i = 0; i < equilibria.size() && found.outcome == SearchOutcome::settled; ++i) {
+      if (!found.find(equilibria.point(i), equilibria.radius(i)) &&
+          !finder.can_judge(fixed.distinct.cells.parameters(kind), equilibria.point(i))) {
+        found.outcome = SearchOutcome::possibly_incomplete;
+      }
+    }
+  }
+}
+
 class FixedPointAnalysis : public Analysis {
  public:
   FixedPointAnalysis(const Job& job, Isa isa)
@@ -30,7 +45,6 @@ class FixedPointAnalysis : public Analysis {
     for (const Scheme& scheme : job.schemes) {
       const System& system = scheme.system;
       SchemeTools& tools = schemes_.emplace_back();
-
       if (!lists_points_) continue;
       tools.stability.emplace(system);
       if (!equilibria_ || !(system.is_flow() || system.keeps_equilibria)) {
@@ -90,6 +104,7 @@ class FixedPointAnalysis : public Analysis {
     }
     if (const auto& finder = schemes_[scheme].finder) {
       fixed.found = finder->find(fixed.distinct.cells, fixed.equilibria);
+      mark_lost_equilibria(*finder, fixed);
     }
     return fixed;
   }

@@ -103,10 +103,27 @@ TEST_CASE("Heun's spurious points of the logistic are found and flagged") {
   CHECK(run["stability"] == Values{0, 1, 0, 1});
 }
 
+TEST_CASE("RK4's spurious points are found among the poles of its stages") {
+  // The roots of the map's numerator, isolated by Descartes' rule in exact arithmetic.
+  const double low = 2 - std::sqrt(1.6);
+  const double high = 2 + std::sqrt(1.6);
+  const Run run("--model allee_logistic --scheme rk4 --vary dt=1,1.0078125 --compute fixed-points");
+  check_values(run["fixed_point"],
+               {0, low, high, 12.43703671460401, 18.65456546261574, 18.67278421113069,  //
+                0, low, high, 12.37454458225024, 18.55590631405592, 18.57420758630311},
+               1e-12);
+}
+
 TEST_CASE("a point at which the ODE is at rest only in the limit is not spurious") {
   const Run run("--model gompertz --scheme neds");
   check_values(run["fixed_point"], {0, 6}, 1e-13);
   CHECK(run["spurious"] == Values{0, 0});
+}
+
+TEST_CASE("an equilibrium at which the map is 0/0 leaves the list marked as incomplete") {
+  const Run run("--model theta_logistic --scheme neds --vary dt=10,1000 --compute fixed-points");
+  CHECK(run["fixed_point_search"] == Values{0, 1});
+  CHECK(run.summary.find("incomplete") != std::string::npos);
 }
 
 TEST_CASE("automatic q is a tenth above the least that keeps every stability") {

@@ -106,6 +106,10 @@ TEST_CASE("poles, jumps and plateaus are no roots") {
 TEST_CASE("roots are found beside the end of a domain, and at kinks") {
   check_roots(roots_of({x * log(6 / x)}, {{-5, 20}}), {6});
   check_roots(roots_of({log(x) + 20}, {{-5, 20}}), {std::exp(-20.0)});
+  for (const Range range : {Range{0, 20}, {-5, 20}}) {
+    check_roots(roots_of({log(x) + 100}, {range}), {std::exp(-100.0)});
+    check_roots(roots_of({log(x) + 50 * y, y - 2}, {range, {0, 5}}), {std::exp(-100.0), 2});
+  }
   check_roots(roots_of({sqrt(x) - x}, {{-3, 4}}), {0, 1});
   check_roots(roots_of({sqrt(2 - x * x)}, {{-3, 4}}), {-std::sqrt(2.0), std::sqrt(2.0)});
   check_roots(roots_of({pow(x, a) - x}, {{0, 4}}, 0.3), {0, 1});
