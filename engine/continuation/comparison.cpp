@@ -13,11 +13,11 @@ Type type_in_a_flow(Type type) { return type == Type::neimark_sacker ? Type::hop
 /// Follows a scheme's bifurcation points as its step shrinks.
 class Shrinker {
  public:
-  Shrinker(Problem problem, const std::vector<Vector>& known_states, std::size_t dt_slot)
+  Shrinker(Problem problem, const std::vector<Solution>& known, std::size_t dt_slot)
       : family_(problem.system, {problem.varied[0].slot, dt_slot}),
         dt_(problem.parameters[dt_slot]) {
     problem.varied.push_back({dt_slot, {1e-8 * dt_, dt_}});
-    setting_ = setting_of(problem, family_, known_states);
+    setting_ = setting_of(problem, family_, known);
     // On its way the point may leave the range.
     Range& range = setting_.parameter_extents[0].range;
     range = {range.low - range.width(), range.high + range.width()};
@@ -49,7 +49,7 @@ class Matcher {
       : ode_(of_ode.points), scheme_(of_scheme.points), problem_(problem) {
     for (std::size_t i = 0; i < ode_.size(); ++i) matches_.push_back({Verdict::loses, i, {}});
     for (const Branch& branch : of_ode.branches) {
-      for (const Solution& node : branch.nodes) known_states_.push_back(node.states[0]);
+      known_.insert(known_.end(), branch.nodes.begin(), branch.nodes.end());
     }
   }
 
@@ -91,7 +91,7 @@ class Matcher {
     const auto dt_slot =
         static_cast<std::size_t>(std::ranges::find(symbols, dt_symbol()) - symbols.begin());
     if (problem_.varied[0].slot == dt_slot) return std::nullopt;
-    if (!shrinker_) shrinker_.emplace(problem_, known_states_, dt_slot);
+    if (!shrinker_) shrinker_.emplace(problem_, known_, dt_slot);
     return shrinker_->limit_of(point);
   }
 
@@ -123,7 +123,7 @@ class Matcher {
   const std::vector<Bifurcation>& ode_;
   const std::vector<Bifurcation>& scheme_;
   const Problem& problem_;
-  std::vector<Vector> known_states_;
+  std::vector<Solution> known_;
   std::optional<Shrinker> shrinker_;
   std::vector<Match> matches_;
 };

@@ -33,6 +33,13 @@ Branch branch_of(const Path& path) {
     branch.nodes.push_back(equations.solution(node.point));
     branch.stability.push_back(stability_at(equations, node));
   }
+  // A point that could not be confirmed is not known to be non-hyperbolic.
+  if (path.ends[0] == End::undefined && path.nodes.front().is_critical) {
+    branch.stability.front() = Stability::undefined;
+  }
+  if (path.ends[1] == End::undefined && path.nodes.back().is_critical) {
+    branch.stability.back() = Stability::undefined;
+  }
   return branch;
 }
 
@@ -88,7 +95,9 @@ Diagram compute_diagram(const Problem& problem, const ParallelFor& parallel_for)
   for (const Varied& varied : problem.varied) slots.push_back(varied.slot);
   const Family family(problem.system, slots);
   const Seeds seeds(problem, parallel_for);
-  const Setting setting = setting_of(problem, family, seeds.all_states());
+  const std::vector<Solution> known = seeds.all();
+  Setting setting = setting_of(problem, family, known);
+  find_logarithmic_variables(setting, known);
 
   if (slots.size() == 1) {
     const std::vector<Section> sections = seeds.along(0);

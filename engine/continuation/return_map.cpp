@@ -65,6 +65,7 @@ std::vector<Complex> ReturnMap::eigenvalues() const {
 }
 
 double ReturnMap::growth(Complex eigenvalue) const {
+  if (step_ == 0) return eigenvalue.real();  // Even if its square overflows.
   const double modulus = std::abs(1.0 + step_ * eigenvalue);
   return (2 * eigenvalue.real() + step_ * std::norm(eigenvalue)) / (modulus + 1);
 }

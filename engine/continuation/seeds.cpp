@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/continuation/return_map.hpp"
 #include "engine/roots/root_finder.hpp"
 
 namespace bifsweep::continuation {
@@ -14,6 +15,18 @@ int values_per_range(const Problem& problem) {
   const auto variables = static_cast<int>(problem.box.size());
   if (problem.varied.size() == 2) return std::clamp(96 / variables, 6, 24);
   return std::clamp(320 / variables, 8, 128);
+}
+
+bool is_steep_beside_end(const CycleEquations& equations, const Solution& solution, std::size_t i) {
+  const auto scaled = [&](double factor) {
+    Vector state = solution.states[0];
+    state[i] *= factor;
+    return equations.point_at_rest(state, solution.parameters);
+  };
+  if (is_finite(equations.linearise(scaled(-1)).values)) return false;
+  const double slope = ReturnMap(equations, scaled(1)).jacobian()(i, i);
+  const double nearer = ReturnMap(equations, scaled(0.5)).jacobian()(i, i);
+  return std::abs(nearer - slope) > 1e-3 * std::abs(slope);
 }
 
 }  // namespace
@@ -67,12 +80,12 @@ std::vector<Section> Seeds::along(std::size_t varied, std::size_t other) const {
   return sections;
 }
 
-std::vector<Vector> Seeds::all_states() const {
-  std::vector<Vector> all;
+std::vector<Solution> Seeds::all() const {
+  std::vector<Solution> solutions;
   for (std::size_t cell = 0; cell < roots_.size(); ++cell) {
-    std::ranges::move(states(cell), std::back_inserter(all));
+    for (const Vector& state : states(cell)) solutions.push_back({varied_values(cell), {state}});
   }
-  return all;
+  return solutions;
 }
 
 std::vector<Vector> Seeds::cells_with(SearchOutcome outcome) const {
@@ -90,7 +103,7 @@ std::vector<Vector> Seeds::cells_with(SearchOutcome outcome) const {
 }
 
 Setting setting_of(const Problem& problem, const Family& family,
-                   const std::vector<Vector>& known_states) {
+                   const std::vector<Solution>& known) {
   Setting setting{.family = &family, .parameters = problem.parameters};
   for (std::size_t j = 0; j < problem.varied.size(); ++j) {
     setting.free.push_back(j);
@@ -98,10 +111,20 @@ Setting setting_of(const Problem& problem, const Family& family,
   }
   for (std::size_t i = 0; i < problem.box.size(); ++i) {
     Vector values;
-    for (const Vector& state : known_states) values.push_back(state[i]);
+    for (const Solution& solution : known) values.push_back(solution.states[0][i]);
     setting.variable_extents.push_back(variable_extent(problem.box[i], std::move(values)));
   }
   return setting;
+}
+
+void find_logarithmic_variables(Setting& setting, const std::vector<Solution>& known) {
+  const CycleEquations equations(setting, 1);
+  for (std::size_t i = 0; i < setting.variable_extents.size(); ++i) {
+    Extent& extent = setting.variable_extents[i];
+    extent.is_logarithmic = std::ranges::any_of(known, [&](const Solution& solution) {
+      return extent.is_minute(solution.states[0][i]) && is_steep_beside_end(equations, solution, i);
+    });
+  }
 }
 
 }  // namespace bifsweep::continuation

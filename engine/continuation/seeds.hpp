@@ -13,7 +13,7 @@ class Seeds {
   const Vector& values(std::size_t varied) const { return values_[varied]; }
   /// Those along one parameter, with the other, if there is one, at its value number `other`.
   std::vector<Section> along(std::size_t varied, std::size_t other = 0) const;
-  std::vector<Vector> all_states() const;
+  std::vector<Solution> all() const;
   /// The parameters of the cells, but for those on the grid's edges, whose search ended so.
   std::vector<Vector> cells_with(SearchOutcome outcome) const;
 
@@ -25,8 +25,12 @@ class Seeds {
   std::vector<RootSet> roots_;  ///< For each cell, the first parameter fastest.
 };
 
-/// The setting with all varied parameters free, and units that suit `known_states`.
+/// The setting with all varied parameters free, and units that suit the `known` fixed points.
 Setting setting_of(const Problem& problem, const Family& family,
-                   const std::vector<Vector>& known_states);
+                   const std::vector<Solution>& known);
+
+/// Makes logarithmic each variable that, at one of the `known` fixed points, is minute and yet
+/// decides its own slope, beside a 0 at which the equations end.
+void find_logarithmic_variables(Setting& setting, const std::vector<Solution>& known);
 
 }  // namespace bifsweep::continuation

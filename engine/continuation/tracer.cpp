@@ -97,9 +97,28 @@ class Walk {
     const Excess outside = excess(curve_, next->point);
     if (outside.amount > margin) end() = end_at_edge(curve_, outside.coordinate);
     if (closes) end() = End::closed;
+    if (end() == End::none && has_sunk()) {
+      const Excess beyond_range = excess(curve_, here().point, curve_.equations().size());
+      end() = beyond_range.amount > -1e-5 ? End::range : End::undefined;
+    }
     if (bend < widest_turn / 2)
       step_ = std::min(1.6 * step_, curve_.equations().setting().longest_step);
     return true;
+  }
+
+  /// Whether a logarithmic variable is on its way to 0 with the parameters all but at rest, or is
+  /// about to underflow.
+  bool has_sunk() const {
+    const CycleEquations& equations = curve_.equations();
+    const std::vector<Extent>& extents = equations.setting().variable_extents;
+    for (std::size_t i = 0; i < extents.size(); ++i) {
+      const double x = here().point[i];
+      const bool falls = (x > 0) != (here().tangent[i] > 0);
+      if (!extents[i].is_logarithmic || !extents[i].is_minute(x) || !falls) continue;
+      const double drift = norm(equations.free_parameters(in_units(here().tangent, unit())));
+      if (drift < 1e-6 || std::abs(x) < 1e-280) return true;
+    }
+    return false;
   }
 
   /// If the step to `next` passes the start again, it is cut short there.

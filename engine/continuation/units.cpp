@@ -7,6 +7,8 @@ namespace bifsweep::continuation {
 namespace {
 
 constexpr double unit_per_size = 4;
+/// The longest step then changes a value by half of itself.
+constexpr double logarithmic_unit_per_size = 32;
 
 bool excludes_zero(const Range& range) { return range.low > 0 || range.high < 0; }
 double least_size(const Range& range) {
@@ -17,8 +19,13 @@ double least_size(const Range& range) {
 
 double Extent::unit_at(double value) const {
   const double size = std::abs(value);
-  const double unit = std::min(std::max(unit_per_size * size, least_unit), range.width());
+  double unit = std::min(std::max(unit_per_size * size, least_unit), range.width());
+  if (is_logarithmic && size > 0) unit = std::min(unit, logarithmic_unit_per_size * size);
   return std::max(unit, 1e-5 * size);  // Any less, and the tolerances would be below rounding.
+}
+
+bool Extent::is_minute(double value) const {
+  return value != 0 && std::abs(value) < 1e-9 * least_unit;
 }
 
 Extent parameter_extent(const Range& range) {

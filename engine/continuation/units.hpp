@@ -11,8 +11,13 @@ namespace bifsweep::continuation {
 struct Extent {
   Range range;
   double least_unit = 0;
+  /// Whether a branch sinks through the orders of magnitude towards a 0 at which the equations
+  /// end. The unit then has no lower limit, since the Jacobian changes with each of them.
+  bool is_logarithmic = false;
 
   double unit_at(double value) const;
+  /// Whether a value is not 0, but within the usual tolerances of it.
+  bool is_minute(double value) const;
 };
 
 Extent parameter_extent(const Range& range);

@@ -231,9 +231,31 @@ TEST_CASE("a branch that nears a singular boundary gains no points") {
     const State gompertz = {a * x * log(5 / x) - 0.5 * x};
     CHECK(types_of(compute_diagram(flow(gompertz, {{low, 5}}, {{0, 10}}))).empty());
   }
+  const State mixing = {2 * x - 1 - a * log(x / (1 - x))};  // Its slope passes 1e200.
+  CHECK(types_of(compute_diagram(flow(mixing, {{0.001, 1}}, {{0, 1}}))) == "pitchfork");
   const Diagram root = compute_diagram(flow({x * (1 - pow(x, 0.5)) - a * x}, {{0, 2}}, {{0, 2}}));
   REQUIRE(types_of(root) == "branch-point");
   CHECK(parameter_of(root, 0) == near(1, 1e-10));
+}
+
+TEST_CASE("a branch that sinks towards the end of a domain is one line, accurate throughout") {
+  const auto check = [](const Expr& rate, Range range, double (*exact)(double), double least) {
+    const Diagram diagram = compute_diagram(flow({rate}, {range}, {{0, 30}}));
+    REQUIRE(diagram.branches.size() == 1);
+    const Branch& branch = diagram.branches[0];
+    CHECK(branch.ends == std::array{End::range, End::range});
+    CHECK(branch.nodes[0].states[0][0] < least);
+    for (std::size_t k = 0; k < branch.nodes.size(); ++k) {
+      const Solution& node = branch.nodes[k];
+      REQUIRE(node.states[0][0] == relatively(exact(node.parameters[0]), 1e-6));
+      REQUIRE(branch.stability[k] == Stability::stable);
+    }
+  };
+  check(
+      a * x * log(5 / x) - 0.5 * x, {0.002, 5}, [](double p) { return 5 * std::exp(-0.5 / p); },
+      1e-107);
+  check(
+      a * pow(x, 2.0 / 3) - x, {0, 3}, [](double p) { return p * p * p; }, 1e-15);
 }
 
 TEST_CASE("a flat branch has no fold beside its branch point, unless it does turn") {
