@@ -21,10 +21,7 @@ class BranchingLocus final : public Locus {
     return Locus::admits(point) && reduced(point).defect < 1e-11;
   }
 
-  Type type_at(const Vector& point) const override {
-    const bool is_symmetric = coefficient_vanishes(equations(), point, Type::transcritical);
-    return is_symmetric ? Type::pitchfork : Type::transcritical;
-  }
+  Type type_at(const Vector& point) const override { return branch_point_type(equations(), point); }
 
  private:
   struct Reduced {

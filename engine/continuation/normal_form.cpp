@@ -7,17 +7,20 @@
 namespace bifsweep::continuation {
 namespace {
 
-/// Whether `quantity` is further from zero than the error in `point` could put it.
+/// Whether `quantity` is further from zero than the error in `point` could put it. With
+/// `trusts_zeros`, a variable that is exactly 0 is on an invariant plane, and has no error.
 bool is_nonzero(const CycleEquations& equations, const Vector& point,
                 const std::function<double(const ReturnMap&)>& quantity,
-                double position_error = Finding().error) {
+                double position_error = Finding().error, bool trusts_zeros = false) {
   const double size = std::abs(quantity(ReturnMap(equations, point)));
   const Vector unit = equations.unit_at(point);
   double spread = 0;
   for (int trial = 0; trial < 6; ++trial) {
     Vector shift = position_error * from_units(scattered(point.size(), trial), unit);
     for (std::size_t i = 0; i < point.size(); ++i) {
-      if (point[i] == 0) shift[i] = std::abs(shift[i]);  // A model may have no values below 0.
+      if (point[i] != 0) continue;
+      // A model may have no values below 0.
+      shift[i] = trusts_zeros && i < equations.size() ? 0 : std::abs(shift[i]);
     }
     const double nearby = std::abs(quantity(ReturnMap(equations, point + shift)));
     spread = std::fmax(spread, std::abs(nearby - size));
@@ -52,11 +55,6 @@ double coefficient_of(const ReturnMap& map, bool is_flow, Type type, Complex eig
     case Type::branch_point: break;
   }
   return not_a_number;
-}
-
-Type branch_point_type(const CycleEquations& equations, const Vector& point) {
-  if (is_nonzero(equations, point, quadratic_term)) return Type::transcritical;
-  return is_nonzero(equations, point, cubic_term) ? Type::pitchfork : Type::branch_point;
 }
 
 /// At a third or fourth root of unity the Neimark-Sacker normal form does not hold.
@@ -95,7 +93,12 @@ double coefficient_at(const CycleEquations& equations, const Vector& point, Type
 
 bool branches_cross_at(const CycleEquations& equations, const Vector& point) {
   const bool is_positive = branching_discriminant(ReturnMap(equations, point)) > 0;
-  return is_positive && is_nonzero(equations, point, branching_discriminant, 1e-7);
+  return is_positive && is_nonzero(equations, point, branching_discriminant, 1e-7, true);
+}
+
+Type branch_point_type(const CycleEquations& equations, const Vector& point) {
+  if (is_nonzero(equations, point, quadratic_term)) return Type::transcritical;
+  return is_nonzero(equations, point, cubic_term) ? Type::pitchfork : Type::branch_point;
 }
 
 bool coefficient_vanishes(const CycleEquations& equations, const Vector& point, Type type) {

@@ -14,6 +14,10 @@ double coefficient_at(const CycleEquations& equations, const Vector& point, Type
 /// Whether two branches cross at an angle at a branch point, and do not merely touch.
 bool branches_cross_at(const CycleEquations& equations, const Vector& point);
 
+/// Transcritical or pitchfork, by the first coefficient that is not zero; else a plain branch
+/// point.
+Type branch_point_type(const CycleEquations& equations, const Vector& point);
+
 /// Whether the coefficient is zero as far as the point's position can tell.
 bool coefficient_vanishes(const CycleEquations& equations, const Vector& point, Type type);
 

@@ -131,7 +131,7 @@ std::string curve_counts(const ResultFile& file, const std::string& scheme) {
   const std::vector<double> ids = file.read("curve_id");
   std::vector<std::string> counts;
   for (const char* type :
-       {"fold", "transcritical", "pitchfork", "hopf", "flip", "neimark-sacker"}) {
+       {"fold", "transcritical", "pitchfork", "branch-point", "hopf", "flip", "neimark-sacker"}) {
     const std::size_t count = count_lines(
         ids, [&](std::size_t row) { return schemes[row] == scheme && types[row] == type; });
     if (count > 0) counts.push_back(format_count(count, std::string(type) + " curve"));

@@ -73,6 +73,13 @@ TEST_CASE("points far closer than a step are told apart") {
   CHECK(parameter_of(bubble, 0) == near(0.2999, 1e-10));
 }
 
+TEST_CASE("an epidemic threshold far below the top of the range is transcritical") {
+  const State rates = {a - 1e-6 * x * y - 0.01 * x, 1e-6 * x * y - y};
+  const Diagram diagram = compute_diagram(flow(rates, {{0, 1e9}}, {{0, 1e12}}));
+  REQUIRE(types_of(diagram) == "transcritical");
+  CHECK(parameter_of(diagram, 0) == relatively(1e4, 1e-7));
+}
+
 TEST_CASE("a slightly broken crossing is two folds, not a branch point") {
   const Diagram diagram = compute_diagram(flow({x * (a - x) - 1e-9}, {{-1, 1}}, {{-2, 2}}));
   REQUIRE(types_of(diagram) == "fold fold");

@@ -80,5 +80,15 @@ TEST_CASE("branch points are followed only where they persist") {
   CHECK(broken.curves[0].type == Type::fold);
 }
 
+TEST_CASE("a curve of branch points is of pitchforks only if they have a cubic term") {
+  const auto type_of = [](const Expr& rate) {
+    const Diagram diagram = compute_diagram(flow({rate}, {{-1, 1}, {-0.5, 0.5}}, {{-0.9, 0.9}}));
+    REQUIRE(diagram.curves.size() == 1);
+    return diagram.curves[0].type;
+  };
+  CHECK(type_of(x * (a - b - x * x)) == Type::pitchfork);
+  CHECK(type_of(x * (a - b)) == Type::branch_point);
+}
+
 }  // namespace
 }  // namespace bifsweep::testing
