@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/expr/derivative.hpp"
+#include "engine/expr/factor.hpp"
 #include "engine/expr/traversal.hpp"
 
 namespace bifsweep {
@@ -18,7 +19,7 @@ State inputs_of(const RootProblem& problem) {
 State factored(const RootProblem& problem) {
   State result = problem.residual;
   for (std::size_t i = 0; i < result.size(); ++i) {
-    result[i] = without_factor(result[i], problem.variables[i], one()).value_or(result[i]);
+    result[i] = divided_by_factor(result[i], problem.variables[i], one()).value_or(result[i]);
   }
   return result;
 }
@@ -32,7 +33,8 @@ State resaturated(const RootProblem& problem) {
         const Expr& u = args[1].arg(k);
         const Expr& c = args[1].arg(1 - k);
         if (depends_on(c, problem.variables) || !depends_on(u, problem.variables)) continue;
-        if (const auto rest = without_factor(args[0], u, one())) return *rest * (1 - c / args[1]);
+        if (const auto rest = divided_by_factor(args[0], u, one()))
+          return *rest * (1 - c / args[1]);
       }
     }
     return rebuilt(node, std::move(args));
@@ -56,7 +58,7 @@ FactoredEquations::FactoredEquations(const RootProblem& problem)
     : values(inputs_of(problem), joined(factored(problem), resaturated(problem))),
       slopes(inputs_of(problem), slopes_of(problem)) {
   for (const std::size_t i : problem.planes) {
-    if (without_factor(problem.residual[i], problem.variables[i])) planes.push_back(i);
+    if (divided_by_factor(problem.residual[i], problem.variables[i])) planes.push_back(i);
   }
 }
 

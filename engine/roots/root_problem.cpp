@@ -4,49 +4,12 @@
 #include <cmath>
 #include <optional>
 
+#include "engine/expr/factor.hpp"
 #include "engine/expr/linear_solve.hpp"
 #include "engine/expr/tape.hpp"
-#include "engine/expr/traversal.hpp"
 
 namespace bifsweep {
 namespace {
-
-using Quotient = std::optional<Expr>;
-
-/// The quotient of `node` from those of its operands, if the factor shows in its structure.
-Quotient quotient_of(const Expr& node, const ExprMap<Expr>& known) {
-  const auto of = [&](std::size_t k) -> Quotient {
-    if (k >= node.args().size()) return std::nullopt;
-    if (node.arg(k).is(0)) return Expr(0);
-    const auto found = known.find(node.arg(k));
-    return found == known.end() ? Quotient() : found->second;
-  };
-  const Quotient a = of(0);
-  const Quotient b = of(1);
-  switch (node.op()) {
-    case Op::add:
-    case Op::subtract: return a && b ? Expr::make(node.op(), {*a, *b}) : Quotient();
-    case Op::negate: return a ? -*a : Quotient();
-    case Op::multiply: return a ? *a * node.arg(1) : b ? node.arg(0) * *b : Quotient();
-    case Op::divide: return a ? *a / node.arg(1) : Quotient();
-    case Op::select: return b && of(2) ? select(node.arg(0), *b, *of(2)) : Quotient();
-    case Op::power:
-      if (!a || !node.arg(1).is_constant() || node.arg(1).value() < 1) return std::nullopt;
-      return *a * pow(node.arg(0), node.arg(1) - 1);
-    default: return std::nullopt;
-  }
-}
-
-/// `nodes` are in order, and include all those of `e`.
-Quotient quotient_among(const State& nodes, const Expr& e, const Expr& factor, const Expr& one) {
-  ExprMap<Expr> known = {{factor, one}};
-  for (const Expr& node : nodes) {
-    if (node.args().empty()) continue;
-    if (const Quotient quotient = quotient_of(node, known)) known.emplace(node, *quotient);
-  }
-  const auto found = known.find(e);
-  return found == known.end() ? Quotient() : found->second;
-}
 
 /// Whether equation i is exactly 0 at a few arbitrary points of its plane, as sin(x) and x^a are.
 bool seems_to_vanish(const Tape& residual, std::size_t i) {
@@ -63,10 +26,6 @@ bool seems_to_vanish(const Tape& residual, std::size_t i) {
 
 }  // namespace
 
-Quotient without_factor(const Expr& e, const Expr& factor, const Expr& one) {
-  return quotient_among(nodes_in_order({e}), e, factor, one);
-}
-
 RootProblem::RootProblem(const System& system, Box search_box)
     : variables(system.variables),
       parameters(system.parameters),
@@ -74,11 +33,10 @@ RootProblem::RootProblem(const System& system, Box search_box)
       residual(fixed_point_residual(system)),
       reduced(residual) {
   const Tape tape(joined(variables, parameters), residual);
-  const State nodes = nodes_in_order(residual);  // Under a scheme the equations share most of them.
+  const std::vector<std::optional<Expr>> quotients = divided_by_factors(residual, variables);
   for (std::size_t i = 0; i < dimension(); ++i) {
-    const Quotient quotient = quotient_among(nodes, residual[i], variables[i], 1);
-    if (quotient) reduced[i] = *quotient;
-    if (box[i].contains(0) && (quotient || seems_to_vanish(tape, i))) planes.push_back(i);
+    reduced[i] = quotients[i].value_or(residual[i]);
+    if (box[i].contains(0) && (quotients[i] || seems_to_vanish(tape, i))) planes.push_back(i);
   }
   has_linear_faces = is_linear(reduced, variables);
 }

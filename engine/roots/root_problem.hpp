@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "engine/box.hpp"
 #include "engine/system.hpp"
 
@@ -29,9 +27,6 @@ struct RootProblem {
   std::size_t dimension() const { return variables.size(); }
   bool has_plane(std::size_t variable) const;
 };
-
-/// e / factor, if the factor shows in the structure of `e`. The factor's own quotient is `one`.
-std::optional<Expr> without_factor(const Expr& e, const Expr& factor, const Expr& one = 1);
 
 /// The size of a variable for which nothing else gives one, as at 0.
 double unit_size(Range range);
