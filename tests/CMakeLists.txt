@@ -24,7 +24,7 @@ function(add_suite folder library)
   endif()
 endfunction()
 
-add_suite(engine engine)
+add_suite(engine schemes)  # Its systems are easiest to give as model text.
 add_suite(models models)
 add_suite(schemes schemes)
 add_suite(sweeps sweeps)

@@ -4,30 +4,18 @@
 #include <cmath>
 
 #include "engine/expr/traversal.hpp"
+#include "engine/interval/interval.hpp"
 #include "engine/numbers.hpp"
 
 namespace bifsweep {
 namespace {
 
-constexpr Range anything = {-infinity, infinity};
-
-Range hull(std::initializer_list<double> values) {
-  if (std::ranges::any_of(values, [](double v) { return std::isnan(v); })) return anything;
-  return {std::min(values), std::max(values)};
-}
-
-Range product(Range a, Range b) {
-  if (a.low >= 0 && b.low >= 0)
-    return {a.low * b.low, a.high == 0 || b.high == 0 ? 0 : a.high * b.high};
-  return hull({a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high});
-}
-
-/// Rough bounds on expressions. Rounding is ignored: every use leaves a margin of many powers of 2.
+/// Encloses expressions, given ranges for their symbols.
 class Bounds {
  public:
-  void set(const Expr& symbol, Range range) { known_[symbol] = range; }
+  void set(const Expr& symbol, Range range) { known_[symbol] = {range.low, range.high}; }
 
-  Range operator()(const Expr& root) {
+  Interval operator()(const Expr& root) {
     if (!known_.contains(root)) {
       for (const Expr& node : nodes_in_order({root})) {
         if (!known_.contains(node)) known_.emplace(node, from_operands(node));
@@ -37,27 +25,22 @@ class Bounds {
   }
 
  private:
-  Range from_operands(const Expr& node) const {
-    if (node.args().empty()) return node.is_constant() ? hull({node.value()}) : anything;
-    const Range a = known_.at(node.args().front());
-    const Range b = known_.at(node.args().back());
-    switch (node.op()) {
-      case Op::add: return hull({a.low + b.low, a.high + b.high});
-      case Op::subtract: return hull({a.low - b.high, a.high - b.low});
-      case Op::negate: return {-a.high, -a.low};
-      case Op::multiply: return product(a, b);
-      case Op::divide: return b.contains(0) ? anything : product(a, {1 / b.high, 1 / b.low});
-      case Op::exp:
-      case Op::exprel:
-      case Op::sqrt: return hull({apply(node.op(), a.low), apply(node.op(), a.high)});
-      case Op::power:
-        if (a.low < 0 || b.width() != 0) return anything;
-        return hull({std::pow(a.low, b.low), std::pow(a.high, b.low)});
-      default: return anything;
+  Interval from_operands(const Expr& node) const {
+    constexpr Interval unknown = {-infinity, infinity};
+    if (node.args().empty()) {
+      const bool is_number = node.is_constant() && std::isfinite(node.value());
+      return is_number ? Interval::exactly(node.value()) : unknown;
     }
+    std::array<Interval, 3> args{};
+    std::ranges::transform(node.args(), args.begin(), [&](const Expr& e) { return known_.at(e); });
+    // exprel rises, and its rounding is far within the margins of `is_safe`.
+    const Interval range = node.op() == Op::exprel ? Interval{apply(Op::exprel, args[0].low),
+                                                              apply(Op::exprel, args[0].high)}
+                                                   : enclose(node.op(), args[0], args[1], args[2]);
+    return range.is_regular && !range.is_empty() ? range : unknown;
   }
 
-  ExprMap<Range> known_;
+  ExprMap<Interval> known_;
 };
 
 struct Fraction {

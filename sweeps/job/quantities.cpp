@@ -26,14 +26,14 @@ std::vector<std::string> slot_names(const Model& model) {
 }
 
 std::size_t find_name(std::vector<std::string> names, const std::string& name,
-                      const std::string& where) {
+                      const std::string& where, const std::string& advice = "") {
   auto found = std::ranges::find(names, name);
   if (found == names.end()) found = std::ranges::find(names, lower_case(name), lower_case);
   if (found != names.end() && !name.empty()) return found - names.begin();
   std::erase(names, "");
   const std::string hint = suggestion(name, names);
   throw InputError(where + ": unknown name '" + name + "'" +
-                   (hint.empty() ? "; there are " + listed(names) : hint));
+                   (hint.empty() ? "; there are " + listed(names) + advice : hint));
 }
 
 /// The values that a quantity takes over the whole grid.
@@ -86,7 +86,8 @@ void resolve_quantities(Job& job, const Options& options) {
   for (const Setting& setting : options.settings) {
     if (setting.key != "set" && setting.key != "vary") continue;
     for (const auto& [name, text] : read_assignments(setting)) {
-      const std::size_t slot = find_name(names, name, setting.where);
+      const std::size_t slot =
+          find_name(names, name, setting.where, "; a parameter must be declared with 'par'");
       const std::string where = setting.where + " " + name;
       const Setting* earlier = std::exchange(given_by[slot], &setting);
       if (earlier != nullptr && same_source(*earlier, setting) &&

@@ -1,12 +1,11 @@
 // A job as a result file records it, and back.
 
-#include <fstream>
-
 #include "engine/errors.hpp"
 #include "engine/numbers.hpp"
 #include "models/text.hpp"
 #include "sweeps/job/job.hpp"
 #include "sweeps/job/values.hpp"
+#include "sweeps/store/files.hpp"
 #include "sweeps/store/result_file.hpp"
 
 namespace bifsweep {
@@ -25,12 +24,6 @@ std::string axis_text(const Axis& axis, Purpose purpose) {
 Options with_model_text(Options options, const std::string& model_text) {
   options.settings.push_back({"model-text", model_text, "the stored model"});
   return options;
-}
-
-bool is_hdf5(const std::string& path) {
-  std::string magic(4, ' ');
-  std::ifstream(path, std::ios::binary).read(magic.data(), 4);
-  return magic == "\x89HDF";
 }
 
 }  // namespace
@@ -82,7 +75,7 @@ Job restore_job(const std::string& text, const std::string& model_text, Purpose 
 }
 
 Options read_job_file(const std::string& path) {
-  if (!is_hdf5(path)) return read_job_text(read_text_file(path), path);
+  if (!is_hdf5_file(path)) return read_job_text(read_text_file(path), path);
   const ResultFile file = ResultFile::open(path);
   const auto text = file.attribute("job");
   const auto model_text = file.attribute("model");

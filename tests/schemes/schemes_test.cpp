@@ -5,9 +5,9 @@
 #include "engine/expr/tape.hpp"
 #include "engine/expr/traversal.hpp"
 #include "schemes/explanation.hpp"
-#include "tests/schemes/trial.hpp"
 #include "tests/support/close.hpp"
 #include "tests/support/text.hpp"
+#include "tests/support/trial.hpp"
 
 namespace bifsweep::testing {
 namespace {

@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "engine/expr/tape.hpp"
-#include "tests/schemes/trial.hpp"
 #include "tests/support/close.hpp"
 #include "tests/support/random.hpp"
+#include "tests/support/trial.hpp"
 
 namespace bifsweep::testing {
 namespace {

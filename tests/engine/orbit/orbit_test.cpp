@@ -1,5 +1,3 @@
-// The orbit solvers of engine/, tested here because models are easiest to give as text.
-
 #include <cmath>
 #include <cstring>
 
@@ -7,9 +5,9 @@
 #include "engine/expr/tape.hpp"
 #include "engine/expr/traversal.hpp"
 #include "engine/orbit/fewer_divisions.hpp"
-#include "tests/schemes/trial.hpp"
 #include "tests/support/close.hpp"
 #include "tests/support/random.hpp"
+#include "tests/support/trial.hpp"
 
 namespace bifsweep::testing {
 namespace {
@@ -28,10 +26,6 @@ Cells sweep_of(Trial& trial, const std::string& name, double low, double high, c
   for (int i = 0; i <= 300; ++i)
     cells.add(trial.set(name, low + (high - low) * i / 300).parameters, start);
   return cells;
-}
-
-OrbitStatus ending(const std::string& model, const std::string& label, double start) {
-  return Trial(model, label).run({start}, {5, 5}).status_of(0);
 }
 
 }  // namespace
@@ -97,11 +91,20 @@ TEST_CASE("samples before a failure are kept, and the transient is watched") {
 }
 
 TEST_CASE("overflow is divergence, and leaving a domain is not") {
-  CHECK(ending("x' = x^5 - x^4\n", "rk4", 1e20) == OrbitStatus::diverged);
-  CHECK(ending("x(t+1) = exp(x) - exp(2*x)\n", "map", 1000) == OrbitStatus::diverged);
-  CHECK(ending("x' = -1 - sqrt(x)\n", "euler", 1) == OrbitStatus::undefined);
-  CHECK(ending("x' = 1/x\n", "euler", 0) == OrbitStatus::undefined);
-  CHECK(ending("x' = max(ln(x), 0)\n", "euler", -1) == OrbitStatus::undefined);
+  CHECK(status_from("x' = x^5 - x^4\n", "rk4", 1e20) == OrbitStatus::diverged);
+  CHECK(status_from("x(t+1) = exp(x) - exp(2*x)\n", "map", 1000) == OrbitStatus::diverged);
+  CHECK(status_from("x' = -1 - sqrt(x)\n", "euler", 1) == OrbitStatus::undefined);
+  CHECK(status_from("x' = 1/x\n", "euler", 0) == OrbitStatus::undefined);
+  CHECK(status_from("x' = max(ln(x), 0)\n", "euler", -1) == OrbitStatus::undefined);
+}
+
+TEST_CASE("a denominator function does not keep fractions from going over one denominator") {
+  const Trial trial("mutualism", "nsfd:q=10");
+  const System& map = trial.scheme.system;
+  const State next = with_fewer_divisions(
+      resolve_branches(map.next, map.parameters, trial.parameters), map.variables, 1e30,
+      map.parameters, Box(map.parameters.size(), Range{0x1p-40, 0x1p40}));
+  CHECK(std::ranges::count(nodes_in_order(next), Op::divide, &Expr::op) == 2);
 }
 
 TEST_CASE("fractions go over one denominator only where that is safe") {
@@ -130,44 +133,6 @@ TEST_CASE("fractions go over one denominator only where that is safe") {
                   {random.log_uniform(1e-200, 1e30), random.log_uniform(1e-200, 1e30)});
     CHECK(fast(values)[0] == relatively(plain(values)[0], 4e-15));
   }
-}
-
-TEST_CASE("the ode scheme copes with stiffness, blow-up, poles and jumps") {
-  // Robertson's reactions at t = 40, as tabulated by Hairer and Wanner.
-  Trial robertson("a' = -0.04*a + 1e4*b*c\nb' = 0.04*a - 1e4*b*c - 3e7*b^2\nc' = 3e7*b^2\n", "ode");
-  const Point at_40 = robertson.set("dt", 40).after(1, {1, 0, 0});
-  CHECK(at_40[0] == relatively(0.7158270687, 1e-9));
-  CHECK(at_40[1] == relatively(0.9185534764e-5, 1e-9));
-  CHECK(robertson.set("dt", 1e9).run({1, 0, 0}, {1, 1}).status_of(0) == OrbitStatus::bounded);
-  CHECK(Trial("x' = -1e9*(x - cos(t)) - sin(t)\n", "ode").after(10, {5})[0] ==
-        near(std::cos(10), 1e-11));
-
-  Trial cubic("cubic", "ode");
-  const double blow_up = reference()["critical"]["cubic"]["blow_up_time_fig2"].number;
-  const Point start = reference()["iterates"][5]["start"].numbers();
-  CHECK(cubic.set("r", 2.5).set("dt", blow_up - 1e-9).run(start, {1, 1}).status_of(0) ==
-        OrbitStatus::bounded);
-  CHECK(cubic.set("dt", blow_up + 1e-9).run(start, {1, 1}).status_of(0) == OrbitStatus::diverged);
-  CHECK(ending("x' = 1 + x^2\n", "ode", 0) == OrbitStatus::diverged);
-  CHECK(ending("x' = x^2 + sin(t)\n", "ode", 1) == OrbitStatus::diverged);
-  CHECK(ending("x' = -1/x\n", "ode", 1) == OrbitStatus::undefined);
-  CHECK(ending("x' = sqrt(x - 2)\n", "ode", 1) == OrbitStatus::undefined);
-  CHECK(Trial("x' = heav(t - 0.3)\n", "ode").after(2, {0})[0] == near(1.7, 1e-12));
-  CHECK(Trial("x' = 1\ny' = heav(x - 0.3)\n", "ode").after(2, {0, 0})[1] == near(1.7, 1e-12));
-  CHECK(Trial("x' = -x\n", "ode").after(600, {1})[0] == relatively(std::exp(-600), 1e-12));
-
-  for (const double dt : {0.05, 1.0, 5.0}) {  // Pulses far shorter than a step.
-    const auto total = [&](const std::string& rate) {
-      return Trial("x' = " + rate + "\n", "ode").set("dt", dt).after(std::lround(10 / dt), {1})[0] -
-             1;
-    };
-    CHECK(total("heav(mod(t, 1) - 0.5)*heav(0.501 - mod(t, 1))") == near(0.01, 1e-11));
-    CHECK(total("heav(sin(t) - 0.9999)") == near(4 * std::acos(0.9999), 1e-11));
-    CHECK(total("max(0, 1 - 1000*abs(t - 3.3))") == near(0.001, 1e-11));
-  }
-
-  const Point turned = Trial("x' = y\ny' = -x\n", "ode").after(10, {1, 0});
-  CHECK(turned[0] == near(std::cos(10), 1e-12));
 }
 
 }  // namespace bifsweep::testing

@@ -63,4 +63,9 @@ class Trial {
   OrbitSolver solver_;
 };
 
+/// How ten steps of a model of one variable end.
+inline OrbitStatus status_from(const std::string& model, const std::string& label, double start) {
+  return Trial(model, label).run({start}, {5, 5}).status_of(0);
+}
+
 }  // namespace bifsweep::testing
