@@ -2,24 +2,13 @@
 
 #include <algorithm>
 
-#include "engine/expr/traversal.hpp"
 #include "engine/kernel/flush_subnormals.hpp"
-#include "engine/kernel/lowering.hpp"
 #include "engine/orbit/stepping.hpp"
 
 namespace bifsweep {
 
-State in_counted_time(const System& map, const State& expressions) {
-  return substitute(expressions, {time_symbol()}, {step_count_symbol() * map.step});
-}
-
 Stepper extended_stepper(const System& map, const KernelSpec& spec, Isa isa) {
-  Stepper stepper(spec, isa);
-  if (stepper.tape) {
-    stepper.tape = std::make_unique<const Tape>(
-        joined(spec.inputs, spec.state), lowered(in_counted_time(map, map.next), spec.state));
-  }
-  return stepper;
+  return {spec, isa, in_counted_time(map, map.next)};
 }
 
 Ensemble::Ensemble(const Stepper& stepper, const Cells& cells, double bound,

@@ -7,9 +7,6 @@
 
 namespace bifsweep {
 
-/// `expressions` with the time of a map as its count of steps, as `stepping_spec` has it.
-State in_counted_time(const System& map, const State& expressions);
-
 /// Compiles a `stepping_spec` of `map` to which rows have been added. An orbit's failure is put
 /// down to the map's own step alone.
 Stepper extended_stepper(const System& map, const KernelSpec& spec, Isa isa);

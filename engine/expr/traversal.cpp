@@ -1,8 +1,47 @@
 #include "engine/expr/traversal.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace bifsweep {
+namespace {
+
+/// The nodes that a traversal has met. An ExprSet would allocate for each, which took a fifth of
+/// the time to compile a large model.
+class Visited {
+ public:
+  /// Whether the node is new.
+  bool insert(const Expr& node) {
+    if (2 * count_ >= slots_.size()) grow();
+    Expr::Digest& slot = slot_for(node.digest());
+    if (slot != vacant) return false;
+    slot = node.digest();
+    ++count_;
+    return true;
+  }
+
+ private:
+  static constexpr Expr::Digest vacant = {};
+
+  Expr::Digest& slot_for(const Expr::Digest& digest) {
+    for (std::size_t place = digest[0];; ++place) {
+      Expr::Digest& slot = slots_[place & (slots_.size() - 1)];
+      if (slot == digest || slot == vacant) return slot;
+    }
+  }
+
+  void grow() {
+    for (const Expr::Digest& digest :
+         std::exchange(slots_, std::vector(4 * slots_.size(), vacant))) {
+      if (digest != vacant) slot_for(digest) = digest;
+    }
+  }
+
+  std::vector<Expr::Digest> slots_ = std::vector(64, vacant);
+  std::size_t count_ = 0;
+};
+
+}  // namespace
 
 State nodes_in_order(const State& roots) {
   struct Visit {
@@ -10,16 +49,16 @@ State nodes_in_order(const State& roots) {
     std::size_t next_arg;
   };
   State order;
-  ExprSet seen;
+  Visited seen;
   std::vector<Visit> path;
   for (const Expr& root : roots) {
-    if (seen.insert(root).second) path.push_back({&root, 0});
+    if (seen.insert(root)) path.push_back({&root, 0});
     while (!path.empty()) {
       Visit& visit = path.back();
       if (visit.next_arg == visit.node->args().size()) {
         order.push_back(*visit.node);
         path.pop_back();
-      } else if (const Expr& arg = visit.node->arg(visit.next_arg++); seen.insert(arg).second) {
+      } else if (const Expr& arg = visit.node->arg(visit.next_arg++); seen.insert(arg)) {
         path.push_back({&arg, 0});
       }
     }
@@ -48,12 +87,13 @@ State rewrite(const State& roots, const std::function<Expr(const Expr&, State)>&
   ExprMap<Expr> replacement;
   const auto replaced = [&](std::span<const Expr> nodes) {
     State result;
+    result.reserve(nodes.size());
     for (const Expr& node : nodes) result.push_back(replacement.at(node));
     return result;
   };
-  for (const Expr& node : nodes_in_order(roots)) {
-    replacement.emplace(node, rule(node, replaced(node.args())));
-  }
+  const State order = nodes_in_order(roots);
+  replacement.reserve(order.size());
+  for (const Expr& node : order) replacement.emplace(node, rule(node, replaced(node.args())));
   return replaced(roots);
 }
 

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
-#include "engine/orbit/failure.hpp"
 
 namespace bifsweep {
 
@@ -106,11 +105,11 @@ void CheckedBlock::replay(std::int64_t steps, std::vector<std::size_t> suspects)
 }
 
 OrbitStatus CheckedBlock::cause(std::size_t lane, std::span<const double> previous) {
-  if (!stepper_.tape) return OrbitStatus::undefined;
+  if (!stepper_.failures) return OrbitStatus::undefined;
   std::vector<double> inputs;
   for (std::size_t i = 0; i < parameter_count_; ++i) inputs.push_back(workspace_.input(i)[lane]);
   for (std::size_t at = lane; at < previous.size(); at += lanes()) inputs.push_back(previous[at]);
-  return cause_of_failure(*stepper_.tape, inputs);
+  return stepper_.failures->cause(inputs);
 }
 
 }  // namespace bifsweep

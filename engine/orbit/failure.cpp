@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/kernel/lowering.hpp"
+
 namespace bifsweep {
 namespace {
 
@@ -39,6 +41,11 @@ OrbitStatus cause_of_failure(const Tape& tape, std::span<const double> inputs) {
   OrbitStatus worst = OrbitStatus::diverged;
   for (const std::uint32_t slot : tape.output_slots()) worst = std::max(worst, cause[slot]);
   return worst;
+}
+
+OrbitStatus StepFailures::cause(std::span<const double> values) const {
+  std::call_once(is_made_, [&] { tape_.emplace(joined(inputs_, state_), lowered(next_, state_)); });
+  return cause_of_failure(*tape_, values);
 }
 
 }  // namespace bifsweep

@@ -25,17 +25,18 @@ InnerIteration newton_iteration(const State& unknowns, const State& guess, const
 
 Expr step_count_symbol() { return Expr::symbol("#steps"); }
 
+State in_counted_time(const System& map, const State& expressions) {
+  return substitute(expressions, {time_symbol()}, {step_count_symbol() * map.step});
+}
+
 KernelSpec stepping_spec(const System& map) {
-  const auto timed = [&](const State& expressions) {
-    return substitute(expressions, {time_symbol()}, {step_count_symbol() * map.step});
-  };
   KernelSpec spec{.inputs = map.parameters,
                   .state = map.variables,
-                  .next = timed(map.next),
+                  .next = in_counted_time(map, map.next),
                   .watched = map.dimension()};
   if (map.is_implicit()) {
-    spec.inner = newton_iteration(map.implicit.unknowns, timed(map.implicit.guess),
-                                  timed(map.implicit.residual));
+    spec.inner = newton_iteration(map.implicit.unknowns, in_counted_time(map, map.implicit.guess),
+                                  in_counted_time(map, map.implicit.residual));
   }
   if (map.is_forced()) {
     spec.state.push_back(step_count_symbol());

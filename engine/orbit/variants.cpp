@@ -5,7 +5,6 @@
 
 #include "engine/expr/branches.hpp"
 #include "engine/expr/traversal.hpp"
-#include "engine/kernel/lowering.hpp"
 #include "engine/numbers.hpp"
 #include "engine/orbit/fewer_divisions.hpp"
 #include "engine/orbit/stepping.hpp"
@@ -35,12 +34,10 @@ bool has_nested_fractions(const System& map) {
 
 }  // namespace
 
-Stepper::Stepper(const KernelSpec& spec, Isa isa)
+Stepper::Stepper(const KernelSpec& spec, Isa isa, const State& judged)
     : kernel(spec, isa), state_rows(spec.state.size()) {
-  if (spec.inner.symbols.empty()) {
-    tape = std::make_unique<const Tape>(joined(spec.inputs, spec.state),
-                                        lowered(spec.next, spec.state));
-  }
+  if (spec.inner.symbols.empty())
+    failures = std::make_unique<const StepFailures>(spec.inputs, spec.state, judged);
 }
 
 StepperVariants::StepperVariants(const System& map, Isa isa, State uniform)

@@ -6,18 +6,20 @@
 #include "engine/cells.hpp"
 #include "engine/expr/tape.hpp"
 #include "engine/kernel/kernel.hpp"
+#include "engine/orbit/failure.hpp"
 #include "engine/system.hpp"
 
 namespace bifsweep {
 
 /// A compiled step of a map, with what is needed to tell why it failed.
 struct Stepper {
-  Stepper(const KernelSpec& spec, Isa isa);
+  Stepper(const KernelSpec& spec, Isa isa) : Stepper(spec, isa, spec.next) {}
+  /// A failure is put down to `judged` alone, and not to the rest of the spec's step.
+  Stepper(const KernelSpec& spec, Isa isa, const State& judged);
 
   Kernel kernel;
   std::size_t state_rows;
-  /// The kernel's operations, from its inputs and state; null for an implicit map.
-  std::unique_ptr<const Tape> tape;
+  std::unique_ptr<const StepFailures> failures;  ///< Null for an implicit map.
 };
 
 /// A map's kernels, specialised to the signs of a cell's parameters and compiled on first use.

@@ -68,6 +68,14 @@ TEST_CASE("an option that has no effect is named") {
   }
 }
 
+TEST_CASE("a job file may be a pipe") {
+  const Sandbox sandbox;
+  const Outcome outcome =
+      sandbox.shell("echo keep = 0 | bifsweep run /dev/stdin --model logistic -o x.h5");
+  CHECK(outcome.status == 2);
+  CHECK(has(outcome.err, "/dev/stdin:1:1: keep"));
+}
+
 TEST_CASE("an output never replaces the job file or the model") {
   const Sandbox sandbox;
   sandbox.write("m.ode", "x' = -x\n");
