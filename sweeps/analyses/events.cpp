@@ -34,10 +34,8 @@ class EventAnalysis : public Analysis {
   }
 
   double steps_per_cell() const override {
-    double cost = 0;
-    for (const Scheme& scheme : job_.schemes) cost += step_cost(scheme.system);
-    return cost * (static_cast<double>(job_.transient) +
-                   4 * usual_steps_per_event * static_cast<double>(job_.keep));
+    return cost_of_a_step(job_) * (static_cast<double>(job_.transient) +
+                                   4 * usual_steps_per_event * static_cast<double>(job_.keep));
   }
 
   void compute(TileWork& tile) const override {

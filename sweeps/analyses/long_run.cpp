@@ -10,12 +10,6 @@
 namespace bifsweep {
 namespace {
 
-double cost_of_a_step(const Job& job) {
-  double cost = 0;
-  for (const Scheme& scheme : job.schemes) cost += step_cost(scheme.system);
-  return cost;
-}
-
 class LyapunovAnalysis : public Analysis {
  public:
   LyapunovAnalysis(const Job& job, const Execution& execution) : job_(job) {

@@ -39,6 +39,12 @@ Dynamics dynamics_of(const Job& job, const Scheme& scheme, Isa isa) {
   return {scheme.system, strobe, interpolation_degree(job, scheme), isa, uniform_parameters(job)};
 }
 
+double cost_of_a_step(const Job& job) {
+  double cost = 0;
+  for (const Scheme& scheme : job.schemes) cost += step_cost(scheme.system);
+  return cost;
+}
+
 FateWriter::FateWriter(TileWork& tile, std::size_t scheme)
     : status_(tile.values<std::int8_t>("status", scheme)),
       went_negative_(tile.values<std::int8_t>("went_negative", scheme)) {}

@@ -17,6 +17,9 @@ EndRequest end_request(const Job& job);
 /// What a scheme's attractors are those of.
 Dynamics dynamics_of(const Job& job, const Scheme& scheme, Isa isa);
 
+/// Under all the schemes together, in the unit of `Analysis::steps_per_cell`.
+double cost_of_a_step(const Job& job);
+
 /// Adds what an analysis saw of the orbits to `status` and `went_negative`.
 class FateWriter {
  public:

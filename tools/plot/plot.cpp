@@ -7,6 +7,7 @@
 
 #include "engine/errors.hpp"
 #include "tools/plot/kinds/kinds.hpp"
+#include "tools/plot/kinds/panels.hpp"
 
 namespace bifsweep::plot {
 namespace {
@@ -124,7 +125,7 @@ Figure figure_of(const Kind& kind, const Source& source, const Source* other) {
     add_critical_steps(*other, source, figure);
   if (other != nullptr) note_differences(source, *other);
   for (Panel& panel : figure.panels) say_if_empty(panel);
-  figure.title = source.request().title.value_or(source.title());
+  figure.title = source.request().title.value_or(figure_title(source));
   return figure;
 }
 

@@ -6,13 +6,11 @@
 #include "engine/errors.hpp"
 #include "engine/numbers.hpp"
 #include "models/text.hpp"
+#include "tools/plot/data/axes.hpp"
 #include "tools/plot/data/limits.hpp"
 
 namespace bifsweep::plot {
 namespace {
-
-constexpr std::size_t most_facets = 8;
-constexpr std::size_t most_settings_in_title = 5;
 
 Job job_of(const ResultFile& file) {
   const auto text = file.attribute("job");
@@ -25,6 +23,8 @@ Job job_of(const ResultFile& file) {
                                            : Purpose::run);
 }
 
+}  // namespace
+
 std::size_t find_name(const std::vector<std::string>& names, const std::string& name,
                       const std::string& complaint) {
   auto found = std::ranges::find(names, name);
@@ -33,28 +33,6 @@ std::size_t find_name(const std::vector<std::string>& names, const std::string& 
   throw InputError(complaint + " '" + name + "'; it has " +
                    (names.empty() ? "none" : listed(names)));
 }
-
-Range extent_of(const Axis& axis) {
-  if (axis.listed.empty()) return {std::min(axis.low, axis.high), std::max(axis.low, axis.high)};
-  return {std::ranges::min(axis.listed), std::ranges::max(axis.listed)};
-}
-
-std::string name_of(const Axis& axis) { return axis.is_start ? axis.name + "(0)" : axis.name; }
-
-std::string setting(const std::string& name, double value) {
-  return name + " = " + format_number(value, 6);
-}
-
-double typical_size(const Job& job, std::size_t variable) {
-  double size = std::abs(job.start[variable]);
-  for (const Axis& axis : job.axes) {
-    if (axis.slot == job.parameters.size() + variable)
-      size = std::max(-extent_of(axis).low, extent_of(axis).high);
-  }
-  return size > 0 ? size : 1;
-}
-
-}  // namespace
 
 std::size_t View::cell_count() const {
   std::size_t count = 1;
@@ -65,18 +43,6 @@ std::size_t View::cell_count() const {
 std::size_t View::place(std::size_t cell, std::size_t axis) const {
   for (std::size_t later = axis + 1; later < cells.size(); ++later) cell /= cells[later].size();
   return cell % cells[axis].size();
-}
-
-std::size_t nearest_cell(const Axis& axis, double value) {
-  if (!axis.listed.empty()) {
-    return std::ranges::min_element(axis.listed, {},
-                                    [&](double v) { return std::abs(v - value); }) -
-           axis.listed.begin();
-  }
-  const double share = axis.logarithmic ? std::log(std::max(value / axis.low, 1e-300)) /
-                                              std::log(axis.high / axis.low)
-                                        : (value - axis.low) / (axis.high - axis.low);
-  return share > 0 ? std::llround(std::min(share, 1.0) * static_cast<double>(axis.size - 1)) : 0;
 }
 
 Source::Source(const std::string& path, Request request)
@@ -120,8 +86,9 @@ void Source::choose_axes() {
     const Range extent = extent_of(job_.axes[axis]);
     const double rounding = 1e-6 * std::abs(value);
     if (value < extent.low - rounding || value > extent.high + rounding) {
-      throw InputError("--at: " + setting(name, value) + " is outside its axis, which runs from " +
-                       format_number(extent.low) + " to " + format_number(extent.high));
+      throw InputError("--at: " + setting_text(name, value) +
+                       " is outside its axis, which runs from " + format_number(extent.low) +
+                       " to " + format_number(extent.high));
     }
     slice_[axis] = nearest_cell(job_.axes[axis], value);
     is_taken[axis] = true;
@@ -183,7 +150,7 @@ std::vector<View> Source::views(const Indices& spanned) const {
       for (std::size_t cell = 0; cell < axis.size; ++cell) {
         View& view = finer.emplace_back(facet);
         view.cells[index] = {cell};
-        view.where += (view.where.empty() ? "" : ", ") + setting(name_of(axis), axis.at(cell));
+        view.where += (view.where.empty() ? "" : ", ") + setting_text(name_of(axis), axis.at(cell));
       }
     }
     facets = finer;
@@ -251,41 +218,6 @@ Scale Source::axis_scale(std::size_t index, const ScaleRequest& wanted, bool spa
   return scale;
 }
 
-std::vector<Quantity> Source::quantities(std::size_t most) const {
-  std::vector<Quantity> all;
-  for (std::size_t i = 0; i < job_.start.size(); ++i)
-    all.push_back({job_.model.variables[i].name, "orbit", i, typical_size(job_, i)});
-  if (request_.variables.empty()) {
-    // A diagram of maxima is that of the variable that has them.
-    const State state = job_.model.state();
-    const auto peaking = std::ranges::find(state, job_.record.argument) - state.begin();
-    if (most == 1 && job_.record.kind == Record::Kind::maxima && peaking < std::ssize(state))
-      return {all[peaking]};
-    all.resize(std::min(most, all.size()));
-    return all;
-  }
-  if (request_.variables.size() > most)
-    throw InputError("--var: this plot takes at most " + std::to_string(most));
-  for (std::size_t i = 0; has("auxiliary") && i < job_.model.auxiliaries.size(); ++i)
-    all.push_back({job_.model.auxiliaries[i].name, "auxiliary", i});
-  std::vector<std::string> names;
-  for (const Quantity& quantity : all) names.push_back(quantity.name);
-  std::vector<Quantity> chosen;
-  for (const std::string& name : request_.variables)
-    chosen.push_back(all[find_name(names, name, "--var: " + file_.path() + " has no variable")]);
-  return chosen;
-}
-
-std::vector<Quantity> Source::variables(std::size_t most) const {
-  std::vector<Quantity> chosen = quantities(most);
-  for (const Quantity& quantity : chosen) {
-    if (quantity.dataset != "orbit")
-      throw InputError("--var: this plot takes variables, and '" + quantity.name +
-                       "' is auxiliary");
-  }
-  return chosen;
-}
-
 std::vector<double> Source::parameters(const View& view) const {
   std::vector<double> values = job_.parameters;
   View first = view;
@@ -296,33 +228,6 @@ std::vector<double> Source::parameters(const View& view) const {
   }
   if (has("q")) values[job_.q_slot()] = read("q", first).at(0);
   return values;
-}
-
-std::string Source::title_of(const View& view) const {
-  if (job_.model.is_map || request_.together) return view.where;
-  return label(view.scheme) + (view.where.empty() ? "" : ", " + view.where);
-}
-
-std::string Source::title() const {
-  std::vector<std::string> parts;
-  const auto is_varied = [&](std::size_t slot) {
-    return std::ranges::count(job_.axes, slot, &Axis::slot) > 0;
-  };
-  for (std::size_t slot = 0; slot < job_.dt_slot(); ++slot) {
-    const Parameter& own = job_.model.parameters[slot];
-    if (!is_varied(slot) && job_.parameters[slot] != own.value)
-      parts.push_back(setting(own.name, job_.parameters[slot]));
-  }
-  if (parts.size() > most_settings_in_title) parts.clear();
-  for (std::size_t axis = 0; axis < job_.axes.size(); ++axis) {
-    if (std::ranges::count(free_axes_, axis) == 0)
-      parts.push_back(setting(name_of(job_.axes[axis]), job_.axes[axis].at(slice_[axis])));
-  }
-  const bool has_steps = std::ranges::any_of(
-      schemes_, [&](std::size_t scheme) { return job_.schemes[scheme].order > 0; });
-  if (has_steps && job_.purpose != Purpose::audit && !is_varied(job_.dt_slot()))
-    parts.push_back(setting("dt", job_.parameters[job_.dt_slot()]));
-  return job_.model.name + (parts.empty() ? "" : ": " + listed(parts));
 }
 
 }  // namespace bifsweep::plot

@@ -7,13 +7,8 @@
 
 namespace bifsweep::plot {
 
-/// A variable or an auxiliary quantity, and where its samples are.
-struct Quantity {
-  std::string name;
-  std::string dataset;
-  std::size_t index = 0;
-  double typical = 1;  ///< The size of its start, against which an orbit runs away.
-};
+/// The most panels that the values of axes may ask for. An axis with no more than this is short.
+inline constexpr std::size_t most_facets = 8;
 
 /// The cells of one scheme that go into one panel.
 struct View {
@@ -39,8 +34,7 @@ class Source {
   const std::string& label(std::size_t scheme) const { return job_.schemes[scheme].label; }
   bool has(const std::string& dataset) const { return file_.has(dataset); }
 
-  /// Throws InputError unless the dataset is there. `remedy` is the option or command that makes
-  /// it.
+  /// Throws InputError unless the dataset is there. `remedy` is the command that makes it.
   void require(const std::string& dataset, const std::string& remedy) const;
   [[noreturn]] void refuse(const std::string& reason) const;
 
@@ -50,6 +44,8 @@ class Source {
   Indices leading_axes(std::size_t most) const;
   /// Those of them that are starts.
   Indices start_axes() const;
+  /// The value of an axis that is not free.
+  double sliced_value(std::size_t axis) const { return job_.axes[axis].at(slice_[axis]); }
 
   /// A view for each scheme and each combination of values of the free axes that are not `spanned`.
   /// Along the spanned ones, each has the first cell only.
@@ -67,17 +63,8 @@ class Source {
 
   /// The scale for an axis. With `spans_cells`, it reaches half a cell beyond the end values.
   Scale axis_scale(std::size_t axis, const ScaleRequest& wanted, bool spans_cells = false) const;
-  /// The quantities asked for, of which there may be `most`; else the first variables.
-  std::vector<Quantity> quantities(std::size_t most) const;
-  /// The same, where auxiliary quantities will not do.
-  std::vector<Quantity> variables(std::size_t most) const;
   /// The values of `System::parameters` in the view's first cell.
   std::vector<double> parameters(const View& view) const;
-
-  /// The scheme and the facet.
-  std::string title_of(const View& view) const;
-  /// The model, with the settings that are not its own.
-  std::string title() const;
 
  private:
   std::size_t find_axis(const std::string& name, const std::string& option) const;
@@ -92,7 +79,8 @@ class Source {
   Indices slice_;  ///< The cell along each axis that is not free.
 };
 
-/// The cell of the axis whose value is nearest, on its own scale.
-std::size_t nearest_cell(const Axis& axis, double value);
+/// The place of `name`, in any case, among `names`. Else throws InputError, with `complaint` first.
+std::size_t find_name(const std::vector<std::string>& names, const std::string& name,
+                      const std::string& complaint);
 
 }  // namespace bifsweep::plot

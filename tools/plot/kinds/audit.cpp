@@ -8,13 +8,11 @@
 #include "tools/plot/data/limits.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/maps.hpp"
+#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {
 namespace {
-
-constexpr std::size_t most_audit_cells = 2000;
-constexpr std::size_t marked_audit_cells = 30;
 
 struct Check {
   const char* dataset;
@@ -45,7 +43,7 @@ std::vector<Point> threshold_line(const Source& source, const View& view, std::s
                                   const std::string& dataset) {
   const std::vector<double> steps = source.read(dataset, view);
   std::vector<Point> line;
-  for (const auto& [value, place] : along(source, view, axis))
+  for (const auto& [value, place] : sorted_values(source, view, axis))
     line.push_back({value, steps[place]});
   return line;
 }
@@ -87,10 +85,10 @@ Figure threshold_curves(const Source& source) {
   const bool together = source.request().together;
   Figure figure;
   for (View view : source.views({axis})) {
-    source.spread(view, axis, x, most_audit_cells);
+    source.spread(view, axis, x, most_curve_cells);
     Panel& panel = figure.panels[panel_for(source, view, figure)];
     panel.x = x;
-    const bool has_markers = view.cell_count() <= marked_audit_cells;
+    const bool has_markers = view.cell_count() <= most_marked_cells;
     if (together) {
       add_line({source.label(view.scheme), scheme_style(source, view.scheme, has_markers),
                 threshold_line(source, view, axis, "dt_safe")},
@@ -180,7 +178,7 @@ void add_critical_steps(const Source& audit, const Source& base, Figure& figure)
     }
     for (View view : views) {
       if (audit.label(view.scheme) != panel.scheme) continue;
-      audit.spread(view, {axis}, most_audit_cells);
+      audit.spread(view, {axis}, most_curve_cells);
       // The solved curve takes the place of the one traced between cells.
       panel.curves = {{"critical step",
                        {black, Dash::solid, 2.4},

@@ -6,7 +6,9 @@
 
 #include "engine/errors.hpp"
 #include "tools/plot/data/limits.hpp"
+#include "tools/plot/data/quantities.hpp"
 #include "tools/plot/kinds/kinds.hpp"
+#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {
@@ -190,7 +192,7 @@ Figure branch_diagram(const Source& source) {
   source.require("branch_id", "continue");
   const Indices axes = source.leading_axes(2);
   const Request& request = source.request();
-  const Quantity variable = source.variables(1).front();
+  const Quantity variable = chosen_variables(source, 1).front();
   const Plane plane{Coordinate{"parameter", axes[0]}, axes.size() == 2
                                                           ? Coordinate{"parameter", axes[1]}
                                                           : Coordinate{"state", variable.index}};

@@ -4,6 +4,7 @@
 
 #include "engine/orbit/orbit.hpp"
 #include "tools/plot/kinds/kinds.hpp"
+#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/plane.hpp"
 #include "tools/plot/kinds/samples.hpp"
 #include "tools/plot/kinds/styles.hpp"
@@ -54,7 +55,7 @@ Figure cobweb(const Source& source) {
       job.record.kind != Record::Kind::steps) {
     source.refuse("a cobweb needs every step of a model of one variable that does not depend on t");
   }
-  const Quantity variable = source.variables(1).front();
+  const Quantity variable = chosen_variables(source, 1).front();
   const std::size_t count = std::min<std::size_t>(job.keep, most_samples);
   std::vector<View> views = source.views(source.start_axes());
   std::vector<std::vector<Trace>> orbits;

@@ -5,17 +5,17 @@
 #include <numbers>
 
 #include "tools/plot/data/limits.hpp"
+#include "tools/plot/data/quantities.hpp"
 #include "tools/plot/data/tracks.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/maps.hpp"
+#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {
 namespace {
 
-constexpr std::size_t most_cells = 2000;
 constexpr std::size_t most_values = 4'000'000;
-constexpr std::size_t marked_cells = 30;
 constexpr std::size_t most_named_tracks = 8;
 constexpr std::size_t most_conditions = 4;  // Beyond these, only the least of them is drawn.
 
@@ -31,14 +31,15 @@ class Points {
         view_(std::move(view)),
         count_(source.size_of("point")),
         dimension_(source.job().start.size()) {
-    source.spread(view_, axis, scale,
-                  std::clamp<std::size_t>(most_values / (count_ * dimension_ + 1), 2, most_cells));
+    source.spread(
+        view_, axis, scale,
+        std::clamp<std::size_t>(most_values / (count_ * dimension_ + 1), 2, most_curve_cells));
     states_ = read("fixed_point");
     stability = read("stability");
     spurious = read("spurious");
     Indices order;
     values_.resize(view_.cell_count());
-    for (const auto& [value, place] : along(source, view_, axis)) {
+    for (const auto& [value, place] : sorted_values(source, view_, axis)) {
       order.push_back(place);
       values_[place] = value;
     }
@@ -57,7 +58,7 @@ class Points {
     const std::vector<double> search = read("fixed_point_search");
     return std::ranges::count(search, 0) == std::ssize(search) ? "" : " (search not settled)";
   }
-  bool are_few() const { return values_.size() <= marked_cells; }
+  bool are_few() const { return values_.size() <= most_marked_cells; }
 
   /// A line for one point's values, named by where the point is.
   Curve curve_of(const Track& track, std::vector<std::string>& names) const {
@@ -188,7 +189,7 @@ Figure fixed_point_plot(const Source& source) {
   require_fixed_points(source);
   if (spans_a_plane(source)) return stable_point_map(source);
   const std::size_t axis = source.leading_axes(1).front();
-  const Quantity variable = source.variables(1).front();
+  const Quantity variable = chosen_variables(source, 1).front();
   const Scale x = source.axis_scale(axis, source.request().x, true);
   Figure figure;
   for (const View& view : source.views({axis})) {

@@ -7,13 +7,13 @@
 #include "tools/plot/data/limits.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/maps.hpp"
+#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {
 namespace {
 
-constexpr std::size_t most_long_run_cells = 4000;
-constexpr std::size_t marked_long_run_cells = 30;
+constexpr std::size_t most_exponent_cells = 4000;
 
 /// Each side of 0 has half of the colours, however far it reaches.
 struct DivergingScale {
@@ -62,7 +62,7 @@ Figure lyapunov_map(const Source& source) {
 /// Marks the cells that have no exponents; minus infinity stands for the foot of the panel.
 void mark_failures(const Source& source, const View& view, std::size_t axis, Panel& panel) {
   const std::vector<double> status = source.read("status", view);
-  for (const auto& [value, place] : along(source, view, axis)) {
+  for (const auto& [value, place] : sorted_values(source, view, axis)) {
     if (status[place] == bounded) continue;
     const auto [label, style] = failure_entry(status[place]);
     shared_curve(panel, {label, marker_style(style.colour, Marker::square, 8)})
@@ -78,10 +78,10 @@ Figure lyapunov_curves(const Source& source) {
   Figure figure;
   std::vector<double> heights{0};
   for (View view : source.views({axis})) {
-    source.spread(view, axis, x, most_long_run_cells);
+    source.spread(view, axis, x, most_exponent_cells);
     Panel& panel = figure.panels[panel_for(source, view, figure)];
     panel.x = x;
-    const bool has_markers = view.cell_count() <= marked_long_run_cells;
+    const bool has_markers = view.cell_count() <= most_marked_cells;
     for (std::size_t mode = 0; mode < modes; ++mode) {
       const std::vector<double> exponents = source.read("lyapunov", view, {{mode}});
       Curve curve{together    ? source.label(view.scheme)
@@ -91,7 +91,7 @@ Figure lyapunov_curves(const Source& source) {
                            : line_style(mode, has_markers)};
       curve.style.dash = Dash::solid;
       curve.style.width = 1.4;
-      for (const auto& [value, place] : along(source, view, axis))
+      for (const auto& [value, place] : sorted_values(source, view, axis))
         curve.points.push_back({value, exponents[place]});
       panel.curves.push_back(curve);
       // An exponent plunges without bound at each superstable cycle.

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {
@@ -12,7 +13,6 @@ namespace {
 constexpr double most_map_cells = 12e6;    // In all the panels together.
 constexpr double most_numbers_read = 6e6;  // For one of them.
 constexpr std::size_t sample_size = 50'000;
-constexpr std::size_t short_axis = 8;
 constexpr std::size_t nowhere = SIZE_MAX;
 
 /// For each of `count` pixels along a scale, how far its cell is into the view's array of cells.
@@ -21,7 +21,7 @@ Indices offsets_along(const Source& source, const View& view, std::size_t axis, 
   std::size_t stride = 1;
   for (std::size_t later = axis + 1; later < view.cells.size(); ++later)
     stride *= view.cells[later].size();
-  std::vector<std::pair<double, std::size_t>> cells = along(source, view, axis);
+  std::vector<std::pair<double, std::size_t>> cells = sorted_values(source, view, axis);
   for (auto& cell : cells) cell.first = scale.fraction(cell.first);
   std::erase_if(cells, [](const auto& cell) { return std::isnan(cell.first); });
 
@@ -44,7 +44,7 @@ bool spans_a_plane(const Source& source) {
   const Indices& axes = source.free_axes();
   if (axes.size() < 2 || source.request().axes.size() == 1) return false;
   const auto is_short = [&](std::size_t k) {
-    return source.job().axes[axes[k]].size <= short_axis;
+    return source.job().axes[axes[k]].size <= most_facets;
   };
   return source.request().axes.size() > 1 || is_short(0) || !is_short(1);
 }
@@ -117,7 +117,7 @@ Figure CellMaps::continuous(const std::function<Colour(double)>& colour_of) cons
       return raster;
     };
     figure.panels.push_back(
-        {source_.title_of(layer->view), source_.label(layer->view.scheme), x_, y_, paint});
+        {panel_title(source_, layer->view), source_.label(layer->view.scheme), x_, y_, paint});
   }
   return figure;
 }

@@ -5,6 +5,7 @@
 
 #include "tools/plot/drawing/density.hpp"
 #include "tools/plot/kinds/kinds.hpp"
+#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/samples.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
@@ -126,7 +127,7 @@ std::string label_of(const Job& job, const Quantity& quantity) {
 Figure orbit_diagram(const Source& source) {
   require_orbits(source);
   const Job& job = source.job();
-  const Quantity quantity = source.quantities(1).front();
+  const Quantity quantity = chosen_quantities(source, 1).front();
   // The orbits from several starts share a diagram, which then shows each attractor.
   Indices starts = source.start_axes();
   const bool is_chosen = !source.request().axes.empty() || starts == source.free_axes();
@@ -153,7 +154,7 @@ Figure orbit_diagram(const Source& source) {
   for (std::size_t k = 0; k < views.size(); ++k) {
     const View& view = views[k];
     Panel& panel = figure.panels.emplace_back(
-        Panel{source.title_of(view), source.label(view.scheme), x, y.own[k]});
+        Panel{panel_title(source, view), source.label(view.scheme), x, y.own[k]});
     const std::vector<Column> columns = columns_of(source, view, axis, surveys[k]);
     const bool marks_edges = !wanted.limits && !panel.y.is_log;
     add_legend(columns, panel, marks_edges, figure);

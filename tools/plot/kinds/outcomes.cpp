@@ -8,6 +8,7 @@
 #include "tools/plot/data/contours.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/maps.hpp"
+#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {
@@ -55,8 +56,8 @@ std::vector<Point> critical_curve(const Source& source, View view, const Indices
   source.spread(view, axes[0], panel.x, lines);
   source.spread(view, axes[1], panel.y, lines);
   const std::vector<double> margins = stability_margins(source, view);
-  const auto columns = along(source, view, axes[0]);
-  const auto rows = along(source, view, axes[1]);
+  const auto columns = sorted_values(source, view, axes[0]);
+  const auto rows = sorted_values(source, view, axes[1]);
   Field field;
   for (const auto& [y, row] : rows) field.y.push_back(y);
   for (const auto& [x, column] : columns) {

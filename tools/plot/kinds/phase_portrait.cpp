@@ -6,6 +6,7 @@
 #include "engine/errors.hpp"
 #include "tools/plot/drawing/density.hpp"
 #include "tools/plot/kinds/kinds.hpp"
+#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/plane.hpp"
 #include "tools/plot/kinds/samples.hpp"
 #include "tools/plot/kinds/styles.hpp"
@@ -20,7 +21,7 @@ constexpr std::size_t marked_phase_samples = 60;
 
 class Portrait {
  public:
-  explicit Portrait(const Source& source) : source_(source), plane_(source.quantities(2)) {
+  explicit Portrait(const Source& source) : source_(source), plane_(chosen_quantities(source, 2)) {
     if (plane_.size() < 2) {
       source.refuse(source.job().start.size() < 2
                         ? "a phase portrait needs two variables; for one, try --kind cobweb"
@@ -95,7 +96,7 @@ class Portrait {
     from.spread(view, from.start_axes(), most_phase_starts);
     const auto keep = static_cast<std::size_t>(from.job().keep);
     const Indices samples = spread_indices(keep, budget_ / view.cell_count());
-    const std::vector<Quantity> plane = from.quantities(2);
+    const std::vector<Quantity> plane = chosen_quantities(from, 2);
     const std::size_t group = add_group(panel);
     if (&from == &source_ && !from.request().together)
       figure_.panels[panel].title += failure_note(from, view);

@@ -6,6 +6,7 @@
 #include "engine/errors.hpp"
 #include "engine/expr/tape.hpp"
 #include "tools/plot/data/contours.hpp"
+#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {

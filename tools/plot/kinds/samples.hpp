@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tools/plot/data/limits.hpp"
-#include "tools/plot/data/source.hpp"
+#include "tools/plot/data/quantities.hpp"
 
 // The samples of orbits, for the plots that draw them.
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "tools/plot/kinds/kinds.hpp"
+#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/samples.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
@@ -11,7 +12,6 @@ namespace bifsweep::plot {
 namespace {
 
 constexpr std::size_t most_starts = 64;
-constexpr std::size_t most_cells_along_axis = 2000;
 constexpr std::size_t marked_samples = 40;
 constexpr std::size_t stretches = 2000;  // A longer orbit keeps the extremes of each.
 constexpr std::size_t values_at_once = 1 << 20;
@@ -124,7 +124,7 @@ class SeriesFigure {
 
   void add_to_every_panel(const Source& other) {
     require_orbits(other);
-    const std::vector<Quantity> all = other.quantities(line_colour_count);
+    const std::vector<Quantity> all = chosen_quantities(other, line_colour_count);
     for (View view : other.views(other.start_axes())) {
       other.spread(view, other.start_axes(), most_starts);
       for (std::size_t panel = 0; panel < figure_.panels.size(); ++panel) {
@@ -221,7 +221,7 @@ Figure error_along_axis(const Source& source, const std::vector<Quantity>& varia
   const std::size_t stride = source.job().start.size();
   Figure figure{.aspect = 0.7};
   for (View view : source.views({axis})) {
-    source.spread(view, axis, x, most_cells_along_axis);
+    source.spread(view, axis, x, most_curve_cells);
     const Indices& cells = view.cells[axis];
     std::vector<double> largest(cells.size());
     stream_samples(source, view, "error", {axis}, [&](auto cell, auto errors) {
@@ -237,7 +237,7 @@ Figure error_along_axis(const Source& source, const std::vector<Quantity>& varia
     panel.x = x;
     panel.curves.push_back({source.label(view.scheme),
                             scheme_style(source, view.scheme, cells.size() <= marked_samples)});
-    for (const auto& [value, place] : along(source, view, axis))
+    for (const auto& [value, place] : sorted_values(source, view, axis))
       panel.curves.back().points.push_back({value, largest[place]});
   }
   share_heights(figure, source.request().y, "largest error", {}, true);
@@ -248,7 +248,8 @@ Figure error_along_axis(const Source& source, const std::vector<Quantity>& varia
 
 Figure time_series(const Source& source, const Source* other) {
   require_orbits(source);
-  SeriesFigure figure(source, source.quantities(line_colour_count), source.request().together);
+  SeriesFigure figure(source, chosen_quantities(source, line_colour_count),
+                      source.request().together);
   if (other != nullptr) figure.add_to_every_panel(*other);
   return figure.finish(source.request().y, "");
 }
@@ -256,8 +257,8 @@ Figure time_series(const Source& source, const Source* other) {
 Figure error_plot(const Source& source) {
   source.require("error", "run --compute error");
   if (!source.free_axes().empty() && source.free_axes() != source.start_axes())
-    return error_along_axis(source, source.variables(source.job().start.size()));
-  std::vector<Quantity> errors = source.variables(4);
+    return error_along_axis(source, chosen_variables(source, source.job().start.size()));
+  std::vector<Quantity> errors = chosen_variables(source, 4);
   for (Quantity& error : errors) error.dataset = "error";
   ScaleRequest wanted = source.request().y;
   if (!wanted.is_log) wanted.is_log = !wanted.limits || wanted.limits->low > 0;

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "models/text.hpp"
-#include "tools/plot/data/limits.hpp"
 
 namespace bifsweep::plot {
 
@@ -59,65 +58,6 @@ Curve stability_marks(double stability, Colour colour, double size) {
                         : stability == 2 ? Marker::diamond
                                          : Marker::cross;
   return {stability_line(stability, colour).label, marker_style(colour, marker, size)};
-}
-
-Curve& shared_curve(Panel& panel, const Curve& curve) {
-  const auto found = std::ranges::find_if(panel.curves, [&](const Curve& other) {
-    return other.label == curve.label && other.style == curve.style;
-  });
-  return found != panel.curves.end() ? *found : panel.curves.emplace_back(curve);
-}
-
-void add_segment(Curve& curve, Point from, Point to) {
-  std::vector<Point>& line = curve.points;
-  if (line.empty() || line.back().x != from.x || line.back().y != from.y)
-    line.insert(line.end(), {gap, from});
-  line.push_back(to);
-}
-
-std::vector<double> heights_in(const Panel& panel) {
-  std::vector<double> heights;
-  for (const Curve& curve : panel.curves) {
-    for (const Point& point : curve.points) {
-      if (Range{-1e-9, 1 + 1e-9}.contains(panel.x.fraction(point.x))) heights.push_back(point.y);
-    }
-  }
-  return heights;
-}
-
-void share_heights(Figure& figure, const ScaleRequest& wanted, const std::string& label,
-                   std::vector<double> also, bool is_log) {
-  for (const Panel& panel : figure.panels) {
-    const std::vector<double> heights = heights_in(panel);
-    also.insert(also.end(), heights.begin(), heights.end());
-  }
-  const Scale scale = fitted_scale(wanted, label, also, is_log);
-  for (Panel& panel : figure.panels) panel.y = scale;
-}
-
-void add_rule(Panel& panel, double height) {
-  panel.curves.insert(
-      panel.curves.begin(),
-      {"", {grey, Dash::solid, 1}, {{panel.x.range.low, height}, {panel.x.range.high, height}}});
-}
-
-std::vector<std::pair<double, std::size_t>> along(const Source& source, const View& view,
-                                                  std::size_t axis) {
-  std::vector<std::pair<double, std::size_t>> values;
-  for (const std::size_t cell : view.cells[axis])
-    values.emplace_back(source.job().axes[axis].at(cell), values.size());
-  std::ranges::sort(values);
-  return values;
-}
-
-std::size_t panel_for(const Source& source, const View& view, Figure& figure, std::size_t copies) {
-  const bool together = source.request().together;
-  figure.row_length = copies > 1 || together ? copies : source.schemes().size();
-  if (!together || figure.panels.size() <= view.facet * copies) {
-    figure.panels.resize(figure.panels.size() + copies,
-                         {source.title_of(view), together ? "" : source.label(view.scheme)});
-  }
-  return figure.panels.size() - copies;
 }
 
 }  // namespace bifsweep::plot
