@@ -16,7 +16,7 @@ Dynamics::Dynamics(const System& system, const std::optional<Expr>& strobe, int 
       times_(system.parameters, {strobe.value_or(system.step), system.step}) {
   if (strobe) {
     strobe_ = make_event_recorder(system, {Event::Kind::strobe, *strobe}, isa, uniform);
-    ends_ = return_search(strobe_, {.degree = degree});
+    ends_ = return_search(strobe_, {.interpolates = degree > 0});
   } else {
     orbits_.emplace(system, isa, uniform);
     ends_ = cycle_search(system, isa, uniform);

@@ -34,6 +34,7 @@ struct EventSeries {
   std::vector<double> times;
   std::vector<double> sizes;   ///< Roughly the largest magnitude that each variable has had.
   std::vector<double> errors;  ///< Of each variable's interpolation, where it was asked for.
+  double time_error = 0;       ///< Likewise of the times.
   EventOutcome outcome = EventOutcome::not_computed;
   OrbitFate fate;
 };

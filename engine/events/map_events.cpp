@@ -209,10 +209,11 @@ class Run {
 
     const double position = locate(cell, nodes, point_);
     if (request_.estimates_error && node_count > 3) {
-      locate(cell, nodes.first(nodes.size() - n_), rougher_);
-      std::vector<double>& errors = member.recording.series().errors;
+      const double shift = locate(cell, nodes.first(nodes.size() - n_), rougher_) - position;
+      EventSeries& series = member.recording.series();
+      series.time_error = std::max(series.time_error, std::abs(shift) * member.step);
       for (std::size_t i = 0; i < n_; ++i)
-        errors[i] = std::max(errors[i], std::abs(point_[i] - rougher_[i]));
+        series.errors[i] = std::max(series.errors[i], std::abs(point_[i] - rougher_[i]));
     }
     member.recording.add(point_, is_strobe() && degree_ > 0
                                      ? member.strobe.at(member.recording.count())

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/box.hpp"
 #include "engine/ensemble/fate.hpp"
 
 namespace bifsweep {
@@ -20,6 +21,9 @@ struct OrbitEnd {
   /// A point of the cycle, the same one whatever the orbit's phase; else the last state.
   std::vector<double> state;
   OrbitFate fate;
+  /// Where a period was seen and not solved for: the times between which the orbit went round a
+  /// whole number of times. Else it has no width.
+  Range seen;
 };
 
 struct EndRequest {

@@ -1,4 +1,5 @@
 #include "engine/period/return_search.hpp"
+#include "engine/numbers.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -16,12 +17,16 @@ constexpr std::size_t samples_per_batch = 1 << 19;
 /// The last samples of a series, with each variable measured in what it may be off by.
 class Returns {
  public:
-  Returns(const EventSeries& series, std::size_t count, double unit)
-      : n_(series.sizes.size()),
-        count_(count),
-        samples_(std::span(series.samples).last(count * n_)) {
+  /// The series must have half as many again as `count`.
+  Returns(const EventSeries& series, std::size_t count, double unit, bool is_timed)
+      : series_(series), n_(series.sizes.size()), count_(count) {
+    const double duration = time_ago(0) - time_ago(count - 1);
+    if (is_timed) {
+      const double interval = duration / static_cast<double>(count);
+      time_tolerance_ =
+          std::clamp(8 * series.time_error, least_tolerance * interval, most_tolerance * interval);
+    }
     // In a short time, a drift moves little.
-    const double duration = series.times.back() - series.times[series.times.size() - count];
     const double share = least_tolerance * std::clamp(duration, 1e-6, 1.0);
     for (std::size_t i = 0; i < n_; ++i) {
       sizes_.push_back(std::max(series.sizes[i], unit));
@@ -33,14 +38,19 @@ class Returns {
   /// The least period, or 0.
   int period(int longest) const {
     for (int lag = 1; lag <= longest; ++lag) {
-      const double own = miss(lag, 1);
-      if (own > 1) continue;
+      if (miss(lag, 1) > 1) continue;
+      // Long steps leave a ripple on a cycle, which repeats when they fit some number of turns.
       for (int divisor = 1; divisor < lag; ++divisor) {
-        if (lag % divisor == 0 && miss(divisor, clear_miss * own) < clear_miss * own) return 0;
+        if (lag % divisor == 0 && miss(divisor, clear_miss) < clear_miss) return 0;
       }
-      return lag;
+      return is_leaving(lag) ? 0 : lag;
     }
     return 0;
+  }
+
+  /// The times of the last sample, and of its earliest counterpart.
+  Range whole_turns(std::size_t period) const {
+    return {time_ago((count_ - 1) / period * period), time_ago(0)};
   }
 
   /// Whether the later samples come near to repeating, so that more may settle it.
@@ -55,27 +65,44 @@ class Returns {
 
  private:
   std::span<const double> ago(std::size_t k) const {
-    return samples_.subspan((count_ - 1 - k) * n_, n_);
+    return std::span(series_.samples).last((k + 1) * n_).first(n_);
   }
+  double time_ago(std::size_t k) const { return series_.times[series_.times.size() - 1 - k]; }
+  double interval_ago(std::size_t k) const { return time_ago(k) - time_ago(k + 1); }
 
   /// How far any sample is from its counterpart in the last period, or something above `enough`.
   double miss(std::size_t lag, double enough) const {
     double worst = 0;
-    for (std::size_t k = lag; k < count_ && worst <= enough; ++k)
-      worst = std::max(worst, scaled_distance(ago(k), ago(k % lag), tolerances_));
+    for (std::size_t k = lag; k < count_ && worst <= enough; ++k) {
+      worst = std::max({worst, scaled_distance(ago(k), ago(k % lag), tolerances_),
+                        std::abs(interval_ago(k) - interval_ago(k % lag)) / time_tolerance_});
+    }
     return worst;
   }
 
+  /// Whether some variable, however tiny, moves further with every turn, as a rare invader does.
+  bool is_leaving(std::size_t lag) const {
+    for (std::size_t i = 0; i < n_; ++i) {
+      const auto move = [&](std::size_t k) { return std::abs(ago(k)[i] - ago(k + lag)[i]); };
+      const double noise = std::min(4 * series_.errors[i], 1e-4 * std::abs(ago(0)[i]));
+      std::size_t k = 0;
+      while (k < count_ / 2 && move(k) > move(k + lag)) ++k;
+      if (k == count_ / 2 && move(0) > noise) return true;
+    }
+    return false;
+  }
+
+  const EventSeries& series_;
   std::size_t n_;
   std::size_t count_;
-  std::span<const double> samples_;
+  double time_tolerance_ = infinity;
   std::vector<double> sizes_;
   std::vector<double> tolerances_;
 };
 
 class ReturnSearch : public EndFinder {
  public:
-  ReturnSearch(std::shared_ptr<const EventRecorder> recorder, const EventRequest& settings)
+  ReturnSearch(std::shared_ptr<const EventRecorder> recorder, const ReturnSettings& settings)
       : recorder_(std::move(recorder)), settings_(settings) {}
 
   std::vector<OrbitEnd> run(const Cells& cells, std::span<const double> units,
@@ -89,7 +116,7 @@ class ReturnSearch : public EndFinder {
                                 keep,
                                 settings_.patience,
                                 request.bound,
-                                settings_.degree == 0 ? 0 : fine_degree,
+                                settings_.interpolates ? fine_degree : 0,
                                 true};
       const std::size_t batch = samples_per_batch / (keep * cells.dimension()) + 1;
       std::vector<std::size_t> promising;
@@ -108,30 +135,31 @@ class ReturnSearch : public EndFinder {
 
  private:
   /// Returns whether a longer series is worth taking.
-  static bool judge(const EventSeries& series, std::size_t window, double unit, int longest,
-                    OrbitEnd& end) {
+  bool judge(const EventSeries& series, std::size_t window, double unit, int longest,
+             OrbitEnd& end) const {
     end = {.kind = series.fate.is_bounded() ? EndKind::aperiodic : EndKind::failed,
            .fate = series.fate};
     const bool is_at_rest = series.outcome == EventOutcome::at_rest;
     if (series.outcome != EventOutcome::complete && !is_at_rest) return false;
     const std::size_t n = series.sizes.size();
-    const Returns returns(series, window, unit);
+    const Returns returns(series, window, unit, settings_.is_timed);
     end.period = is_at_rest ? 1 : returns.period(longest);
     const auto point =
         leading_point(std::span(series.samples).last(std::max(end.period, 1) * n), n);
     end.state.assign(point.begin(), point.end());
     if (end.period > 0) end.kind = EndKind::stable;
+    if (end.period > 0 && !is_at_rest) end.seen = returns.whole_turns(end.period);
     return end.period == 0 && returns.is_promising(longest);
   }
 
   std::shared_ptr<const EventRecorder> recorder_;
-  EventRequest settings_;
+  ReturnSettings settings_;
 };
 
 }  // namespace
 
 std::unique_ptr<const EndFinder> return_search(std::shared_ptr<const EventRecorder> recorder,
-                                               const EventRequest& settings) {
+                                               const ReturnSettings& settings) {
   return std::make_unique<ReturnSearch>(std::move(recorder), settings);
 }
 

@@ -4,6 +4,8 @@
 
 #include "engine/basins/atlas.hpp"
 #include "engine/errors.hpp"
+#include "engine/numbers.hpp"
+#include "engine/period/forcing.hpp"
 #include "sweeps/analyses/long_run.hpp"
 #include "sweeps/analyses/long_run_settings.hpp"
 #include "sweeps/store/result_file.hpp"
@@ -35,6 +37,33 @@ double unit_of_grid(const Job& job) {
     last[axis.slot - job.parameters.size()] = axis.at(axis.size - 1);
   }
   return unit_of(first, last);
+}
+
+std::vector<double> parameters_in(const Job& job, const Slab& slice) {
+  std::vector<double> parameters = job.parameters;
+  for (std::size_t a = 0; a < job.axes.size(); ++a) {
+    if (!job.axes[a].is_start) parameters[job.axes[a].slot] = job.axes[a].at(slice.offset[a]);
+  }
+  return parameters;
+}
+
+/// Orbits are taken up again at the time 0, which is right only after whole periods of the forcing.
+void check_strobe(const Job& job) {
+  if (job.record.kind != Record::Kind::strobe) {
+    throw InputError("--compute basins: " + job.model.name +
+                     " depends on t; give the period of its forcing with --record strobe:TIME");
+  }
+  const System system = job.model.system();
+  const Tape strobe(system.parameters, {job.record.argument});
+  const Tiling slices = slices_of(job);
+  for (std::size_t index = 0; index < slices.tile_count(); ++index) {
+    const std::vector<double> parameters = parameters_in(job, slices.tile(index));
+    const double period = strobe(parameters).front();
+    if (is_period_of_forcing(system, parameters, job.start, period)) continue;
+    throw InputError("--compute basins: the forcing of " + job.model.name +
+                     " does not repeat after a time of " + format_number(period) +
+                     "; give its exact period, as in --record strobe:2*pi/w");
+  }
 }
 
 Slab with_scheme(std::size_t scheme, Slab slab) {
@@ -88,10 +117,7 @@ class Labeller {
   }
 
   std::vector<double> parameters_of(std::size_t scheme, const Slab& slice) const {
-    std::vector<double> parameters = job_.parameters;
-    for (std::size_t a = 0; a < job_.axes.size(); ++a) {
-      if (!job_.axes[a].is_start) parameters[job_.axes[a].slot] = job_.axes[a].at(slice.offset[a]);
-    }
+    std::vector<double> parameters = parameters_in(job_, slice);
     if (job_.schemes[scheme].has_automatic_q()) {
       const Slab corner{slice.offset, std::vector<std::size_t>(slice.offset.size(), 1)};
       parameters[job_.q_slot()] = file_.read("q", with_scheme(scheme, corner)).front();
@@ -212,10 +238,7 @@ void check_basin_job(const Job& job) {
         std::to_string(most_slices) + " settings, not " + std::to_string(slices) +
         "; vary the starting values instead, or use period and lyapunov");
   }
-  if (job.model.system().is_forced() && job.record.kind != Record::Kind::strobe) {
-    throw InputError("--compute basins: " + job.model.name +
-                     " depends on t; give the period of its forcing with --record strobe:TIME");
-  }
+  if (job.model.system().is_forced()) check_strobe(job);
   for (const Axis& axis : job.axes) {
     if (axis.name == "basin" || axis.name == "attractor" || axis.name.starts_with("attractor_")) {
       throw InputError("--compute basins needs the name '" + axis.name +

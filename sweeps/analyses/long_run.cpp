@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "engine/period/forcing.hpp"
 #include "engine/period/return_search.hpp"
 #include "sweeps/analyses/basins.hpp"
 #include "sweeps/analyses/long_run_settings.hpp"
@@ -70,9 +71,10 @@ class EndAnalysis : public Analysis {
           job.record.kind != Record::Kind::steps &&
           !(scheme.system.is_forced() && job.record.kind == Record::Kind::strobe);
       if (job.wants(Compute::period) && has_own_period) {
+        const EventRequest events = event_request(job, scheme);
         method.returns = return_search(
             make_event_recorder(scheme.system, event_of(job, scheme), execution.isa, uniform),
-            event_request(job, scheme));
+            {events.patience, events.degree > 0, scheme.system.is_forced()});
       }
       if (job.wants(Compute::basins) || !method.returns)
         method.dynamics.emplace(dynamics_of(job, scheme, execution.isa));
@@ -107,16 +109,21 @@ class EndAnalysis : public Analysis {
         units.push_back(unit_of(tile.cells(s).start(cell), starts.start(cell)));
 
       std::vector<OrbitEnd> ends;
-      const auto search = [&](const EndFinder& finder) {
-        ends = finder.run(starts, units, end_request(job_));
+      const auto add_fates = [&] {
         for (std::size_t cell = 0; cell < ends.size(); ++cell) fates.add(cell, ends[cell].fate);
       };
-      if (method.dynamics) search(method.dynamics->ends());
+      const EndRequest request = end_request(job_);
+      if (method.dynamics) ends = method.dynamics->ends().run(starts, units, request);
+      add_fates();
       if (job_.wants(Compute::basins)) write_ends(ends, tile, s);
-      if (method.returns) search(*method.returns);
-      if (job_.wants(Compute::period))
-        std::ranges::transform(ends, tile.values<std::int32_t>("period", s).begin(),
-                               &OrbitEnd::period);
+      if (!job_.wants(Compute::period)) continue;
+
+      if (method.returns) ends = method.returns->run(starts, units, request);
+      if (const System& system = job_.schemes[s].system; system.is_forced())
+        withdraw_passing_periods(system, method.orbits, tile.cells(s), units, request, ends);
+      add_fates();
+      std::ranges::transform(ends, tile.values<std::int32_t>("period", s).begin(),
+                             &OrbitEnd::period);
     }
   }
 

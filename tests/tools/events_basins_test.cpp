@@ -140,10 +140,12 @@ TEST_CASE("a forced model's basins are those of its strobe") {
   const Result result(model, "--record strobe:2*pi --vary x=-2:2:5 --compute basins");
   CHECK(result["basin"] == Values{0, 0, -3, 1, 1});
   const Sandbox sandbox;
-  const Outcome outcome =
-      sandbox.run("run --model " + sandbox.write("m.ode", model) + " --compute basins -o a.h5");
-  CHECK(outcome.status == 2);
-  CHECK(outcome.err.find("strobe") != std::string::npos);
+  for (const std::string record : {"steps", "strobe:pi", "strobe:6.2832"}) {
+    const Outcome outcome = sandbox.run("run --model " + sandbox.write("m.ode", model) +
+                                        " --compute basins -o a.h5 --record " + record);
+    CHECK(outcome.status == 2);
+    CHECK(outcome.err.find("strobe") != std::string::npos);
+  }
 }
 
 TEST_CASE("basins are the same from shards") {

@@ -124,6 +124,43 @@ TEST_CASE("with --record the period is that of the samples") {
         Values{0, 2, 4});
 }
 
+TEST_CASE("long steps that nearly fit several turns of a simple cycle do not make it a long one") {
+  // Van der Pol's equation has one limit cycle, with one maximum (Lienard's theorem).
+  const Values periods = Result("par mu=5\nx' = y\ny' = mu*(1 - x^2)*y - x\ninit x=2\n",
+                                "--scheme rk4 --vary dt=0.02,0.1 --vary mu=4:6:60 "
+                                "--record maxima:x --compute period")["period"];
+  CHECK(std::ranges::min(std::span(periods).first(60)) == 1);
+  CHECK(std::ranges::max(periods) == 1);
+}
+
+TEST_CASE("a forced orbit's samples repeat only if their times do") {
+  // On the section, the state is always 0. The forcing repeats after three crossings, or never.
+  const std::string job = "--scheme rk4,ode --record section:x --compute period";
+  CHECK(Result("x' = -x + sin(3*t) + 0.1*sin(t)\n", job)["period"] == Values{3, 3});
+  CHECK(Result("x' = -x + sin(t) + 0.3*sin(sqrt(2)*t)\n", job)["period"] == Values{0, 0});
+  CHECK(Result(driven, job)["period"] == Values{1, 1});
+}
+
+TEST_CASE("a lull between pulses of the forcing is no period") {
+  const std::string pulsed = "par a=1\nx' = 1 - x + a*heav(mod(t, 100) - 90)\ninit x=1\n";
+  for (const std::string record : {"steps", "strobe:0.1", "strobe:0.13"}) {
+    CHECK(Result(pulsed, "--vary a=0,1 --compute period --record " + record)["period"] ==
+          Values{1, 0});
+  }
+  CHECK(Result(pulsed, "--scheme ode --compute period")["period"] == Values{0});
+  CHECK(Result(pulsed, "--scheme ode --compute period --record strobe:50")["period"] == Values{2});
+  CHECK(Result("x(t+1) = x/2 + cos(2*pi*t/5)\n", "--compute period")["period"] == Values{5});
+  CHECK(Result(driven, "--scheme rk4,ode --record strobe:pi/10 --compute period")["period"] ==
+        Values{20, 20});
+}
+
+TEST_CASE("a cycle that a rare invader is about to upset is not the period") {
+  // y grows to 0.4, which takes the logistic map from r = 2.8 to 3.2.
+  const Result result("x(t+1) = (2.8 + y)*x*(1 - x)\ny(t+1) = 1.1*y/(1 + y/4)\ninit x=0.3\n",
+                      "--vary y=0,1e-80,1e-250 --record strobe:1 --compute period");
+  CHECK(result["period"] == Values{1, 2, 0});
+}
+
 TEST_CASE("a cell's exponents and period do not depend on how the work is done") {
   const std::string job = "--compute lyapunov,period --average 2000 ";
   const Result grid("henon", job + "--vary a=1.4:0.2:101");
