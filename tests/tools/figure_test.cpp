@@ -127,6 +127,18 @@ TEST_CASE("fixed points are followed along an axis by their stability") {
   }
 }
 
+TEST_CASE("a second run's orbits go to the panels with their own parameters") {
+  const std::string job =
+      "run --model exponential --vary r=-1,1 --set x=1 --transient 0 --compute orbit --scheme ";
+  const Source source = computed(job + "euler");
+  const Source other = computed(job + "ode");
+  const Figure figure = time_series(source, &other);
+  for (std::size_t k = 0; const double r : {-1, 1}) {
+    for (const auto [t, x] : points_of(figure.panels.at(k++), "ode"))
+      CHECK(x == near(std::exp(r * t), 1e-8));
+  }
+}
+
 TEST_CASE("a cobweb's graph is the map, also of an implicit scheme") {
   const Source source =
       computed("run --model exponential --scheme backward-euler --set r=-1,dt=3 --transient 0");

@@ -60,6 +60,46 @@ TEST_CASE("each kind of plot is chosen or named, and labelled") {
   }
 }
 
+TEST_CASE("a picture says what its result leaves open") {
+  const Sandbox box;
+  box.write("cusp.ode", "par a=1\nx(t+1) = a*sqrt(x)\ninit x=0\n");
+  box.write("centre.ode", "par a=1\nx' = -a*x^3\ninit x=1\n");
+  box.write("edge.ode", "par a=1\nx' = sqrt(a) - x\n#: box x=-2:2\n");
+  const std::pair<const char*, const char*> cases[] = {
+      {"run --model cusp.ode --vary a=1:2:3 --compute lyapunov", "no derivative"},
+      {"run --model cusp.ode --vary a=1,2 --vary x=0,1 --compute lyapunov", "no derivative"},
+      {"run --model henon --vary a=1,1.4 --record section:x-9 --compute orbit", "no event came"},
+      {"run --model logistic --scheme euler --vary dt=1,9 --compute error", "(some diverged)"},
+      {"audit --model centre.ode --scheme euler --max-dt 1", "(undecided)"},
+      {"audit --model centre.ode --scheme euler --vary a=1,2 --max-dt 1", "undecided"},
+      {"run --model logistic --scheme euler --vary dt=1e-9,1 --compute consistency", "undecided"},
+      {"continue --model edge.ode --scheme ode --vary a=-1:1", "not followed further"}};
+  for (const auto& [job, text] : cases) {
+    const std::string command = job;
+    CAPTURE(command);
+    box.succeed(command + " --force -o a.h5");
+    box.succeed("plot a.h5 -o a.svg");
+    CHECK(has(box.read("a.svg"), text));
+  }
+}
+
+TEST_CASE("a note tells of what a picture hides, and of results that do not belong together") {
+  const Sandbox box;
+  const std::string job = "run --compute orbit --transient 0 --scheme euler --model ";
+  box.succeed(job + "exponential --set r=-30 -o swings.h5");
+  box.succeed(job + "exponential --vary r=-30,1 -o rates.h5");
+  box.succeed(job + "exponential --record strobe:1 -o strobe.h5");
+  box.succeed(job + "logistic -o logistic.h5");
+  const auto said = [&](const std::string& text) { return box.run("plot -o a.svg " + text).err; };
+  CHECK(has(said("swings.h5 --log y"), "negative values"));
+  CHECK(has(said("swings.h5 --over logistic.h5"), "the equations of logistic"));
+  CHECK(has(said("swings.h5 --over rates.h5 --at r=1"), "rates.h5 has r = 1,"));
+  CHECK(said("swings.h5 --over rates.h5 --at r=-30").empty());
+  CHECK(said("rates.h5 --over rates.h5").empty());
+  CHECK(has(said("swings.h5 --over rates.h5"), "do not match the panels"));
+  CHECK(has(said("swings.h5 --over strobe.h5"), "runs along sample"));
+}
+
 TEST_CASE("a picture has the format and the size asked for, and its script draws it again") {
   const Sandbox& box = results();
   box.succeed("plot line.h5 -o sized.pdf");
@@ -101,6 +141,19 @@ TEST_CASE("a plot that cannot be made says why, and leaves no file") {
       {"line.h5 --together", "cannot share"},
       {"line.h5 --over cell.h5", "different variables"},
       {"line.h5 --over audit.h5", "a map over it and dt"},
+      {"line.h5 --clim 0:1", "no colour scale"},
+      {"long.h5 --kind period --clim 0:1", "no colour scale"},
+      {"long.h5 --var x", "shows no variable"},
+      {"line.h5 --kind jury --var x", "shows no variable"},
+      {"plane.h5 --kind fixed-points --var x", "shows no variable"},
+      {"line.h5 --kind outcome --ylim 0:1", "no vertical scale"},
+      {"audit.h5 --at r=1 --log y", "no vertical scale"},
+      {"long.h5 --kind lyapunov --together", "cannot share"},
+      {"plane.h5 --kind orbit --axes r,dt", "along one axis"},
+      {"line.h5 --kind cobweb --axes r", "along no axis"},
+      {"line.h5 --at r=1,r=2", "named twice"},
+      {"line.h5 --log y --linear x,y", "the same scale"},
+      {"cell.h5 --kind phase --together --nullclines scheme", "a panel for each scheme"},
       {"cell.h5 --kind orbit", "--vary"},
       {"absent.h5", "absent.h5"}};
   const std::size_t files = box.file_count();

@@ -20,6 +20,11 @@ std::vector<std::string> words_of(const Options& options, std::string_view key) 
   return words;
 }
 
+void set_spacing(plot::ScaleRequest& scale, bool is_log) {
+  if (scale.is_log == !is_log) throw InputError("--log and --linear name the same scale");
+  scale.is_log = is_log;
+}
+
 void read_scales(const Options& options, plot::Request& request) {
   const std::array scales{&request.x, &request.y, &request.colour};
   for (plot::ScaleRequest* scale : scales) {
@@ -29,8 +34,8 @@ void read_scales(const Options& options, plot::Request& request) {
   for (const std::string key : {"linear", "log"}) {
     for (const std::string& word : words_of(options, key)) {
       const std::size_t choice = read_choice(word, {"x", "y", "xy"}, "--" + key);
-      if (choice != 1) request.x.is_log = key == "log";
-      if (choice != 0) request.y.is_log = key == "log";
+      if (choice != 1) set_spacing(request.x, key == "log");
+      if (choice != 0) set_spacing(request.y, key == "log");
     }
   }
 }

@@ -6,36 +6,44 @@
 #include <iostream>
 
 #include "engine/errors.hpp"
+#include "models/text.hpp"
 #include "tools/plot/kinds/kinds.hpp"
+#include "tools/plot/kinds/maps.hpp"
 #include "tools/plot/kinds/panels.hpp"
+#include "tools/plot/overlay.hpp"
 
 namespace bifsweep::plot {
 namespace {
 
 enum class Sharing { never, on_request, always };
 
+enum class Subject { variables, other };
+
 struct Kind {
   std::string_view name;
+  std::size_t most_axes;  ///< Of the grid, along its edges.
+  Subject subject;
   Sharing sharing;  ///< Of a panel by the schemes.
   Figure (*alone)(const Source&);
   Figure (*with_other)(const Source&, const Source*) = nullptr;
 };
 
-constexpr std::array kinds{Kind{"orbit", Sharing::never, orbit_diagram},
-                           Kind{"outcome", Sharing::never, outcome_map},
-                           Kind{"time", Sharing::on_request, nullptr, time_series},
-                           Kind{"phase", Sharing::on_request, nullptr, phase_portrait},
-                           Kind{"cobweb", Sharing::never, cobweb},
-                           Kind{"error", Sharing::always, error_plot},
-                           Kind{"fixed-points", Sharing::never, fixed_point_plot},
-                           Kind{"jury", Sharing::never, jury_plot},
-                           Kind{"multipliers", Sharing::never, multiplier_plot},
-                           Kind{"consistency", Sharing::never, consistency_map},
-                           Kind{"audit", Sharing::on_request, audit_plot},
-                           Kind{"branches", Sharing::on_request, branch_diagram},
-                           Kind{"lyapunov", Sharing::on_request, lyapunov_plot},
-                           Kind{"period", Sharing::never, period_map},
-                           Kind{"basins", Sharing::never, basin_map}};
+constexpr std::array kinds{
+    Kind{"orbit", 1, Subject::variables, Sharing::never, orbit_diagram},
+    Kind{"outcome", 2, Subject::other, Sharing::never, outcome_map},
+    Kind{"time", 0, Subject::variables, Sharing::on_request, nullptr, time_series},
+    Kind{"phase", 0, Subject::variables, Sharing::on_request, nullptr, phase_portrait},
+    Kind{"cobweb", 0, Subject::variables, Sharing::never, cobweb},
+    Kind{"error", 1, Subject::variables, Sharing::always, error_plot},
+    Kind{"fixed-points", 2, Subject::variables, Sharing::never, fixed_point_plot},
+    Kind{"jury", 1, Subject::other, Sharing::never, jury_plot},
+    Kind{"multipliers", 1, Subject::other, Sharing::never, multiplier_plot},
+    Kind{"consistency", 2, Subject::other, Sharing::never, consistency_map},
+    Kind{"audit", 2, Subject::other, Sharing::on_request, audit_plot},
+    Kind{"branches", 2, Subject::variables, Sharing::on_request, branch_diagram},
+    Kind{"lyapunov", 2, Subject::other, Sharing::on_request, lyapunov_plot},
+    Kind{"period", 2, Subject::other, Sharing::never, period_map},
+    Kind{"basins", 2, Subject::other, Sharing::never, basin_map}};
 
 /// The most particular analysis that the file holds and that its free axes can show.
 std::string default_kind(const Source& source) {
@@ -53,51 +61,62 @@ std::string default_kind(const Source& source) {
   const Choices for_more{{"basin", "basins"},      {"consistency", "consistency"},
                          {"lyapunov", "lyapunov"}, {"period", "period"},
                          {"orbit", "outcome"},     {"fixed_point", "fixed-points"}};
-  const std::size_t axes = source.request().axes.size() == 1 ? 1 : source.free_axes().size();
-  for (const auto& [dataset, kind] : axes == 0   ? for_one_cell
-                                     : axes == 1 ? for_one_axis
-                                                 : for_more) {
+  const std::size_t axes = source.free_axes().size();
+  const bool is_map = axes > 2 ? source.request().axes.size() != 1 : spans_a_plane(source);
+  for (const auto& [dataset, kind] : axes == 0 ? for_one_cell : is_map ? for_more : for_one_axis) {
     if (source.has(dataset)) return kind;
   }
   source.refuse(
       "one cell's period, exponents or basin make no picture; 'bifsweep show' prints them");
 }
 
-bool is_grid_of_orbits(const Source& source) { return source.job().purpose == Purpose::run; }
+/// The kind that the other result can be drawn over.
+std::string default_kind_under(const Source& source, const Source& other) {
+  if (other.job().purpose == Purpose::run) return "time";
+  const bool has_branches =
+      other.job().purpose == Purpose::continuation && other.job().axes.size() == 1;
+  return has_branches && source.has("orbit") ? "orbit" : default_kind(source);
+}
 
-void check_same_model(const Source& source, const Source& other) {
-  if (source.job().model.state() != other.job().model.state()) {
-    throw InputError("--over: " + source.file().path() + " and " + other.file().path() +
-                     " are of models with different variables");
+/// Refuses the options that this kind of plot has no use for.
+void check_options(const Request& request, const Kind& kind) {
+  const std::string plot = "a plot of the kind " + request.kind;
+  if (request.together && kind.sharing == Sharing::never)
+    throw InputError("--together: the schemes cannot share a panel of the kind " + request.kind);
+  if (request.nullclines && request.kind != "phase")
+    throw InputError("--nullclines belong in a phase portrait; add --kind phase");
+  if (request.nullclines == Nullclines::scheme && request.together)
+    throw InputError("--nullclines scheme needs a panel for each scheme; leave out --together");
+  if (!request.variables.empty() && kind.subject != Subject::variables) {
+    throw InputError("--var: " + plot +
+                     " shows no variable; leave it out, or choose a --kind such as orbit or time");
+  }
+  if (request.axes.size() > kind.most_axes) {
+    throw InputError("--axes: " + plot + " runs along " + (kind.most_axes == 0 ? "no" : "one") +
+                     " axis of the grid; choose values of the others with --at");
   }
 }
 
-/// Says which parameters differ between the files, where the other's curves would mislead.
-void note_differences(const Source& source, const Source& other) {
-  const Job& job = source.job();
-  const State names = job.model.system_parameters();
-  if (names != other.job().model.system_parameters() || is_grid_of_orbits(other)) return;
-  const std::vector<double> values = source.parameters(source.views(source.free_axes()).front());
-  const bool uses_dt = other.job().purpose == Purpose::continuation &&
-                       std::ranges::any_of(other.job().schemes, &Scheme::order);
-  for (std::size_t slot = 0; slot < job.dt_slot() + (uses_dt ? 1 : 0); ++slot) {
-    const double value = other.job().parameters[slot];
-    const bool is_free = std::ranges::any_of(
-        source.free_axes(), [&](std::size_t axis) { return job.axes[axis].slot == slot; });
-    if (std::ranges::count(other.job().axes, slot, &Axis::slot) > 0 ||
-        (!is_free && values[slot] == value))
-      continue;
-    std::cerr << "Note: " + other.file().path() + " has " + names[slot].name() + " = " +
-                     format_number(value) + ", unlike what it is drawn over.\n";
+/// Refuses the options for scales that the figure turns out not to have.
+void check_scales(const Request& request, const Figure& figure) {
+  if (request.colour.limits && !figure.bar) {
+    throw InputError(
+        "--clim: this plot has no colour scale; lyapunov and audit have one, over two axes");
+  }
+  if ((request.y.limits || request.y.is_log) && !figure.panels.front().y.named_ticks.empty()) {
+    throw InputError((request.y.limits    ? "--ylim"
+                      : *request.y.is_log ? "--log"
+                                          : "--linear") +
+                     std::string(": this plot has no vertical scale"));
   }
 }
 
-/// The other file is drawn with all its schemes, and has no axes to name or slice.
-Request for_other_file(Request request) {
-  request.schemes.clear();
-  request.axes.clear();
-  request.slice.clear();
-  return request;
+bool hides_negative_values(const Panel& panel) {
+  return std::ranges::any_of(panel.curves, [&](const Curve& curve) {
+    return std::ranges::any_of(curve.points, [&](Point point) {
+      return (panel.x.is_log && point.x < 0) || (panel.y.is_log && point.y < 0);
+    });
+  });
 }
 
 /// An empty frame would look like a fault. Grey lines are rules, and no data.
@@ -111,8 +130,8 @@ void say_if_empty(Panel& panel) {
 }
 
 Figure figure_of(const Kind& kind, const Source& source, const Source* other) {
-  if (other != nullptr) check_same_model(source, *other);
-  const bool has_orbits = other != nullptr && is_grid_of_orbits(*other);
+  if (other != nullptr) check_same_variables(source, *other);
+  const bool has_orbits = other != nullptr && other->job().purpose == Purpose::run;
   if (has_orbits && kind.with_other == nullptr) {
     throw InputError(
         "--over: two results of 'run' can share a time series or a phase portrait only");
@@ -123,10 +142,36 @@ Figure figure_of(const Kind& kind, const Source& source, const Source* other) {
     add_branches(*other, source, figure);
   if (other != nullptr && other->job().purpose == Purpose::audit)
     add_critical_steps(*other, source, figure);
-  if (other != nullptr) note_differences(source, *other);
+  check_scales(source.request(), figure);
   for (Panel& panel : figure.panels) say_if_empty(panel);
   figure.title = source.request().title.value_or(figure_title(source));
   return figure;
+}
+
+/// Says how the picture might mislead.
+void print_notes(const Figure& figure, const Source& source, const Source* other) {
+  if (std::ranges::any_of(figure.panels, hides_negative_values))
+    std::cerr << "Note: a logarithmic scale leaves out the negative values of this plot.\n";
+  if (other == nullptr) return;
+  if (const auto settings = differing_settings(source, *other); !settings.empty()) {
+    std::cerr << "Note: " + other->file().path() + " has " + listed(settings) + ", unlike " +
+                     source.file().path() + ".\n";
+  }
+}
+
+void plot_sources(const std::string& path, Request request, const Source* other,
+                  const Destination& destination) {
+  if (request.kind.empty()) {
+    const Source source(path, request);
+    request.kind = other != nullptr ? default_kind_under(source, *other) : default_kind(source);
+  }
+  const Kind& kind = *std::ranges::find(kinds, request.kind, &Kind::name);
+  check_options(request, kind);
+  request.together = request.together || kind.sharing == Sharing::always;
+  const Source source(path, request);
+  const Figure figure = figure_of(kind, source, other);
+  draw(figure, destination);
+  print_notes(figure, source, other);
 }
 
 }  // namespace
@@ -140,27 +185,17 @@ std::vector<std::string> kind_names() {
 void plot_result(const std::string& path, const std::string& under, Request request,
                  const Destination& destination) {
   check_destination(destination);
+  if (under.empty()) return plot_sources(path, request, nullptr, destination);
   // Branches and audits lie over a grid, whichever is named first, and the grid decides the kind.
-  const bool is_swapped = !under.empty() && !is_grid_of_orbits(Source(path, {}));
-  const std::string& base = is_swapped ? under : path;
-  if (is_swapped && (request.kind == "branches" || request.kind == "audit")) request.kind.clear();
-  if (request.kind.empty()) {
-    const Source source(base, request);
-    request.kind = default_kind(source);
-    if (!under.empty() && source.has("orbit") && source.free_axes().size() < 2)
-      request.kind = source.free_axes().empty() ? "time" : "orbit";
-  }
-  const Kind& kind = *std::ranges::find(kinds, request.kind, &Kind::name);
-  if (request.together && kind.sharing == Sharing::never)
-    throw InputError("--together: the schemes cannot share a panel of the kind " + request.kind);
-  if (request.nullclines && request.kind != "phase")
-    throw InputError("--nullclines belong in a phase portrait; add --kind phase");
-  request.together = request.together || kind.sharing == Sharing::always;
-
-  const Source source(base, request);
-  std::optional<Source> other;
-  if (!under.empty()) other.emplace(is_swapped ? path : under, for_other_file(request));
-  draw(figure_of(kind, source, other ? &*other : nullptr), destination);
+  const Source first(path, {});
+  const Source second(under, {});
+  const bool is_swapped = first.job().purpose != Purpose::run;
+  if (is_swapped && request.kind == default_kind(first)) request.kind.clear();
+  const Source& base = is_swapped ? second : first;
+  const Source& top = is_swapped ? first : second;
+  const auto [own, others] = divide_request(request, base.job(), top.job());
+  const Source other(top.file().path(), others);
+  plot_sources(base.file().path(), own, &other, destination);
 }
 
 }  // namespace bifsweep::plot

@@ -57,4 +57,9 @@ std::vector<Quantity> chosen_variables(const Source& source, std::size_t most) {
   return chosen;
 }
 
+void refuse_variables(const Source& source) {
+  if (!source.request().variables.empty())
+    throw InputError("--var: over two axes this plot shows no variable; it does along one");
+}
+
 }  // namespace bifsweep::plot

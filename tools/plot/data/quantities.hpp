@@ -18,4 +18,7 @@ std::vector<Quantity> chosen_quantities(const Source& source, std::size_t most);
 /// The same, where auxiliary quantities will not do.
 std::vector<Quantity> chosen_variables(const Source& source, std::size_t most);
 
+/// Throws InputError if any are asked of a plot over two axes, which has no scale for them.
+void refuse_variables(const Source& source);
+
 }  // namespace bifsweep::plot

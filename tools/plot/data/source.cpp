@@ -83,6 +83,8 @@ void Source::choose_axes() {
     const std::size_t axis = find_axis(name, "--at");
     if (job_.purpose == Purpose::continuation)
       throw InputError("--at: " + file_.path() + " holds branches, and no grid to slice");
+    if (is_taken[axis] && job_.axes[axis].size > 1)
+      throw InputError("--at: '" + name + "' is named twice; a slice has one value of it");
     const Range extent = extent_of(job_.axes[axis]);
     const double rounding = 1e-6 * std::abs(value);
     if (value < extent.low - rounding || value > extent.high + rounding) {

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "engine/errors.hpp"
 #include "tools/plot/data/limits.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/maps.hpp"
@@ -64,12 +63,17 @@ void add_line(Curve curve, Panel& panel) {
   panel.curves.push_back(std::move(lone));
 }
 
-/// Marks along the foot of the panel where a threshold is 0, and says so if it has none at all.
+/// Marks the foot of the panel where a threshold is 0 and the top where one is undecided, and says
+/// so if it has none at all.
 void explain_gaps(const Source& source, Panel& panel) {
   Curve always{"fails at every step", marker_style(black, Marker::wedge, 8)};
   bool never_fails = true;
-  for (const Curve& curve : panel.curves) {
-    for (const Point& point : curve.points) {
+  double row = 1;  // Each scheme's crosses have their own.
+  for (Curve& curve : panel.curves) {
+    const bool is_undecided = curve.style.marker == Marker::cross;
+    if (is_undecided && !curve.points.empty()) row -= 0.025;
+    for (Point& point : curve.points) {
+      if (is_undecided) point.y = panel.y.at(row);
       if (point.y == 0) always.points.push_back({point.x, panel.y.at(0.015)});
       never_fails = never_fails && point.y == infinity;
     }
@@ -77,6 +81,19 @@ void explain_gaps(const Source& source, Panel& panel) {
   panel.curves.push_back(always);
   if (never_fails)
     panel.notes.push_back({{panel.x.at(0.1), panel.y.at(0.5)}, beyond_reach(source)});
+}
+
+/// Marks the cells with an undecided threshold. The marks get their height in `explain_gaps`.
+Curve undecided_cells(const Source& source, const View& view, std::size_t axis) {
+  Curve marks{"undecided", marker_style(grey, Marker::cross, 9)};
+  if (source.request().together) {
+    marks.label = source.label(view.scheme) + ", undecided";
+    marks.style.colour = scheme_style(source, view.scheme, false).colour;
+  }
+  for (const Point& point : threshold_line(source, view, axis, "dt_safe")) {
+    if (std::isnan(point.y)) marks.points.push_back({point.x, not_a_number});
+  }
+  return marks;
 }
 
 Figure threshold_curves(const Source& source) {
@@ -99,6 +116,7 @@ Figure threshold_curves(const Source& source) {
                 threshold_line(source, view, axis, checks[k].dataset)},
                panel);
     }
+    panel.curves.push_back(undecided_cells(source, view, axis));
   }
   share_heights(figure, source.request().y, together ? "largest safe dt" : "least dt that fails",
                 {}, true);
@@ -130,16 +148,16 @@ Figure threshold_rows(const Source& source) {
     }
   }
   for (double row = 0; const View& view : views) {
-    panel.y.named_ticks.push_back({row, source.label(view.scheme)});
-    if (source.read("dt_safe", view).at(0) == infinity)
-      panel.notes.push_back({{panel.x.at(0.01), row}, beyond_reach(source)});
+    const double safe = source.read("dt_safe", view).at(0);
+    panel.y.named_ticks.push_back(
+        {row, source.label(view.scheme) + (std::isnan(safe) ? " (undecided)" : "")});
+    if (safe == infinity) panel.notes.push_back({{panel.x.at(0.01), row}, beyond_reach(source)});
     add_rule(panel, row-- - 0.5);
   }
   return {.panels = {panel}, .aspect = std::clamp(0.12 * count, 0.2, 1.2)};
 }
 
 Figure safe_step_map(const Source& source) {
-  if (source.request().together) throw InputError("--together: the schemes cannot share a map");
   const CellMaps maps(source, 1, [&](const View& view) { return source.read("dt_safe", view); });
   const std::vector<double> steps = maps.sample();
   const Scale scale = fitted_scale(source.request().colour, "largest safe dt", steps, true);

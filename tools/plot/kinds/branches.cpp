@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "engine/continuation/diagram.hpp"
 #include "engine/errors.hpp"
 #include "tools/plot/data/limits.hpp"
 #include "tools/plot/data/quantities.hpp"
@@ -138,11 +139,24 @@ void add_points(const Source& source, std::size_t scheme, const Plane& plane, Pa
   }
 }
 
+void add_loose_ends(const Source& source, std::size_t scheme, const Plane& plane, Panel& panel) {
+  for (const char* name : {"branch", "curve"}) {
+    const Table table(source, name, plane);
+    const std::vector<double> ends = table.numbers("end");
+    for (const std::size_t row : table.rows_of(scheme)) {
+      if (!is_failure(static_cast<continuation::End>(ends[row]))) continue;
+      shared_curve(panel, {"not followed further", marker_style(black, Marker::cross, 14)})
+          .points.push_back(table.at(row));
+    }
+  }
+}
+
 void add_scheme(const Source& source, std::size_t scheme, const Plane& plane, Ink ink,
                 Panel& panel) {
   add_branch_lines(source, scheme, plane, ink, panel);
   add_curves(source, scheme, plane, ink, panel);
   add_points(source, scheme, plane, panel);
+  add_loose_ends(source, scheme, plane, panel);
 }
 
 /// The file's coordinate that a scale of another file's figure shows.
@@ -192,6 +206,7 @@ Figure branch_diagram(const Source& source) {
   source.require("branch_id", "continue");
   const Indices axes = source.leading_axes(2);
   const Request& request = source.request();
+  if (axes.size() == 2) refuse_variables(source);
   const Quantity variable = chosen_variables(source, 1).front();
   const Plane plane{Coordinate{"parameter", axes[0]}, axes.size() == 2
                                                           ? Coordinate{"parameter", axes[1]}

@@ -76,6 +76,7 @@ Figure cobweb(const Source& source) {
   Figure figure{.aspect = 1};
   for (std::size_t k = 0; k < views.size(); ++k) {
     Panel& panel = figure.panels[panel_for(source, views[k], figure)];
+    panel.title += failure_note(source, views[k]) + search_note(source, views[k]);
     panel.x = x.own[k];
     panel.y = y.own[k];
     panel.curves = {{"next " + variable.name + " = " + variable.name, {grey, Dash::solid, 1}},

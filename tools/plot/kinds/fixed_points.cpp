@@ -53,11 +53,7 @@ class Points {
   std::span<const double> state(std::size_t row) const {
     return std::span(states_).subspan(row * dimension_, dimension_);
   }
-  /// For the title, where the curves may not be all there are.
-  std::string doubt() const {
-    const std::vector<double> search = read("fixed_point_search");
-    return std::ranges::count(search, 0) == std::ssize(search) ? "" : " (search not settled)";
-  }
+  std::string doubt() const { return search_note(source_, view_); }
   bool are_few() const { return values_.size() <= most_marked_cells; }
 
   /// A line for one point's values, named by where the point is.
@@ -130,6 +126,7 @@ std::vector<std::string> condition_names(std::size_t dimension) {
 }
 
 Figure stable_point_map(const Source& source) {
+  refuse_variables(source);
   const std::size_t count = source.size_of("point");
   const CellMaps maps(source, count, [&](const View& view) {
     const std::vector<double> stability = source.read("stability", view);
@@ -157,6 +154,7 @@ Figure multipliers_in_plane(const Source& source) {
   std::vector<std::string> names;
   for (const View& view : source.views({})) {
     Panel& panel = figure.panels[panel_for(source, view, figure)];
+    panel.title += search_note(source, view);
     Curve& circle = panel.curves.emplace_back(Curve{"unit circle", {grey, Dash::solid, 1}});
     for (int degree = 0; degree <= 360; ++degree) {
       const double angle = degree * std::numbers::pi / 180;

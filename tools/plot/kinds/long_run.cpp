@@ -47,14 +47,17 @@ Range exponent_range(const ScaleRequest& wanted, const std::vector<double>& expo
   return {-std::max(below, 0.1 * above), std::max(above, 0.1 * below)};
 }
 
+LegendEntry no_derivative() { return swatch("no derivative", yellow); }
+
 Figure lyapunov_map(const Source& source) {
   CellMaps maps(source, 1, [&](const View& view) { return source.read("lyapunov", view, {{0}}); });
   maps.mark_failures();
   const DivergingScale scale{exponent_range(source.request().colour, maps.sample())};
   Figure figure = maps.continuous([scale](double exponent) {
-    return std::isnan(exponent) ? failure_entry(undefined).style.colour
+    return std::isnan(exponent) ? no_derivative().style.colour
                                 : diverging_colour(scale.share(exponent));
   });
+  if (maps.has_gaps()) figure.legend.push_back(no_derivative());
   figure.bar = {"largest Lyapunov exponent", diverging_colour, scale.ticks()};
   return figure;
 }
@@ -62,9 +65,14 @@ Figure lyapunov_map(const Source& source) {
 /// Marks the cells that have no exponents; minus infinity stands for the foot of the panel.
 void mark_failures(const Source& source, const View& view, std::size_t axis, Panel& panel) {
   const std::vector<double> status = source.read("status", view);
+  const std::vector<double> largest = source.read("lyapunov", view, {{0}});
   for (const auto& [value, place] : sorted_values(source, view, axis)) {
-    if (status[place] == bounded) continue;
-    const auto [label, style] = failure_entry(status[place]);
+    if (status[place] == bounded && !std::isnan(largest[place])) continue;
+    auto [label, style] = status[place] == bounded ? no_derivative() : failure_entry(status[place]);
+    if (source.request().together) {
+      label = source.label(view.scheme) + ", no exponent";
+      style = scheme_style(source, view.scheme, false);
+    }
     shared_curve(panel, {label, marker_style(style.colour, Marker::square, 8)})
         .points.push_back({value, -infinity});
   }
@@ -89,7 +97,7 @@ Figure lyapunov_curves(const Source& source) {
                               : "",
                   together ? scheme_style(source, view.scheme, has_markers)
                            : line_style(mode, has_markers)};
-      curve.style.dash = Dash::solid;
+      if (!together) curve.style.dash = Dash::solid;
       curve.style.width = 1.4;
       for (const auto& [value, place] : sorted_values(source, view, axis))
         curve.points.push_back({value, exponents[place]});
@@ -100,14 +108,17 @@ Figure lyapunov_curves(const Source& source) {
       heights.insert(heights.end(),
                      {high, std::max(quantile(exponents, 0), low - 0.6 * (high - low))});
     }
-    if (!together) mark_failures(source, view, axis, panel);
+    mark_failures(source, view, axis, panel);
   }
   const Scale y = fitted_scale(
       source.request().y, together ? "largest Lyapunov exponent" : "Lyapunov exponent", heights);
   for (Panel& panel : figure.panels) {
     panel.y = y;
+    double row = 0.012;
     for (Curve& curve : panel.curves) {
-      const double floor = y.at(curve.style.dash == Dash::none ? 0.012 : -10);
+      const bool is_marks = curve.style.dash == Dash::none;
+      const double floor = y.at(is_marks ? row : -10);
+      if (is_marks && together) row += 0.025;
       for (Point& point : curve.points) point.y = point.y == -infinity ? floor : point.y;
     }
     add_rule(panel, 0);
@@ -124,7 +135,7 @@ std::string attractor_name(const Source& source, std::size_t index) {
       kind == "fixed-point" ? "point "
       : kind == "cycle"
           ? "period " + format_number(read("attractor_period").at(0)) + " through "
-          : (kind == "invariant-curve" ? "closed curve" : kind + " set") + " through ";
+          : (kind == "invariant-curve" ? "invariant curve" : kind + " set") + " through ";
   return std::to_string(index) + ": " + name + state_text(read("attractor_state"), source.job());
 }
 
@@ -153,7 +164,6 @@ Figure basin_map(const Source& source) {
 Figure lyapunov_plot(const Source& source) {
   source.require("lyapunov", "run --compute lyapunov");
   if (!spans_a_plane(source)) return lyapunov_curves(source);
-  if (source.request().together) throw InputError("--together: the schemes cannot share a map");
   return lyapunov_map(source);
 }
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "engine/errors.hpp"
 #include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
@@ -51,6 +52,7 @@ bool spans_a_plane(const Source& source) {
 
 CellMaps::CellMaps(const Source& source, std::size_t cost, const Reader& read)
     : source_(source), axes_(source.leading_axes(source.request().axes.size() == 1 ? 1 : 2)) {
+  if (source.request().together) throw InputError("--together: the schemes cannot share a map");
   x_ = source.axis_scale(axes_[0], source.request().x, true);
   y_ = axes_.size() > 1 ? source.axis_scale(axes_[1], source.request().y, true)
                         : Scale{.named_ticks = {{-1, " "}}};
@@ -82,6 +84,15 @@ std::vector<double> CellMaps::sample() const {
     }
   }
   return values;
+}
+
+bool CellMaps::has_gaps() const {
+  for (const auto& layer : layers_) {
+    for (std::size_t cell = 0; cell < layer->values.size(); ++cell) {
+      if (std::isnan(layer->values[cell]) && !layer->has_failed(cell)) return true;
+    }
+  }
+  return false;
 }
 
 Figure CellMaps::continuous(const std::function<Colour(double)>& colour_of) const {

@@ -30,6 +30,8 @@ class CellMaps {
 
   /// Some thousands of the values, evenly spread.
   std::vector<double> sample() const;
+  /// Whether a cell has NaN although no failure is marked there.
+  bool has_gaps() const;
   const Indices& axes() const { return axes_; }
   const View& view(std::size_t panel) const { return layers_[panel]->view; }
 

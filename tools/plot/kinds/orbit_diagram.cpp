@@ -41,7 +41,7 @@ std::vector<Column> columns_of(const Source& source, const View& view, std::size
   std::vector<Column> columns;
   for (const std::size_t cell : view.cells[axis])
     columns.push_back({source.job().axes[axis].at(cell)});
-  const std::vector<double> status = source.read("status", view);
+  const std::vector<double> status = read_status(source, view);
   for (std::size_t cell = 0; cell < traces.size(); ++cell) {
     Column& column = columns[view.place(cell, axis)];
     if (status[cell] != bounded) {
@@ -56,8 +56,11 @@ std::vector<Column> columns_of(const Source& source, const View& view, std::size
 }
 
 Colour failure_tint(double status) {
-  return status == diverged ? blend(white, grey, tint)
-                            : blend(white, status == undefined ? purple : yellow, tint);
+  const Colour colour = status == diverged    ? grey
+                        : status == undefined ? purple
+                        : status == eventless ? green
+                                              : yellow;
+  return blend(white, colour, tint);
 }
 
 /// Tints the columns where an orbit failed, and marks the edge that bounded ones lie beyond.
@@ -156,7 +159,7 @@ Figure orbit_diagram(const Source& source) {
     Panel& panel = figure.panels.emplace_back(
         Panel{panel_title(source, view), source.label(view.scheme), x, y.own[k]});
     const std::vector<Column> columns = columns_of(source, view, axis, surveys[k]);
-    const bool marks_edges = !wanted.limits && !panel.y.is_log;
+    const bool marks_edges = !wanted.limits;
     add_legend(columns, panel, marks_edges, figure);
     panel.paint = [=, &source](const Canvas& canvas) {
       Raster raster = shade(source, view, axes, quantity, canvas);

@@ -16,6 +16,7 @@ namespace {
 
 constexpr double most_multipliers = 2e6;
 constexpr double most_contour_lines = 500;
+constexpr int no_verdict = -100;
 
 std::string faults_in(int code) {
   constexpr std::array faults{"stability differs", "spurious point", "negative", "diverged",
@@ -25,6 +26,19 @@ std::string faults_in(int code) {
     if ((code >> bit & 1) != 0) words.emplace_back(faults[bit]);
   }
   return listed(words, " + ");
+}
+
+/// `consistency`, which is also 0 where the orbit's outcome could not be judged.
+std::vector<double> read_faults(const Source& source, const View& view) {
+  std::vector<double> faults = source.read("consistency", view);
+  const std::vector<double> outcomes = source.read("outcome", view);
+  for (const auto& [code, meaning] : source.file().spec("outcome").flags) {
+    if (!meaning.starts_with("undecided")) continue;
+    for (std::size_t cell = 0; cell < faults.size(); ++cell) {
+      if (faults[cell] == 0 && outcomes[cell] == code) faults[cell] = no_verdict;
+    }
+  }
+  return faults;
 }
 
 /// For each cell, how near an equilibrium's largest multiplier is to the unit circle; negative
@@ -82,10 +96,11 @@ Figure outcome_map(const Source& source) {
 
 Figure consistency_map(const Source& source) {
   source.require("consistency", "run --compute consistency");
-  const CellMaps maps(source, 1,
-                      [&](const View& view) { return source.read("consistency", view); });
-  Figure figure = maps.categorical(
-      faults_in, {{0, swatch("consistent", blend(white, sky, 0.15))}, {-1, failure_entry(0)}});
+  const CellMaps maps(source, 2, [&](const View& view) { return read_faults(source, view); });
+  Figure figure =
+      maps.categorical(faults_in, {{0, swatch("consistent", blend(white, sky, 0.15))},
+                                   {-1, failure_entry(0)},
+                                   {no_verdict, swatch("no fault, outcome undecided", grey)}});
   for (std::size_t k = 0; k < figure.panels.size() && maps.axes().size() == 2; ++k) {
     Panel& panel = figure.panels[k];
     panel.curves.push_back({"a stability changes",

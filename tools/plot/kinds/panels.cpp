@@ -84,7 +84,7 @@ std::string figure_title(const Source& source) {
     if (!is_varied(slot) && job.parameters[slot] != own.value)
       parts.push_back(setting_text(own.name, job.parameters[slot]));
   }
-  if (parts.size() > most_settings) parts.clear();
+  if (parts.size() > most_settings) parts = {std::to_string(parts.size()) + " parameters changed"};
   for (std::size_t axis = 0; axis < job.axes.size(); ++axis) {
     if (std::ranges::count(source.free_axes(), axis) == 0)
       parts.push_back(setting_text(name_of(job.axes[axis]), source.sliced_value(axis)));
@@ -93,6 +93,10 @@ std::string figure_title(const Source& source) {
       source.schemes(), [&](std::size_t scheme) { return job.schemes[scheme].order > 0; });
   if (has_steps && job.purpose != Purpose::audit && !is_varied(job.dt_slot()))
     parts.push_back(setting_text("dt", job.parameters[job.dt_slot()]));
+  // Other plots of samples name them on a scale.
+  const std::string& kind = source.request().kind;
+  if (job.record.kind != Record::Kind::steps && (kind == "phase" || kind == "period"))
+    parts.push_back(job.record.text);
   return job.model.name + (parts.empty() ? "" : ": " + listed(parts));
 }
 

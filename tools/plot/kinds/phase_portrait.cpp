@@ -38,9 +38,8 @@ class Portrait {
   }
 
   void add_to_every_panel(const Source& other) {
-    require_orbits(other);
-    for (const View& view : other.views(other.start_axes())) {
-      for (std::size_t panel = 0; panel < views_.size(); ++panel) add_orbits(other, view, panel);
+    for (std::size_t panel = 0; panel < views_.size(); ++panel) {
+      for (const View& view : views_beside(other, views_[panel])) add_orbits(other, view, panel);
     }
   }
 
@@ -139,6 +138,7 @@ class Portrait {
   /// Beside orbits from their starts, a fixed point widens the view only if it is near them.
   void add_marks(std::size_t panel) {
     const bool has_orbits = source_.has("orbit");
+    figure_.panels[panel].title += search_note(source_, views_[panel]);
     const std::size_t group =
         has_orbits ? std::ranges::find(owners_, panel) - owners_.begin() : add_group(panel);
     for (const Curve& marks :

@@ -2,11 +2,36 @@
 
 #include <algorithm>
 
+#include "engine/events/events.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {
 
 void require_orbits(const Source& source) { source.require("orbit", "run --compute orbit"); }
+
+std::vector<double> read_status(const Source& source, const View& view) {
+  std::vector<double> status = source.read("status", view);
+  if (!source.has("record_status")) return status;
+  const std::vector<double> recorded = source.read("record_status", view);
+  for (std::size_t cell = 0; cell < status.size(); ++cell) {
+    if (status[cell] == bounded && recorded[cell] == static_cast<double>(EventOutcome::gave_up))
+      status[cell] = eventless;
+  }
+  return status;
+}
+
+std::vector<View> views_beside(const Source& other, const View& view) {
+  require_orbits(other);
+  std::vector<View> views = other.views(other.start_axes());
+  const std::string first = views.front().where;
+  std::erase_if(views,
+                [&](const View& own) { return !own.where.empty() && own.where != view.where; });
+  if (views.empty()) {
+    other.refuse("its orbits at " + first +
+                 " and so on do not match the panels; choose one setting with --at");
+  }
+  return views;
+}
 
 std::vector<Trace> read_traces(const Source& source, const View& view, const Quantity& quantity,
                                const Indices& samples) {
@@ -14,7 +39,7 @@ std::vector<Trace> read_traces(const Source& source, const View& view, const Qua
       source.read(quantity.dataset, view, {samples, {quantity.index}});
   std::vector<Trace> traces;
   auto first = values.begin();
-  for (const double status : source.read("status", view)) {
+  for (const double status : read_status(source, view)) {
     traces.push_back({{first, first + std::ssize(samples)}, status != bounded});
     first += std::ssize(samples);
   }
@@ -51,7 +76,7 @@ void stream_samples(
 }
 
 std::string failure_note(const Source& source, const View& view) {
-  const std::vector<double> status = source.read("status", view);
+  const std::vector<double> status = read_status(source, view);
   const auto failed = std::ranges::find_if(status, [](double code) { return code != bounded; });
   if (failed == status.end()) return "";
   const bool is_all = std::ranges::count(status, *failed) == std::ssize(status);

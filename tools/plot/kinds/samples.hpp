@@ -10,6 +10,13 @@ namespace bifsweep::plot {
 /// Throws InputError unless the file has orbits.
 void require_orbits(const Source& source);
 
+/// The `status` of each cell of the view, or `eventless`.
+std::vector<double> read_status(const Source& source, const View& view);
+
+/// The views of a second run that belong in the panel of `view`. Throws InputError if there is
+/// none.
+std::vector<View> views_beside(const Source& other, const View& view);
+
 /// A trace for each cell of the view, over the chosen samples.
 std::vector<Trace> read_traces(const Source& source, const View& view, const Quantity& quantity,
                                const Indices& samples);

@@ -116,6 +116,7 @@ class SeriesFigure {
       for (std::size_t i = 0; i < quantities_.size(); ++i) {
         const std::size_t panel = first + (by_scheme ? i : 0);
         figure_.panels[panel].x = x;
+        if (panel == views_.size()) views_.push_back(view);
         if (i == 0 && !by_scheme) figure_.panels[panel].title += failure_note(source, view);
         add(source, view, quantities_[i], i, panel);
       }
@@ -123,11 +124,14 @@ class SeriesFigure {
   }
 
   void add_to_every_panel(const Source& other) {
-    require_orbits(other);
     const std::vector<Quantity> all = chosen_quantities(other, line_colour_count);
-    for (View view : other.views(other.start_axes())) {
-      other.spread(view, other.start_axes(), most_starts);
-      for (std::size_t panel = 0; panel < figure_.panels.size(); ++panel) {
+    for (std::size_t panel = 0; panel < views_.size(); ++panel) {
+      for (View view : views_beside(other, views_[panel])) {
+        if (const std::string clock = clock_of(other, view).label;
+            clock != figure_.panels[panel].x.label)
+          other.refuse("it runs along " + clock + ", and this plot along " +
+                       figure_.panels[panel].x.label);
+        other.spread(view, other.start_axes(), most_starts);
         for (std::size_t i = 0; i < quantities_.size(); ++i) {
           if (!by_scheme_ || panel % quantities_.size() == i) add(other, view, all.at(i), i, panel);
         }
@@ -211,6 +215,7 @@ class SeriesFigure {
   std::vector<Quantity> quantities_;
   bool by_scheme_;
   Figure figure_;
+  std::vector<View> views_;  ///< The first of each panel.
   std::vector<Group> groups_;
 };
 
@@ -235,7 +240,7 @@ Figure error_along_axis(const Source& source, const std::vector<Quantity>& varia
     });
     Panel& panel = figure.panels[panel_for(source, view, figure)];
     panel.x = x;
-    panel.curves.push_back({source.label(view.scheme),
+    panel.curves.push_back({source.label(view.scheme) + failure_note(source, view),
                             scheme_style(source, view.scheme, cells.size() <= marked_samples)});
     for (const auto& [value, place] : sorted_values(source, view, axis))
       panel.curves.back().points.push_back({value, largest[place]});
@@ -256,7 +261,7 @@ Figure time_series(const Source& source, const Source* other) {
 
 Figure error_plot(const Source& source) {
   source.require("error", "run --compute error");
-  if (!source.free_axes().empty() && source.free_axes() != source.start_axes())
+  if (!source.request().axes.empty() || source.free_axes() != source.start_axes())
     return error_along_axis(source, chosen_variables(source, source.job().start.size()));
   std::vector<Quantity> errors = chosen_variables(source, 4);
   for (Quantity& error : errors) error.dataset = "error";

@@ -11,7 +11,14 @@ namespace bifsweep::plot {
 LegendEntry failure_entry(double status) {
   return status == diverged    ? swatch("diverged", grey)
          : status == undefined ? swatch("undefined", dark_grey)
+         : status == eventless ? swatch("no event came", green)
                                : swatch("not computed", pale_grey);
+}
+
+std::string search_note(const Source& source, const View& view) {
+  if (!source.has("fixed_point_search")) return "";
+  const std::vector<double> search = source.read("fixed_point_search", view);
+  return std::ranges::count(search, 0) == std::ssize(search) ? "" : " (search not settled)";
 }
 
 std::string state_text(std::span<const double> state, const Job& job) {

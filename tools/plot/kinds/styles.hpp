@@ -12,9 +12,14 @@ namespace bifsweep::plot {
 inline constexpr auto bounded = static_cast<double>(OrbitStatus::bounded);
 inline constexpr auto diverged = static_cast<double>(OrbitStatus::diverged);
 inline constexpr auto undefined = static_cast<double>(OrbitStatus::undefined);
+/// Ours for a bounded orbit whose `--record` gave up waiting.
+inline constexpr double eventless = 4;
 
 /// The colour and the name of an orbit's status other than `bounded`.
 LegendEntry failure_entry(double status);
+
+/// For a title, where the view's fixed points may not be all there are; else empty.
+std::string search_note(const Source& source, const View& view);
 
 /// Such as "(30, 0)". What is as good as 0 in the job's box is written so.
 std::string state_text(std::span<const double> state, const Job& job);
