@@ -70,7 +70,11 @@ Piece latex_product(const Piece& left, const Piece& right) {
     const bool looks_mixed =
         a.text.find_first_not_of(digits) == none && second.starts_with("\\frac");
     const bool needs_dot = looks_mixed || second.find_first_of(digits) == 0;
-    return latex_operand(Binding::product, a) + (needs_dot ? " \\cdot " : " ") + second;
+    const std::string first = latex_operand(Binding::product, a);
+    // A name of several letters would run into its neighbour.
+    const bool needs_space = second.starts_with("\\mathrm") ||
+                             first.substr(first.rfind(' ') + 1).starts_with("\\mathrm");
+    return first + (needs_dot ? " \\cdot " : needs_space ? " \\, " : " ") + second;
   });
 }
 

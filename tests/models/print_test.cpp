@@ -93,6 +93,8 @@ TEST_CASE("LaTeX is set as a paper would") {
   const auto latex = [](const std::string& text) { return to_latex(formula(text)); };
   CHECK(latex("r*x*(1 - x/K)") == R"(r x \left(1 - \frac{x}{K}\right))");
   CHECK(latex("lam*a12*x^2*2") == R"(2 \lambda a_{12} x^{2})");
+  CHECK(to_latex(formula("r") * Expr::symbol("prey") * formula("x")) ==
+        R"(r \, \mathrm{prey} \, x)");
   CHECK(latex("x + (y - r)*(-2)") == "x - 2 (y - r)");
   CHECK(latex("x - (y - r) + (-y + r)") == "x - (y - r) - y + r");
   CHECK(latex("dt*exprel(r*dt)") == R"(\frac{e^{r h} - 1}{r})");

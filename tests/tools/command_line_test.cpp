@@ -100,6 +100,18 @@ TEST_CASE("help, list and explain print what they should") {
             "x_{n+1} &= \\frac{"));
 }
 
+TEST_CASE("LaTeX gives each name its own symbol, and breaks a long sum") {
+  const Sandbox sandbox;
+  sandbox.write("m.ode", "par n=2, lam=1, lambda=1\nx(t+1) = lam*x^n + lambda\n");
+  CHECK(has(sandbox.succeed("explain --model m.ode --latex").out,
+            R"(x_{j+1} &= \mathrm{lam} \, x_{j}^{n} + \mathrm{lambda})"));
+  const std::string text =
+      sandbox.succeed("explain --model mutualism --scheme trapezoid --latex").out;
+  CHECK(has(text, R"(x_{n+1} &= x_{n} + h \biggl()"));
+  CHECK(has(text, "\\\\\n    &\\quad "));
+  CHECK_FALSE(has(text, "\\left"));
+}
+
 TEST_CASE("a result holds its job, and an axis gives way to a dataset's name") {
   const Sandbox sandbox;
   sandbox.write("m.ode", "par status=1\nx' = -status*x\naux twice = 2*x + t\ninit x=1\n");

@@ -5,6 +5,7 @@
 #include "schemes/explanation.hpp"
 #include "sweeps/job/job.hpp"
 #include "tools/cli/command.hpp"
+#include "tools/cli/latex.hpp"
 #include "tools/cli/warnings.hpp"
 
 namespace bifsweep {
@@ -53,25 +54,41 @@ void print_text(const Model& model, const Scheme& scheme, const Explanation& exp
   for (const std::string& line : remarks(scheme, explanation)) std::cout << "# " << line << '\n';
 }
 
+/// The symbols of the model and of the scheme's helpers, but not the step.
+std::vector<std::string> names_in(const Model& model, const Explanation& explanation) {
+  std::vector<std::string> names;
+  for (const Parameter& parameter : model.parameters) names.push_back(parameter.name);
+  for (const Expr& variable : model.state()) names.push_back(variable.name());
+  for (const SchemeEquation& formula : explanation.formulas) {
+    const std::string& name = formula.left.name();
+    if (formula.left.op() == Op::symbol && !name.starts_with("next(")) names.push_back(name);
+  }
+  return names;
+}
+
 void print_latex(const Model& model, const Scheme& scheme, const Explanation& explanation) {
-  // One name for the step in all lines, even where the model has an h of its own.
-  const bool has_h =
-      depends_on(Expr::symbol("h"), joined(model.state(), model.system_parameters()));
-  const LatexNames continuous = {{"dt", has_h ? "\\Delta t" : "h"}};
+  const std::vector<std::string> names = names_in(model, explanation);
+  const LatexSymbols symbol(names);
+  LatexNames continuous = {{"dt", "h"}};
+  for (const std::string& name : names) {
+    continuous[name] = symbol(name);
+    if (symbol(name) == "h") continuous["dt"] = "\\Delta t";
+  }
   LatexNames discrete = continuous;
-  discrete["t"] = "t_n";
+  discrete["t"] = latex_name("t", symbol.counter());
   std::vector<std::string> lines;
+  const auto add_line = [&](const std::string& left, const Expr& right, const LatexNames& with) {
+    lines.push_back(left + " &= " + broken_into_lines(to_latex(right, with)));
+  };
   for (std::size_t i = 0; i < model.variables.size(); ++i) {
     const std::string& name = model.variables[i].name;
-    discrete[name] = latex_name(name, "n");
+    discrete[name] = symbol(name, symbol.counter());
+    discrete[next_symbol(name).name()] = symbol(name, symbol.counter() + "+1");
     if (!model.is_map)
-      lines.push_back("\\frac{d" + latex_name(name) +
-                      "}{dt} &= " + to_latex(model.right_side[i], continuous));
+      add_line("\\frac{d" + symbol(name) + "}{dt}", model.right_side[i], continuous);
   }
-  for (const SchemeEquation& formula : explanation.formulas) {
-    lines.push_back(to_latex(formula.left, discrete) +
-                    " &= " + to_latex(with_plain_q(formula.right, model), discrete));
-  }
+  for (const SchemeEquation& formula : explanation.formulas)
+    add_line(to_latex(formula.left, discrete), with_plain_q(formula.right, model), discrete);
   std::cout << "% " << model.name << " under " << scheme.label << "\n\\begin{align*}\n";
   for (const std::string& line : lines)
     std::cout << "  " << line << (&line == &lines.back() ? "\n" : " \\\\\n");
