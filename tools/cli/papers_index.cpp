@@ -24,11 +24,13 @@ constexpr const char* head = R"(<!DOCTYPE html>
 body { font: 16px/1.45 sans-serif; color: #222; max-width: 92em; margin: 2em auto; padding: 0 1em }
 h2 { margin-top: 2.5em }
 section { display: flex; flex-wrap: wrap; gap: 1em 2em; border-top: 1px solid #ccc; padding: 1em 0 }
-section > div { flex: 3 1 36em; min-width: 0; overflow-x: auto }
-section > div + div { flex: 2 1 22em }
+section > header { flex: 1 1 18em }
+section > div { flex: 4 1 40em; min-width: 0; overflow-x: auto }
+p { max-width: 60em }
+header a { white-space: nowrap }
 h3 { margin: 0 }
 img { max-width: 100%; max-height: 32em }
-pre { background: #f4f4f4; padding: .6em; font-size: 13px; white-space: pre-wrap }
+pre { background: #f4f4f4; padding: .6em; font-size: 13px; overflow-x: auto }
 table { border-collapse: collapse; margin-bottom: 1em; font-size: 14px }
 th, td { padding: .15em .6em; text-align: right; font-variant-numeric: tabular-nums }
 th { border-bottom: 1px solid #222 }
@@ -137,11 +139,10 @@ std::string exhibit_html(const Exhibit& exhibit) {
     if (step.output.ends_with(".txt")) shows += element("pre", read_text_file(step.output)) + "\n";
   }
   for (std::string& file : files) file = link(file, escaped(file));
-  return "<section>\n<div>\n" + shows + "</div>\n<div>\n" + element("h3", exhibit.name) + "\n" +
-         element("p", exhibit.caption) + "\n" +
-         (commands.empty() ? ""
-                           : element("pre", commands) + "\n<p>" + listed(files, " · ") + "</p>\n") +
-         "</div>\n</section>\n";
+  if (!commands.empty()) shows += element("pre", commands) + "\n";
+  return "<section>\n<header>\n" + element("h3", exhibit.name) + "\n" +
+         element("p", exhibit.caption) + "\n<p>" + listed(files, " · ") +
+         "</p>\n</header>\n<div>\n" + shows + "</div>\n</section>\n";
 }
 
 }  // namespace
