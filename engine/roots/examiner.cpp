@@ -101,6 +101,35 @@ Finding Examiner::examine(std::span<const double> candidate,
   return examine_singular(std::move(point), conditioning);
 }
 
+std::vector<Point> Examiner::crossings_above_zero(std::span<const double> root,
+                                                  std::size_t variable) {
+  constexpr int bisections = 56;
+  const double unit = std::min(unit_size(model_.box()[variable]), model_.box()[variable].high);
+  Point point(root.begin(), root.end());
+  const auto sign_at = [&](double size) {
+    point[variable] = size;
+    if (std::isinf(model_.move_to(point))) return 0;
+    const double residual = model_.residual(variable);
+    return residual > 0 ? 1 : residual < 0 ? -1 : 0;
+  };
+  std::vector<Point> crossings;
+  double upper = 1e-9 * unit;
+  int upper_sign = unit > 0 ? sign_at(upper) : 0;
+  for (const double share : {1e-18, 1e-36, 1e-72, 1e-140}) {
+    const int sign = upper_sign == 0 ? 0 : sign_at(share * unit);
+    if (sign == 0) break;
+    double lower = share * unit;
+    for (int i = 0; sign != upper_sign && i < bisections; ++i) {
+      const double middle = std::sqrt(lower) * std::sqrt(upper);
+      (sign_at(middle) == sign ? lower : upper) = middle;
+    }
+    if (sign != upper_sign) crossings.push_back(point);
+    upper = share * unit;
+    upper_sign = sign;
+  }
+  return crossings;
+}
+
 /// The point at which `variable` has moved by `distance` and the others have followed, if the
 /// equations hold there within `misfit`.
 std::optional<Point> Examiner::walk(const Point& from, std::size_t variable, double distance,

@@ -28,6 +28,10 @@ class Examiner {
   Finding examine(std::span<const double> candidate,
                   const std::function<bool(const Point&)>& wants_test);
 
+  /// Points at which a variable's own equation changes sign as it rises from 0 at `root`, at sizes
+  /// too small for Newton's method to tell from 0. With x^1.01, a root can lie at 1e-30.
+  std::vector<Point> crossings_above_zero(std::span<const double> root, std::size_t variable);
+
   /// Whether the Jacobian in all the variables may be singular within `radius` of the point.
   bool is_singular(std::span<const double> point, std::span<const double> radius) {
     return model_.is_singular(point, radius);

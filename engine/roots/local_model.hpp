@@ -26,6 +26,7 @@ class LocalModel {
   /// Moves to `point` and returns its misfit: the largest residual, in rounding errors. That is
   /// infinite outside the equations' domain, at a pole, and where a residual has underflowed.
   double move_to(const Point& point);
+  double residual(std::size_t equation) const { return local_.value[equation]; }
   /// Newton's step from there, which leaves alone the variable `fixed`.
   const Point& step(std::size_t fixed = no_variable);
 

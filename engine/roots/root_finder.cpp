@@ -90,6 +90,16 @@ class CellSearch {
     is_cut_short_ = is_cut_short_ || !found.is_complete;
   }
 
+  void look_above_zero(std::size_t variable, Examiner& examiner) {
+    for (std::size_t i = 0, count = roots_.size(); i < count && !has_continuum_; ++i) {
+      if (roots_.point(i)[variable] != 0) continue;
+      for (const Point& point : examiner.crossings_above_zero(roots_.point(i), variable)) {
+        // Only a simple root is wanted: rounding alone can change the sign beside a multiple one.
+        record(examiner.examine(point, [](const Point&) { return false; }));
+      }
+    }
+  }
+
   RootSet finish(Examiner& examiner) {
     if (has_continuum_) {
       drop_ends_of_continuum(examiner);
@@ -165,6 +175,7 @@ class CellSearch {
 struct RootFinder::Search {
   Search(const RootProblem& problem, Isa isa)
       : box(problem.box),
+        rough(problem.rough),
         residual(problem.residual, problem.variables, problem.parameters),
         newton(problem, isa),
         seeds(problem, seed_budget(newton)) {
@@ -196,11 +207,13 @@ struct RootFinder::Search {
     } while (trials.size() > 0);
     for_each_cell([&](CellSearch& s, std::size_t cell) {
       if (poles) s.scan_poles(*poles, cells.parameters(cell), examiner);
+      for (const std::size_t variable : rough) s.look_above_zero(variable, examiner);
       results.push_back(s.finish(examiner));
     });
   }
 
   Box box;
+  std::vector<std::size_t> rough;
   Linearizer residual;
   Newton newton;
   Seeds seeds;

@@ -7,6 +7,7 @@
 #include "engine/expr/factor.hpp"
 #include "engine/expr/linear_solve.hpp"
 #include "engine/expr/tape.hpp"
+#include "engine/expr/traversal.hpp"
 
 namespace bifsweep {
 namespace {
@@ -24,6 +25,26 @@ bool seems_to_vanish(const Tape& residual, std::size_t i) {
   return true;
 }
 
+bool is_rough_at_zero(const Expr& node) {
+  if (node.op() != Op::power) {
+    return node.op() == Op::sqrt || node.op() == Op::log || node.op() == Op::log10;
+  }
+  return !node.arg(1).is_constant() || node.arg(1).value() != std::floor(node.arg(1).value());
+}
+
+std::vector<std::size_t> rough_variables(const State& functions, const State& variables) {
+  State arguments;
+  for (const Expr& node : nodes_in_order(functions)) {
+    if (is_rough_at_zero(node)) arguments.push_back(node.arg(0));
+  }
+  const State under = nodes_in_order(arguments);
+  std::vector<std::size_t> rough;
+  for (std::size_t i = 0; i < variables.size(); ++i) {
+    if (std::ranges::find(under, variables[i]) != under.end()) rough.push_back(i);
+  }
+  return rough;
+}
+
 }  // namespace
 
 RootProblem::RootProblem(const System& system, Box search_box)
@@ -31,7 +52,8 @@ RootProblem::RootProblem(const System& system, Box search_box)
       parameters(system.parameters),
       box(std::move(search_box)),
       residual(fixed_point_residual(system)),
-      reduced(residual) {
+      reduced(residual),
+      rough(rough_variables(residual, variables)) {
   const Tape tape(joined(variables, parameters), residual);
   const std::vector<std::optional<Expr>> quotients = divided_by_factors(residual, variables);
   for (std::size_t i = 0; i < dimension(); ++i) {

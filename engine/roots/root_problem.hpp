@@ -21,6 +21,8 @@ struct RootProblem {
   std::vector<std::size_t> planes;
   /// The residual with those variables' factors taken out, wherever they can be seen.
   State reduced;
+  /// The variables under a logarithm or a power that need not be whole.
+  std::vector<std::size_t> rough;
   /// Whether `reduced` is linear in the variables, so that a face has at most one isolated root.
   bool has_linear_faces = false;
 

@@ -121,6 +121,14 @@ TEST_CASE("roots are found beside the end of a domain, and at kinks") {
   check_roots(roots_of({1 / (1 + exp(-2000 * (x - 0.5))) - x}, {{-1, 2}}), {0, 0.5, 1});
 }
 
+TEST_CASE("a minute root is found beside a root at 0") {
+  check_roots(roots_of({a * pow(x, 2.0 / 3) - x}, {{0, 30}}, 1e-7), {0, 1e-21});
+  const Expr switched = 2 * pow(x, a) / (1 + pow(x, a)) - x;
+  check_roots(roots_of({switched}, {{0, 5}}, 1.01), {0, std::pow(2, -100), 1}, 1e-10);
+  check_roots(roots_of({switched, 1 + x - y}, {{0, 5}, {0, 5}}, 1.01),
+              {0, 1, std::pow(2, -100), 1, 1, 2}, 1e-10);
+}
+
 TEST_CASE("a continuum is reported as such, with the isolated roots beside it") {
   const Box cube(3, {0, 1});
   check_continuum(roots_of({-3 * x * y, 3 * x * y - y, y}, cube));
