@@ -24,13 +24,12 @@ std::vector<std::string> words_of(const std::string& line) {
   return words;
 }
 
-/// A step ends in `-o FILE`, `> FILE` or `>> FILE`.
+/// A step ends in `-o FILE` or `> FILE`.
 PaperStep read_step(const std::string& line) {
   PaperStep step{.text = line, .words = words_of(line)};
   const std::string& sign = step.words.at(step.words.size() - 2);
   step.output = step.words.back();
   step.prints = sign != "-o";
-  step.appends = sign == ">>";
   if (step.prints) step.words.resize(step.words.size() - 2);
   return step;
 }

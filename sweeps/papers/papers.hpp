@@ -18,9 +18,8 @@ std::span<const EmbeddedFile> paper_files();
 struct PaperStep {
   std::string text;  ///< As a user would type it, after the program's name.
   std::vector<std::string> words;
-  std::string output;  ///< The file after `-o`, or after `>` or `>>`.
+  std::string output;  ///< The file after `-o` or `>`.
   bool prints = false;
-  bool appends = false;
 };
 
 /// CSV files of `export` side by side, with a row for each value of one of their columns.

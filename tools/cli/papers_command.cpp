@@ -53,8 +53,8 @@ class Captured {
   std::streambuf* before_;
 };
 
-void write_file(const std::string& path, std::string_view text, bool appends = false) {
-  std::ofstream file(path, appends ? std::ios::app : std::ios::trunc);
+void write_file(const std::string& path, std::string_view text) {
+  std::ofstream file(path);
   if (!file)
     throw InputError("cannot write " + path + ": " + std::generic_category().message(errno));
   if (!(file << text).flush()) throw_write_error(path);
@@ -98,7 +98,7 @@ void run_step(const PaperStep& step, const Options& options) {
   }
   const Captured printed;
   run_command_line(words);
-  if (step.prints) write_file(step.output, printed.text(), step.appends);
+  if (step.prints) write_file(step.output, printed.text());
 }
 
 void reproduce(const Paper& paper, const Options& options) {

@@ -127,7 +127,7 @@ std::string exhibit_html(const Exhibit& exhibit) {
   for (const PaperTable& table : exhibit.tables) shows += table_html(table);
   for (const PaperStep& step : exhibit.steps) {
     commands += "bifsweep " + step.text + "\n";
-    if (!file_exists(step.output) || step.appends) continue;
+    if (!file_exists(step.output)) continue;
     if (step.words.at(1).ends_with(".ini")) place_in(files, step.words[1]);
     if (step.output.ends_with(".png")) {
       shows += link(step.output, "<img src=\"" + escaped(step.output) + "\" alt=\"" +
