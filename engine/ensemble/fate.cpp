@@ -1,23 +1,10 @@
 #include "engine/ensemble/fate.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "engine/numbers.hpp"
 
 namespace bifsweep {
-namespace {
-
-OrbitFate fate_of_start(std::span<const double> start, double bound) {
-  OrbitFate fate{.went_negative = std::ranges::min(start) < 0};
-  if (std::ranges::any_of(start, [&](double x) { return std::abs(x) > bound; }))
-    fate.status = OrbitStatus::diverged;
-  if (std::ranges::any_of(start, [](double x) { return std::isnan(x); }))
-    fate.status = OrbitStatus::undefined;
-  return fate;
-}
-
-}  // namespace
 
 OrbitFate fate_of(const Orbits& orbits, std::size_t cell) {
   return {orbits.status_of(cell), orbits.went_negative[cell] != 0};

@@ -4,20 +4,6 @@
 
 namespace bifsweep {
 
-/// What has become of an orbit so far.
-struct OrbitFate {
-  OrbitStatus status = OrbitStatus::bounded;
-  bool went_negative = false;
-
-  bool is_bounded() const { return status == OrbitStatus::bounded; }
-  /// Adds what happened next. The first failure stands.
-  void extend(const OrbitFate& later) {
-    if (!is_bounded()) return;
-    status = later.status;
-    went_negative = went_negative || later.went_negative;
-  }
-};
-
 OrbitFate fate_of(const Orbits& orbits, std::size_t cell);
 
 /// Cells that start where others have got to.

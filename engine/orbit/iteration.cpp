@@ -12,6 +12,17 @@ namespace {
 /// The steps between checks. They have many divisors, so that a short cycle repeats at once.
 std::int64_t stretch_length(std::int64_t transient) { return transient < 8000 ? 240 : 960; }
 
+/// Takes every `stride`th value. With much output this is the hottest loop outside the kernel.
+[[gnu::noinline]] void gather(const double* __restrict from, std::size_t stride,
+                              double* __restrict to, std::size_t count) {
+  std::size_t i = 0;
+  for (; i + 4 <= count; i += 4) {
+#pragma GCC unroll 4
+    for (std::size_t k = i; k < i + 4; ++k) to[k] = from[k * stride];
+  }
+  for (; i < count; ++i) to[i] = from[i * stride];
+}
+
 /// One lane's way through the transient, in stretches. It finds repeats by Brent's method: the
 /// state is compared with an anchor, which moves after 1, 2, 4, ... stretches.
 struct Passage {
@@ -160,8 +171,7 @@ class Iteration {
       for (std::size_t lane = 0; lane < batch.size(); ++lane) {
         if (kept[lane] < done) continue;
         kept[lane] += is_running(lane) ? steps : block_.record(lane).failed_at - 1;
-        const std::span<double> samples = samples_of(batch[lane]).subspan(done * n_, steps * n_);
-        for (std::size_t i = 0; i < samples.size(); ++i) samples[i] = history_[i * lanes_ + lane];
+        gather(&history_[lane], lanes_, &samples_of(batch[lane])[done * n_], steps * n_);
       }
     }
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {

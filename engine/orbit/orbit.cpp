@@ -11,18 +11,11 @@
 namespace bifsweep {
 namespace {
 
-/// The start is step 0, and is judged like any other.
 void judge_starts(const Cells& cells, double bound, const OrbitOutput& output) {
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
-    OrbitStatus status = OrbitStatus::bounded;
-    bool negative = false;
-    for (const double value : cells.start(cell)) {
-      if (std::abs(value) > bound) status = std::max(status, OrbitStatus::diverged);
-      if (std::isnan(value)) status = OrbitStatus::undefined;
-      negative = negative || value < 0;
-    }
-    output.status[cell] = static_cast<std::int8_t>(status);
-    output.went_negative[cell] = static_cast<std::int8_t>(negative);
+    const OrbitFate fate = fate_of_start(cells.start(cell), bound);
+    output.status[cell] = static_cast<std::int8_t>(fate.status);
+    output.went_negative[cell] = static_cast<std::int8_t>(fate.went_negative);
   }
 }
 
@@ -45,6 +38,16 @@ void sample_flow(const FlowSolver& solver, const Cells& cells, std::size_t cell,
 }
 
 }  // namespace
+
+OrbitFate fate_of_start(std::span<const double> start, double bound) {
+  OrbitFate fate;
+  for (const double value : start) {
+    if (std::abs(value) > bound) fate.status = std::max(fate.status, OrbitStatus::diverged);
+    if (std::isnan(value)) fate.status = OrbitStatus::undefined;
+    fate.went_negative = fate.went_negative || value < 0;
+  }
+  return fate;
+}
 
 OrbitSolver::OrbitSolver(const System& system, Isa isa, const State& uniform) {
   if (system.is_flow()) {

@@ -34,6 +34,23 @@ struct Orbits {
   OrbitStatus status_of(std::size_t cell) const { return static_cast<OrbitStatus>(status[cell]); }
 };
 
+/// What has become of an orbit so far.
+struct OrbitFate {
+  OrbitStatus status = OrbitStatus::bounded;
+  bool went_negative = false;
+
+  bool is_bounded() const { return status == OrbitStatus::bounded; }
+  /// Adds what happened next. The first failure stands.
+  void extend(const OrbitFate& later) {
+    if (!is_bounded()) return;
+    status = later.status;
+    went_negative = went_negative || later.went_negative;
+  }
+};
+
+/// The start is step 0, and is judged like any other.
+OrbitFate fate_of_start(std::span<const double> start, double bound);
+
 class FlowSolver;
 class StepperVariants;
 

@@ -70,10 +70,7 @@ Schema SchemaBuilder::finish() const {
 }
 
 Attributes job_attributes(const Job& job) {
-  const char* const command = job.purpose == Purpose::run     ? "run"
-                              : job.purpose == Purpose::audit ? "audit"
-                                                              : "continue";
-  return {{"command", command},
+  return {{"command", command_name(job.purpose)},
           {"model", job.model.text},
           {"model_name", job.model.name},
           {"job", job_text(job)},

@@ -27,6 +27,17 @@ Cells cells_of(const Job& job, const Slab& slab) {
   return cells;
 }
 
+/// Copied in pieces, which is several times faster than filling them in one by one.
+std::vector<double> absent_doubles(std::size_t count) {
+  static const std::vector<double> piece(1024, not_a_number);
+  std::vector<double> values;
+  values.reserve(count);
+  while (values.size() < count)
+    values.insert(values.end(), piece.data(),
+                  piece.data() + std::min(piece.size(), count - values.size()));
+  return values;
+}
+
 bool is_per_scheme(const DatasetSpec& spec) {
   return !spec.dimensions.empty() && spec.dimensions.front() == "scheme";
 }
@@ -78,7 +89,7 @@ Block& TileWork::block(const std::string& dataset, std::size_t room) {
   } else if (spec.type == ValueType::int32) {
     made.values = std::vector<std::int32_t>(size, spec.absent);
   } else {
-    made.values = std::vector<double>(size, not_a_number);
+    made.values = absent_doubles(size);
   }
   return made;
 }

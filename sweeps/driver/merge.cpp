@@ -16,12 +16,6 @@ namespace {
 /// Any further shards are opened for each tile, which bounds memory and file descriptors.
 constexpr std::size_t most_open_shards = 16;
 
-Job job_of(const ResultFile& shard) {
-  const Purpose purpose = shard.attribute("command") == "audit" ? Purpose::audit : Purpose::run;
-  return restore_job(shard.attribute("job").value_or(""), shard.attribute("model").value_or(""),
-                     purpose);
-}
-
 /// The notes and the model's name are those that the run saw, not those of the restored job.
 Attributes attributes_of(const ResultFile& shard, const Job& job) {
   Attributes attributes = job_attributes(job);

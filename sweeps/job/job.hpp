@@ -75,7 +75,10 @@ Execution resolve_execution(const Options& options);
 /// The job as a job file, with every default spelled out. Equal jobs give equal text.
 std::string job_text(const Job& job);
 
-/// The job that a result file was made from: `text` from `job_text`, with its model's text.
-Job restore_job(const std::string& text, const std::string& model_text, Purpose purpose);
+std::string command_name(Purpose purpose);
+
+class ResultFile;
+/// The job that a result file was made from. Throws InputError if it holds none.
+Job job_of(const ResultFile& file);
 
 }  // namespace bifsweep

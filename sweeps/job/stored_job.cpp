@@ -21,8 +21,12 @@ std::string axis_text(const Axis& axis, Purpose purpose) {
   return listed(parts, ":");
 }
 
-Options with_model_text(Options options, const std::string& model_text) {
-  options.settings.push_back({"model-text", model_text, "the stored model"});
+Options stored_options(const ResultFile& file) {
+  const auto text = file.attribute("job");
+  const auto model_text = file.attribute("model");
+  if (!text || !model_text) throw InputError(file.path() + ": this file holds no job");
+  Options options = read_job_text(*text, "the stored job");
+  options.settings.push_back({"model-text", *model_text, "the stored model"});
   return options;
 }
 
@@ -70,17 +74,21 @@ std::string job_text(const Job& job) {
   return text;
 }
 
-Job restore_job(const std::string& text, const std::string& model_text, Purpose purpose) {
-  return resolve_job(with_model_text(read_job_text(text, "the stored job"), model_text), purpose);
+std::string command_name(Purpose purpose) {
+  return purpose == Purpose::run ? "run" : purpose == Purpose::audit ? "audit" : "continue";
+}
+
+Job job_of(const ResultFile& file) {
+  Purpose purpose = Purpose::run;
+  for (const Purpose other : {Purpose::audit, Purpose::continuation}) {
+    if (file.attribute("command") == command_name(other)) purpose = other;
+  }
+  return resolve_job(stored_options(file), purpose);
 }
 
 Options read_job_file(const std::string& path) {
-  if (!is_hdf5_file(path)) return read_job_text(read_text_file(path), path);
-  const ResultFile file = ResultFile::open(path);
-  const auto text = file.attribute("job");
-  const auto model_text = file.attribute("model");
-  if (!text || !model_text) throw InputError(path + ": this file holds no job");
-  return with_model_text(read_job_text(*text, "the stored job"), *model_text);
+  return is_hdf5_file(path) ? stored_options(ResultFile::open(path))
+                            : read_job_text(read_text_file(path), path);
 }
 
 }  // namespace bifsweep

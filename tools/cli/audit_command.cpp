@@ -1,9 +1,8 @@
 #include <cstdlib>
-#include <filesystem>
 #include <iostream>
 
 #include "engine/errors.hpp"
-#include "sweeps/store/files.hpp"
+#include "sweeps/store/scratch_folder.hpp"
 #include "tools/cli/audit_report.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/progress.hpp"
@@ -14,29 +13,6 @@
 namespace bifsweep {
 namespace {
 
-/// A private folder that goes away with all that is in it.
-class ScratchFolder {
- public:
-  ScratchFolder() {
-    const char* const parent = std::getenv("TMPDIR");
-    path_ = std::string(parent != nullptr && *parent != 0 ? parent : "/tmp") + "/bifsweep-XXXXXX";
-    if (mkdtemp(path_.data()) == nullptr) {
-      throw InputError("cannot make a temporary folder in " + folder_of(path_) +
-                       "; set TMPDIR, or name an output with -o");
-    }
-  }
-  ScratchFolder(const ScratchFolder&) = delete;
-  ~ScratchFolder() {
-    std::error_code ignored;
-    std::filesystem::remove_all(path_, ignored);
-  }
-
-  const std::string& path() const { return path_; }
-
- private:
-  std::string path_;
-};
-
 std::string report_of(const Job& job, const std::string& path) {
   const ResultFile file = ResultFile::open(path);
   return heading_of(file, job.model.warnings) + audit_report(file);
@@ -44,7 +20,13 @@ std::string report_of(const Job& job, const std::string& path) {
 
 std::string report_without_file(const Job& job, Execution execution) {
   if (execution.shard) throw InputError("--shard: a shard must be kept; name an output with -o");
-  const ScratchFolder folder;
+  const char* const chosen = std::getenv("TMPDIR");
+  const std::string parent = chosen != nullptr && *chosen != 0 ? chosen : "/tmp";
+  const ScratchFolder folder(parent + "/bifsweep-");
+  if (!folder.exists()) {
+    throw InputError("cannot make a temporary folder in " + parent +
+                     "; set TMPDIR, or name an output with -o");
+  }
   execution.output = folder.path() + "/audit.h5";
   ProgressBar bar(execution.quiet);
   run_sweep(job, execution, [&](const Progress& progress) { bar.show(progress); });

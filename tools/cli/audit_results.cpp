@@ -14,8 +14,7 @@ std::string step_text(double dt, std::size_t check, int most_digits) {
 
 AuditResults::AuditResults(const ResultFile& audited)
     : file(audited),
-      job(restore_job(file.attribute("job").value_or(""), file.attribute("model").value_or(""),
-                      Purpose::audit)),
+      job(job_of(file)),
       variables(file.read_text("variable")),
       causes(file.read("cause")),
       at_most(file.read("dt_at_most")),

@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <csignal>
 #include <iostream>
 
@@ -14,6 +16,12 @@ void stop_on(int signal) {
   sigaction(signal, &action, nullptr);
 }
 
+/// Otherwise a tile's memory goes back to the system, and is faulted in again for the next tile.
+void keep_freed_memory() {
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+}
+
 int report(const std::exception& error, int status) {
   std::cerr << "bifsweep: " << error.what() << '\n';
   return status;
@@ -22,6 +30,7 @@ int report(const std::exception& error, int status) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  keep_freed_memory();
   stop_on(SIGINT);
   stop_on(SIGTERM);
   std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is then an error like a full disk.

@@ -40,7 +40,7 @@ TEST_CASE("a job file may be saved and typed in many ways") {
                                    "comment\r\nScheme=euler\r\nscheme = 'neds'\r\n"
                                    "; another\r\nset =\xC2\xA0R = \xE2\x88\x92"
                                    "2  X=1\r\nmax_period = 8 ; eight\r\ncertify")));
-  CHECK(plain == job_text(restore_job(plain, job_from("model = cubic").model.text, Purpose::run)));
+  CHECK(plain == job_text(job_from(plain)));
 }
 
 TEST_CASE("flags override a job file, whose model lies beside it") {

@@ -10,20 +10,6 @@
 #include "tools/plot/data/limits.hpp"
 
 namespace bifsweep::plot {
-namespace {
-
-Job job_of(const ResultFile& file) {
-  const auto text = file.attribute("job");
-  const auto model = file.attribute("model");
-  if (!text || !model) throw InputError(file.path() + ": this file holds no job");
-  const auto command = file.attribute("command");
-  return restore_job(*text, *model,
-                     command == "continue" ? Purpose::continuation
-                     : command == "audit"  ? Purpose::audit
-                                           : Purpose::run);
-}
-
-}  // namespace
 
 std::size_t find_name(const std::vector<std::string>& names, const std::string& name,
                       const std::string& complaint) {

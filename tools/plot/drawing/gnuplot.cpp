@@ -15,6 +15,7 @@
 #include "models/text.hpp"
 #include "sweeps/store/claim.hpp"
 #include "sweeps/store/files.hpp"
+#include "sweeps/store/scratch_folder.hpp"
 
 namespace bifsweep::plot {
 namespace {
@@ -34,21 +35,14 @@ Format format_of(const std::string& path) {
 /// A hidden folder beside the picture, so that a finished file takes its name in one step.
 class Workshop {
  public:
-  explicit Workshop(const std::string& picture) : folder_(folder_of(picture) + "/.plot-XXXXXX") {
-    if (mkdtemp(folder_.data()) == nullptr) throw_write_error(picture);
-  }
-  Workshop(const Workshop&) = delete;
-  Workshop& operator=(const Workshop&) = delete;
-  ~Workshop() {
-    for (const std::string& name : names_) unlink(path(name).c_str());
-    rmdir(folder_.c_str());
+  explicit Workshop(const std::string& picture) : folder_(folder_of(picture) + "/.plot-") {
+    if (!folder_.exists()) throw_write_error(picture);
   }
 
-  const std::string& folder() const { return folder_; }
-  std::string path(const std::string& name) const { return folder_ + "/" + name; }
+  const std::string& folder() const { return folder_.path(); }
+  std::string path(const std::string& name) const { return folder() + "/" + name; }
 
-  void write(const std::string& name, const std::string& bytes) {
-    names_.push_back(name);
+  void write(const std::string& name, const std::string& bytes) const {
     File file(path(name), File::Mode::create);
     if (!file.is_open()) throw_write_error(path(name));
     file.append(bytes);
@@ -59,8 +53,7 @@ class Workshop {
   }
 
  private:
-  std::string folder_;
-  std::vector<std::string> names_;
+  ScratchFolder folder_;
 };
 
 pid_t start_gnuplot(const std::string& folder, const std::string& script) {
@@ -139,7 +132,7 @@ void draw(const Figure& figure, const Destination& destination) {
   const std::string target = followed(destination.path);
   const Picture picture{file_name(destination.path), format_of(destination.path),
                         destination.pixels};
-  Workshop workshop(target);
+  const Workshop workshop(target);
   std::vector<std::string> sources;
   const FileSink save = [&](const std::string& name, const std::string& bytes) {
     workshop.write(name, bytes);
@@ -148,7 +141,7 @@ void draw(const Figure& figure, const Destination& destination) {
   const std::string script = picture.name.substr(0, picture.name.rfind('.')) + ".gp";
   save(script, gnuplot_script(figure, picture, save));
   workshop.write(log_name, "");
-  workshop.write(picture.name, "");
+
   if (!succeeds(start_gnuplot(workshop.folder(), script)) ||
       !is_whole(workshop.path(picture.name), picture.format)) {
     throw std::runtime_error("gnuplot could not draw " + destination.path + ": " +
