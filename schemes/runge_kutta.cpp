@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "engine/expr/traversal.hpp"
 #include "schemes/request.hpp"
 
 namespace bifsweep {
@@ -22,14 +23,49 @@ State rk4_increment(const State& k1, const Stage& stage) {
   const State k2 = stage(0.5, k1);
   const State k3 = stage(0.5, k2);
   const State k4 = stage(1, k3);
-  return (k1 + k4 + 2 * (k2 + k3)) / 6;
+  return (k1 + 2 * (k2 + k3) + k4) / 6;
 }
 
-/// x + dt * (sum/n) as x + (dt/n) * sum, which saves a product in each step.
-Expr stepped(const Expr& x, const Expr& increment) {
-  const bool is_mean = increment.op() == Op::divide && increment.arg(1).is_constant();
-  return x +
-         (is_mean ? dt_symbol() / increment.arg(1) * increment.arg(0) : dt_symbol() * increment);
+/// A rate as `scale * rest`, where the scale depends on the parameters alone.
+struct ScaledRate {
+  Expr scale;
+  Expr rest;
+};
+
+ScaledRate scaled(const Expr& rate, const State& changing) {
+  const ExprSet moving = dependents({rate}, changing);
+  const auto is_steady = [&](std::size_t arg) { return !moving.contains(rate.arg(arg)); };
+  if (rate.op() == Op::multiply && is_steady(0)) return {rate.arg(0), rate.arg(1)};
+  if (rate.op() == Op::multiply && is_steady(1)) return {rate.arg(1), rate.arg(0)};
+  if (rate.op() == Op::divide && is_steady(1)) return {1 / rate.arg(1), rate.arg(0)};
+  return {1, rate};
+}
+
+/// The next state, with each rate's scale and the divisor of the mean slope moved into the step
+/// size. That saves a product in each stage.
+State stepped(const Model& model, Method method) {
+  const State changing = joined(model.state(), {time_symbol()});
+  State scales;
+  State rests;
+  for (const Expr& rate : model.right_side) {
+    const ScaledRate parts = scaled(rate, changing);
+    scales.push_back(parts.scale);
+    rests.push_back(parts.rest);
+  }
+  const auto moved = [&](const Expr& h, const State& slope) {
+    State x = model.state();
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      const Expr& k = slope[i];
+      const bool is_mean = k.op() == Op::divide && k.arg(1).is_constant();
+      x[i] = x[i] + (is_mean ? h * scales[i] / k.arg(1) * k.arg(0) : h * scales[i] * k);
+    }
+    return x;
+  };
+  const Stage stage = [&](const Expr& fraction, const State& slope) {
+    const Expr h = fraction * dt_symbol();
+    return substitute(rests, changing, joined(moved(h, slope), {time_symbol() + h}));
+  };
+  return moved(dt_symbol(), method(rests, stage));
 }
 
 Scheme runge_kutta(const Model& model, Method method, int order) {
@@ -39,8 +75,7 @@ Scheme runge_kutta(const Model& model, Method method, int order) {
     return model.rate(x + h * slope, time_symbol() + h);
   };
   Scheme scheme = scheme_from_increment(model, method(model.right_side, stage), order);
-  for (std::size_t i = 0; i < x.size(); ++i)
-    scheme.system.next[i] = stepped(x[i], scheme.system.increment[i]);
+  scheme.system.next = stepped(model, method);
 
   int count = 0;
   const auto named = [&](State slopes) {

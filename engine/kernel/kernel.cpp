@@ -1,8 +1,7 @@
 #include "engine/kernel/kernel.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <cmath>
+
 #include <stdexcept>
 
 #include "engine/kernel/flush_subnormals.hpp"
@@ -21,19 +20,6 @@ void Workspace::set_state(std::size_t lane, std::span<const double> values) {
 void Workspace::get_state(std::size_t lane, std::span<double> values) {
   for (std::size_t i = 0; i < values.size(); ++i) values[i] = state(i)[lane];
 }
-
-// The kernel keeps the signed and the unsigned maximum of each value's upper 32 bits: two integer
-// instructions that, unlike a floating-point maximum, never lose a NaN. The first finds the largest
-// positive value and the second the most negative one.
-Extremes Workspace::extremes(std::size_t lane) {
-  constexpr std::uint64_t sign = 0x80000000;
-  const std::uint64_t highest = std::bit_cast<std::uint64_t>(row(first_extreme_)[lane]) >> 32;
-  const std::uint64_t lowest = std::bit_cast<std::uint64_t>(row(first_extreme_ + 1)[lane]) >> 32;
-  const std::uint64_t largest = std::max(highest, lowest & ~sign);
-  return {lowest > sign, std::bit_cast<double>(largest << 32 | 0xffffffff)};
-}
-
-bool Workspace::saw_sign(std::size_t lane) { return std::signbit(row(first_extreme_ + 1)[lane]); }
 
 void Workspace::forget_extremes() { std::fill_n(row(first_extreme_).begin(), 2 * lanes_, 0.0); }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <memory>
 
@@ -55,14 +57,28 @@ class Workspace {
   /// Copies the leading state rows of one lane.
   void get_state(std::size_t lane, std::span<double> values);
 
-  Extremes extremes(std::size_t lane);
+  /// The kernel keeps the signed and the unsigned maximum of each value's upper 32 bits: two
+  /// integer
+  /// instructions that, unlike a floating-point maximum, never lose a NaN. The first finds the
+  /// largest positive value and the second the most negative one.
+  Extremes extremes(std::size_t lane) {
+    const std::uint64_t highest = upper_bits(first_extreme_, lane);
+    const std::uint64_t lowest = upper_bits(first_extreme_ + 1, lane);
+    const std::uint64_t largest = std::max(highest, lowest & ~sign_bit);
+    return {lowest > sign_bit, std::bit_cast<double>(largest << 32 | 0xffffffff)};
+  }
   /// Whether a watched value had its sign bit set, as -0 has too.
-  bool saw_sign(std::size_t lane);
+  bool saw_sign(std::size_t lane) { return upper_bits(first_extreme_ + 1, lane) >= sign_bit; }
   void forget_extremes();
 
  private:
   friend class Kernel;
+  static constexpr std::uint64_t sign_bit = 0x80000000;
+
   std::span<double> row(std::size_t index) { return {memory_.data() + index * lanes_, lanes_}; }
+  std::uint64_t upper_bits(std::size_t index, std::size_t lane) {
+    return std::bit_cast<std::uint64_t>(row(index)[lane]) >> 32;
+  }
 
   std::size_t lanes_ = 0;
   std::size_t group_lanes_ = 1;

@@ -32,7 +32,8 @@ void CheckedBlock::run(std::int64_t steps) {
   if (!expects_signs_) {
     stepper_.kernel.advance_positive(workspace_, steps);
     for (std::size_t lane = 0; lane < lanes(); ++lane) {
-      expects_signs_ |= records_[lane].status == OrbitStatus::bounded && workspace_.saw_sign(lane);
+      if (workspace_.saw_sign(lane) && records_[lane].status == OrbitStatus::bounded)
+        expects_signs_ = true;
     }
     if (expects_signs_) std::ranges::copy(before_, state().begin());
   }

@@ -52,7 +52,49 @@ struct Fraction {
 /// Beyond this the products cost more than the divisions that they save.
 constexpr int most_divisions = 5;
 
-Fraction combined(Op op, const Fraction& a, const Fraction& b) {
+/// offset + slope * base, where the base alone changes from step to step.
+struct Affine {
+  Expr offset;
+  Expr slope;
+  Expr base;
+};
+
+/// Writes the sums that a common denominator leaves.
+class Sums {
+ public:
+  Sums(const State& variables, Bounds& bounds) : variables_(variables), bounds_(bounds) {}
+
+  /// a + b. A saturating term leaves c (h + x) + k x, where collecting x saves a product.
+  Expr of(const Expr& a, const Expr& b) const {
+    const Affine left = affine(a);
+    const Affine right = affine(b);
+    if (left.base != right.base) return a + b;
+    return left.offset + right.offset + (left.slope + right.slope) * left.base;
+  }
+
+ private:
+  bool is_coefficient(const Expr& e) const {
+    return !depends_on(e, variables_) && bounds_(e).low >= 0;
+  }
+
+  Affine affine(const Expr& e) const {
+    if (e.op() != Op::add && e.op() != Op::multiply) return {0, 1, e};
+    for (const std::size_t side : {0, 1}) {
+      const Expr& c = e.arg(side);
+      const Expr& rest = e.arg(1 - side);
+      if (bounds_(rest).low < 0 || !is_coefficient(c)) continue;
+      const auto [offset, slope, base] = affine(rest);
+      return e.op() == Op::add ? Affine{c + offset, slope, base}
+                               : Affine{c * offset, c * slope, base};
+    }
+    return {0, 1, e};
+  }
+
+  const State& variables_;
+  Bounds& bounds_;
+};
+
+Fraction combined(Op op, const Fraction& a, const Fraction& b, const Sums& sums) {
   const int divisions = a.divisions + b.divisions;
   if (op == Op::multiply)
     return {a.numerator * b.numerator, a.denominator * b.denominator, divisions};
@@ -62,7 +104,7 @@ Fraction combined(Op op, const Fraction& a, const Fraction& b) {
   }
   const Expr left = a.numerator * b.denominator;
   const Expr right = b.numerator * a.denominator;
-  return op == Op::add ? Fraction{left + right, a.denominator * b.denominator, divisions}
+  return op == Op::add ? Fraction{sums.of(left, right), a.denominator * b.denominator, divisions}
                        : Fraction{left, right, divisions + 1};
 }
 
@@ -85,6 +127,7 @@ State with_fewer_divisions(const State& next, const State& variables, double bou
   if (!std::ranges::all_of(next, is_never_negative)) return next;
 
   const ExprSet moving = dependents(next, variables);
+  const Sums sums(variables, bounds);
   ExprMap<Fraction> fractions;
   return rewrite(next, [&](const Expr& node, State args) {
     Expr same = rebuilt(node, std::move(args));
@@ -94,7 +137,7 @@ State with_fewer_divisions(const State& next, const State& variables, double bou
     if (!combines || !std::ranges::all_of(node.args(), is_never_negative)) return same;
 
     const Fraction whole =
-        combined(node.op(), fractions.at(node.arg(0)), fractions.at(node.arg(1)));
+        combined(node.op(), fractions.at(node.arg(0)), fractions.at(node.arg(1)), sums);
     if (whole.divisions > most_divisions) return same;
     if (whole.divisions > 1 && is_safe(whole.numerator, bounds) &&
         is_safe(whole.denominator, bounds)) {

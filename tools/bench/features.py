@@ -41,20 +41,25 @@ def small_job() -> Rows:
     yield "Its plot", f"{best_seconds(lambda: bifsweep('plot', 'out.h5', '-o', 'a.png'), 3):.2f} s"
 
 
-def output() -> Rows:
-    seconds = sweep_seconds("--model budworm --scheme euler --vary r=0.7:1:1024 "
-                            "--vary dt=0.05:0.15:1024 --compute orbit --keep 256")
-    size, block = Path("out.h5").stat().st_size, os.urandom(1 << 20)
-    Path("out.h5").unlink()
+def plain_write_seconds(size: int) -> float:
+    block = os.urandom(1 << 20)
+    with tempfile.TemporaryFile(dir=".", buffering=0) as file:
+        return best_seconds(lambda: [file.write(block) for _ in range(size >> 20)], 1)
 
-    def write() -> float:
-        with tempfile.TemporaryFile(dir=".", buffering=0) as file:
-            def fill() -> None:
-                for _ in range(size >> 20):
-                    file.write(block)
-            return best_seconds(fill, 1)
-    yield (f"`--keep 256`, {size / 1e9:.1f} GB: speed against a plain write",
-           f"{min(write() for _ in range(3)) / seconds:.2f}x")
+
+def output() -> Rows:
+    options = ("--model budworm --scheme euler --vary r=0.7:1:1024 --vary dt=0.05:0.15:1024 "
+               "--compute orbit --keep 256")
+    for name, extra in [("`--keep 256`", ""), ("The same with `--transient 0`", " --transient 0")]:
+        ours, plain = [], []
+        # In turns, so that a slow spell hits both; twice each, as memory just freed is the fastest.
+        for _ in range(4):
+            ours.append(sweep_seconds(options + extra, 2))
+            size = Path("out.h5").stat().st_size
+            Path("out.h5").unlink()
+            plain += [plain_write_seconds(size) for _ in range(2)]
+        yield (f"{name}, {size / 1e9:.1f} GB: speed against a plain write",
+               f"{min(plain) / min(ours):.2f}x ({min(ours):.2f} s)")
 
 
 def fixed_points() -> Rows:
