@@ -10,8 +10,9 @@ import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -20,6 +21,8 @@ from measure import (BUILD, THREADS, Array, best_seconds, cpu_flags, first_varia
                      print_table, sweep_seconds)
 from workloads import SIDE, WORKLOADS, Workload
 
+ROUNDS = 4
+ODEINT_METHODS = ("euler", "rk4")
 Timed = tuple[float, Array]
 Loop = Callable[[Array, int], Array]
 
@@ -28,9 +31,10 @@ def compiled_peer(peer: str, work: Workload, cells: Array) -> Timed:
     cells.tofile("cells")
     command = [str(BUILD / "tools/bench_peers"), peer, work.name, str(THREADS), str(work.steps),
                "cells", "result"]
-    return min(float(subprocess.check_output(command)) for _ in range(3)), np.fromfile("result")
+    return float(subprocess.check_output(command)), np.fromfile("result")
 
 
+@cache
 def numba_loop(work: Workload, tuned: bool) -> Loop:
     jit = partial(numba.njit, fastmath=tuned, error_model="numpy" if tuned else "python")
     step, (x0, y0, z0) = jit(inline="always")(work.step), map(float, work.start)
@@ -60,15 +64,15 @@ def numba_loop(work: Workload, tuned: bool) -> Loop:
     return loop
 
 
-def timed(compute: Callable[[], Array], repeats: int) -> Timed:
+def timed(compute: Callable[[], Array]) -> Timed:
     results: list[Array] = []
-    return best_seconds(lambda: results.append(compute()), repeats), results[-1]
+    return best_seconds(lambda: results.append(compute()), 1), results[-1]
 
 
 def with_numba(tuned: bool, work: Workload, cells: Array) -> Timed:
     loop = numba_loop(work, tuned)
     loop(cells, 1)  # Compiling is not timed.
-    return timed(lambda: loop(cells, work.steps), 2)
+    return timed(lambda: loop(cells, work.steps))
 
 
 def numpy_part(work: Workload, cells: Array) -> Array:
@@ -82,7 +86,7 @@ def numpy_part(work: Workload, cells: Array) -> Array:
 def with_numpy(work: Workload, cells: Array) -> Timed:
     with ProcessPoolExecutor(THREADS) as pool:
         parts = np.array_split(cells, THREADS)
-        return timed(lambda: np.concatenate(list(pool.map(partial(numpy_part, work), parts))), 1)
+        return timed(lambda: np.concatenate(list(pool.map(partial(numpy_part, work), parts))))
 
 
 def xppaut_cell(work: Workload, cell: Array) -> float:
@@ -98,40 +102,57 @@ def xppaut_cell(work: Workload, cell: Array) -> float:
 
 def with_xppaut(work: Workload, cells: Array) -> Timed:
     with ThreadPoolExecutor(THREADS) as pool:
-        return timed(lambda: np.array(list(pool.map(partial(xppaut_cell, work), cells))), 1)
+        return timed(lambda: np.array(list(pool.map(partial(xppaut_cell, work), cells))))
 
 
-# name: (how it is run, how many cells it computes)
-PEERS: dict[str, tuple[Callable[[Workload, Array], Timed], int]] = {
-    "hand-vectorised C++": (partial(compiled_peer, "limit"), SIDE * SIDE),
-    "Numba, tuned": (partial(with_numba, True), 8192 * THREADS),
-    "Numba, plain": (partial(with_numba, False), 2048 * THREADS),
-    "Boost.odeint on TBB": (partial(compiled_peer, "odeint"), 2048 * THREADS),
-    "NumPy": (with_numpy, 4096 * THREADS),
-    "XPPAUT": (with_xppaut, 32 * THREADS),
-}
+class Peer(NamedTuple):
+    name: str
+    run: Callable[[Workload, Array], Timed]
+    cell_count: int
+    rounds: int = ROUNDS
+
+
+PEERS = [
+    Peer("hand-vectorised C++", partial(compiled_peer, "limit"), SIDE * SIDE),
+    Peer("Numba, tuned", partial(with_numba, True), 8192 * THREADS),
+    Peer("Numba, plain", partial(with_numba, False), 2048 * THREADS),
+    Peer("Boost.odeint on TBB", partial(compiled_peer, "odeint"), 2048 * THREADS),
+    Peer("NumPy", with_numpy, 4096 * THREADS, 1),
+    Peer("XPPAUT", with_xppaut, 32 * THREADS, 1),
+]
+MODES = {"bifsweep, one thread": " --threads 1"}
+if "avx512dq" in cpu_flags():
+    MODES["bifsweep, AVX2"] = " --isa avx2"
+
+
+def peer_seconds(peer: Peer, work: Workload, answer: Array) -> float:
+    """Scaled up to the whole grid."""
+    cells = work.cells()
+    chosen = np.linspace(0, len(cells) - 1, min(peer.cell_count, len(cells))).astype(int)
+    seconds, values = peer.run(work, cells[chosen])
+    regular = cells[chosen, 0] < work.regular_below
+    if not np.allclose(values[regular], answer[chosen][regular], rtol=1e-6, atol=1e-9):
+        sys.exit(f"{peer.name} disagrees with bifsweep on {work.name}")
+    return seconds * len(cells) / len(chosen)
 
 
 def measure(work: Workload) -> dict[str, str]:
+    """The best time of each program. They take turns, so that a slow spell hits them all."""
     Path(f"{work.name}.ode").write_text(work.model)
     options = work.options() + " --every-step"
-    ours = sweep_seconds(options)
-    answer, cells = first_variable(), work.cells()
-    column = {"bifsweep, ns per cell-step": f"{ours / len(cells) / work.steps * 1e9:.3f}"}
-    for name, (peer, count) in PEERS.items():
-        if "odeint" in name and work.scheme not in ("euler", "rk4"):
-            column[name] = "no such method"
-            continue
-        chosen = np.linspace(0, len(cells) - 1, min(count, len(cells))).astype(int)
-        seconds, values = peer(work, cells[chosen])
-        regular = cells[chosen, 0] < work.regular_below
-        if not np.allclose(values[regular], answer[chosen][regular], rtol=1e-6, atol=1e-9):
-            sys.exit(f"{name} disagrees with bifsweep on {work.name}")
-        column[name] = f"{seconds * len(cells) / len(chosen) / ours:.3g}x"
-    column["bifsweep, one thread"] = f"{sweep_seconds(options + ' --threads 1', 2) / ours:.3g}x"
-    if "avx512dq" in cpu_flags():
-        column["bifsweep, AVX2"] = f"{sweep_seconds(options + ' --isa avx2') / ours:.3g}x"
-    return column
+    ours = []
+    others: dict[str, list[float]] = {name: [] for name in [*(p.name for p in PEERS), *MODES]}
+    for turn in range(ROUNDS):
+        ours.append(sweep_seconds(options, 1))
+        answer = first_variable()
+        for peer in PEERS:
+            if turn < peer.rounds and ("odeint" not in peer.name or work.scheme in ODEINT_METHODS):
+                others[peer.name].append(peer_seconds(peer, work, answer))
+        for name, mode in MODES.items():
+            others[name].append(sweep_seconds(options + mode, 1))
+    return {"bifsweep, ns per cell-step": f"{min(ours) / SIDE**2 / work.steps * 1e9:.3f}",
+            **{name: f"{min(times) / min(ours):.3g}x" if times else "no such method"
+               for name, times in others.items()}}
 
 
 def main() -> None:

@@ -39,7 +39,7 @@ def ricker(r: Any, c: Any, x: Any, y: Any, z: Any) -> Triple:
     return x * np.exp(r * (1 - c * x)), y, z
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Workload:
     name: str
     scheme: str
