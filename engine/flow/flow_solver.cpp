@@ -19,8 +19,24 @@ using Vector = EmbeddedSteps::Vector;
 constexpr std::int64_t most_steps_per_sample = 2'000'000;
 constexpr double shortest_step = 1e-290;
 constexpr int steps_between_stiffness_checks = 50;
+/// A variable whose rate is beyond this when the steps run out is blowing up.
+constexpr double runaway_rate = 1e250;
 
 }  // namespace
+
+/// A time that keeps what rounding takes from each sum (Knuth's two-sum), and so does not drift.
+struct CompensatedTime {
+  double value = 0;
+  double lost = 0;
+
+  CompensatedTime operator+(double term) const {
+    const double sum = value + term;
+    const double taken = sum - value;
+    const double rest = (value - (sum - taken)) + (term - taken) + lost;
+    const double rounded = sum + rest;
+    return {rounded, rest - (rounded - sum)};
+  }
+};
 
 /// Everything about a solution that a copy takes over.
 struct FlowCourse {
@@ -33,7 +49,7 @@ struct FlowCourse {
   Vector point;   ///< The coordinates.
   Vector rate;
   Vector largest;  ///< Of each variable's magnitude so far.
-  double time = 0;
+  CompensatedTime time;
   double step = 0;
 
   bool is_stiff = false;
@@ -58,7 +74,7 @@ class FlowSolution::Integration : public FlowCourse {
       point[i] = equations->is_logarithmic[i] ? 0 : values[i];
       largest[i] = std::abs(values[i]);
     }
-    if (equations->is_forced) point.back() = time;
+    if (equations->is_forced) point.back() = time.value;
     workspace.set_inputs(0, std::span(inputs).first(first_origin + state.size()));
     equations->rates.prepare(workspace);
     rates_at(point.data(), rate.data());
@@ -66,22 +82,25 @@ class FlowSolution::Integration : public FlowCourse {
 
   OrbitStatus advance(double duration, double bound) {
     const FlushSubnormals flush;
-    const double end = time + duration;
-    double remaining = duration;
+    const CompensatedTime end = time + duration;
+    CompensatedTime remaining = {duration};
     double mark = duration;
     std::int64_t tries = 0;
-    while (remaining > 0) {
+    while (remaining.value > 0) {
       if (!std::ranges::all_of(rate, [](double v) { return std::isfinite(v); })) {
         return cause_of_failure(equations->plain_rates, inputs_at(point.data()));
       }
-      if (mark - remaining >= sample_time) {
-        mark = remaining;
+      if (mark - remaining.value >= sample_time) {
+        mark = remaining.value;
         tries = 0;
       }
-      if (++tries > most_steps_per_sample || step < shortest_step) return OrbitStatus::undefined;
-      remaining -= try_step(remaining);
-      time = end - remaining;
-      if (equations->is_forced && remaining <= 0) point.back() = end;
+      if (++tries > most_steps_per_sample || step < shortest_step)
+        return is_running_away() ? OrbitStatus::diverged : OrbitStatus::undefined;
+      const double gained = try_step(remaining.value);
+      const bool is_last = gained == remaining.value;
+      remaining = is_last ? CompensatedTime{} : remaining + -gained;
+      time = is_last ? end : time + gained;
+      if (equations->is_forced) point.back() = time.value;
       if (std::ranges::any_of(state, [&](double v) { return std::abs(v) > bound; })) {
         return OrbitStatus::diverged;
       }
@@ -91,6 +110,15 @@ class FlowSolution::Integration : public FlowCourse {
   }
 
  private:
+  /// Under a rate like exp(x), the steps run out long before the variable reaches the bound.
+  bool is_running_away() const {
+    for (std::size_t i = 0; i < state.size(); ++i) {
+      const bool is_inverted = !equations->is_logarithmic[i] && state[i] < 0;
+      if ((is_inverted ? -rate[i] : rate[i]) > runaway_rate) return true;
+    }
+    return false;
+  }
+
   void rates_at(const double* at, double* out) {
     std::copy_n(at, point.size(), workspace.state(0).data());
     equations->rates.evaluate(workspace);
@@ -109,7 +137,7 @@ class FlowSolution::Integration : public FlowCourse {
       const double size = std::max(std::abs(point[i]), std::abs(trial.point[i]));
       // A variable that passes through 0 is judged by a share of the size that it has had, and one
       // that is switched on from 0 by the size that it would have had.
-      const double past = largest[i] > 0 ? largest[i] : std::abs(trial.rate[i]) * time;
+      const double past = largest[i] > 0 ? largest[i] : std::abs(trial.rate[i]) * time.value;
       const double scale =
           equations->is_logarithmic[i] ? std::max(1.0, size / 16) : size + 1e-3 * past + 1e-290;
       const double ratio = std::abs(trial.error[i]) / (tolerance * scale);
@@ -185,7 +213,7 @@ OrbitStatus FlowSolution::advance(double duration, double bound) {
 }
 void FlowSolution::set_state(std::span<const double> state) { integration_->set_state(state); }
 std::span<const double> FlowSolution::state() const { return integration_->state; }
-double FlowSolution::time() const { return integration_->time; }
+double FlowSolution::time() const { return integration_->time.value; }
 double FlowSolution::sample_time() const { return integration_->sample_time; }
 bool FlowSolution::went_negative() const { return integration_->went_negative; }
 
@@ -205,7 +233,7 @@ FlowSolution FlowSolver::start(std::span<const double> parameters, std::span<con
                     .point = Vector(coordinates),
                     .rate = Vector(coordinates),
                     .largest = Vector(state.size()),
-                    .time = time,
+                    .time = {time},
                     .step = sample_time / 64};
   std::ranges::copy(parameters, course.inputs.begin());
   FlowSolution solution(std::make_unique<FlowSolution::Integration>(std::move(course)));

@@ -43,4 +43,18 @@ TEST_CASE("the ode scheme copes with stiffness, blow-up, poles and jumps") {
   CHECK(turned[0] == near(std::cos(10), 1e-12));
 }
 
+TEST_CASE("a blow-up is divergence even where the rate overflows before the bound") {
+  for (const std::string rate : {"exp(x)", "x^20", "-exp(-x) - 2"})
+    CHECK(status_from("x' = " + rate + "\n", "ode", 1) == OrbitStatus::diverged);
+  CHECK(status_from("x' = 1/(2 - x)\n", "ode", 1) == OrbitStatus::undefined);
+}
+
+TEST_CASE("the clock of a forced solution does not drift") {
+  Trial trial("x' = cos(t) - x\n", "ode");
+  trial.set("dt", 0.1);
+  const double exact = (std::cos(2000) + std::sin(2000)) / 2;
+  CHECK(trial.after(20000, {0.5})[0] == near(exact, 1e-12));
+  CHECK(trial.run({0.5}, {0, 20001}).samples.back() == near(exact, 1e-12));
+}
+
 }  // namespace bifsweep::testing
