@@ -7,9 +7,14 @@
 namespace bifsweep {
 namespace {
 
-/// Exchanges two rows where the lower has the larger entry in `column`.
+/// Exchanges two rows where the lower has the larger entry in `column`. Each ends with its size.
 void order_by_pivot(State& upper, State& lower, std::size_t column) {
-  const Expr exchange = upper[column].is(0) ? 1 : less(abs(upper[column]), abs(lower[column]));
+  // A row that is near underflow is less exact than its size says.
+  const Expr lower_size = lower.back() + 1e-290;
+  const Expr is_larger = less(abs(upper[column]) * lower_size, abs(lower[column]) * upper.back());
+  // A row of size 0 would win even with an entry of 0.
+  const bool is_scaled = !upper.back().is(1) || upper[column].is(0);
+  const Expr exchange = is_scaled ? select(equal(upper[column], 0), 1, is_larger) : is_larger;
   for (std::size_t j = column; j < upper.size(); ++j) {
     const Expr raised = select(exchange, lower[j], upper[j]);
     lower[j] = select(exchange, upper[j], lower[j]);
@@ -35,9 +40,10 @@ bool is_linear(const State& functions, const State& symbols) {
   });
 }
 
-State solve_linear(ExprMatrix matrix, const State& right) {
+State solve_linear(ExprMatrix matrix, const State& right, const State& row_sizes) {
   const std::size_t n = right.size();
-  for (std::size_t i = 0; i < n; ++i) matrix[i].push_back(right[i]);
+  for (std::size_t i = 0; i < n; ++i)
+ matrix[i].insert(matrix[i].end(), {right[i], row_sizes.empty() ? 1 : row_sizes[i]});
 
   State inverse_pivot(n);
   for (std::size_t k = 0; k < n; ++k) {

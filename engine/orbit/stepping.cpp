@@ -2,23 +2,38 @@
 
 #include "engine/expr/derivative.hpp"
 #include "engine/expr/linear_solve.hpp"
+#include "engine/expr/term_sizes.hpp"
 #include "engine/expr/traversal.hpp"
+#include "engine/numbers.hpp"
 
 namespace bifsweep {
 namespace {
 
+/// Each unknown is judged by its own size, and each equation by its own rounding, so the units of
+/// one variable do not bear on the accuracy of another.
 InnerIteration newton_iteration(const State& unknowns, const State& guess, const State& residual) {
-  const State correction = solve_linear(jacobian(residual, unknowns), residual);
-  // Convergence is quadratic, so applying a correction this small reaches rounding level. A
-  // component near 0 cannot get below the rounding of the others.
-  Expr rounding = 0;
-  for (std::size_t i = 0; i < unknowns.size(); ++i)
-    rounding = rounding + abs(unknowns[i]) + abs(guess[i]);
-  Expr too_large = 0;
+  // An unknown near 0 may never settle relative to itself. So from the fourth turn on, a residual
+  // counts as 0 within this share of its terms.
+  const Expr allowance = Expr::symbol("#allowance");
+  const Expr next_allowance = min(allowance + machine_epsilon, 4 * machine_epsilon);
+
+  const ExprMatrix slopes = jacobian(residual, unknowns);
+  State sizes = term_sizes(residual, unknowns);
+  State significant;
+  Expr unsettled = 0;
   for (std::size_t i = 0; i < unknowns.size(); ++i) {
-    too_large = too_large + less(1e-9 * abs(unknowns[i]) + 1e-15 * rounding, abs(correction[i]));
+    for (std::size_t j = 0; j < unknowns.size(); ++j)
+      sizes[i] = sizes[i] + abs(slopes[i][j]) * abs(unknowns[j]);
+    significant.push_back(select(less(abs(residual[i]), allowance * sizes[i]), 0, residual[i]));
+    // An infinite slope gives a correction of 0 without a solution.
+    unsettled = select(less(sizes[i], infinity), unsettled, select(less(0, abs(residual[i])), 1, unsettled));
   }
-  return {unknowns, guess, unknowns - correction, equal(too_large, 0), 100};
+  const State correction = solve_linear(slopes, significant, sizes);
+  // Convergence is quadratic, so applying a correction this small reaches rounding level.
+  for (std::size_t i = 0; i < unknowns.size(); ++i)
+    unsettled = select(less(1e-9 * abs(unknowns[i]) + 1e-290, abs(correction[i])), 1, unsettled);
+  return {joined(unknowns, {allowance}), joined(guess, {-2 * machine_epsilon}),
+          joined(unknowns - correction, {next_allowance}), equal(unsettled, 0), 100};
 }
 
 }  // namespace
