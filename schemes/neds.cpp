@@ -5,6 +5,7 @@
 
 #include "engine/errors.hpp"
 #include "engine/expr/derivative.hpp"
+#include "engine/expr/term_sizes.hpp"
 #include "engine/expr/traversal.hpp"
 #include "engine/numbers.hpp"
 #include "schemes/request.hpp"
@@ -48,7 +49,7 @@ Scheme by_sign(const Model& model) {
     const Expr& x = map.variables[i];
     const Split split(model, i, true);
     const Weights w(split.linear());
-    const Expr decline = split.loss(w.phi, w.one);
+    const Expr decline = split.loss(w.phi, split.where_defined(w.one));
     map.next[i] = (x * split.gain(w.phi, w.growth) + split.inflow(w.phi)) / decline;
     map.increment[i] = w.phi_per_dt * model.right_side[i] / decline;
     map.keeps_equilibria = map.keeps_equilibria && !split.can_lose_at_zero();
@@ -80,8 +81,13 @@ Expr chord_slope(const Expr& f, const Expr& x, const Expr& centre) {
   while (slopes.size() < 3) slopes.push_back(derivative(slopes.back(), x));
   slopes = substitute(slopes, {x}, {centre});
   const Expr u = x - centre;
-  return select(less_equal(abs(u), 1e-4 * abs(centre)),
-                slopes[0] + u * (slopes[1] / 2 + u * (slopes[2] / 6)), f / u);
+  const Expr series = slopes[0] + u * (slopes[1] / 2 + u * (slopes[2] / 6));
+  // How far the series holds depends on the model's own scale, so it must agree with f.
+  const Expr terms = term_sizes({f}, {x}).front() + abs(derivative(f, x) * x);
+  const Expr rounding = substitute(8 * machine_epsilon * terms + 2 * abs(f), {x}, {centre});
+  const Expr holds =
+      less_equal(abs(u), 1e-4 * abs(centre)) * less_equal(abs(f - u * series), rounding);
+  return select(holds, series, f / u);
 }
 
 /// Type T2 for u = x - x*: u+ = E u/(1 + phi g) with g = R - f/u, undefined where 1 + phi g <= 0.

@@ -30,7 +30,7 @@ Scheme production_destruction(const Model& model, const Expr& q) {
     const Expr& x = map.variables[i];
     const Split split(model, i, false);
     const Expr growth = split.gain(phi, 1);
-    const Expr decline = split.loss(phi, 1);
+    const Expr decline = split.loss(phi, split.where_defined(1));
     map.next[i] =
         split.inflow().is(0) ? x * (growth / decline) : (x * growth + split.inflow(phi)) / decline;
     map.increment[i] = damping(q) * model.right_side[i] / decline;

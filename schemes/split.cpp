@@ -72,6 +72,11 @@ Split::Split(const Model& model, std::size_t variable, bool merge_linear)
   Signs signs = signs_for(model);
   for (Term term : terms_of(model.right_side[variable], x_, signs)) {
     const SignedTerm whole = with_sign(term, signs);
+    for (const Factor& factor : term.factors) {
+      const bool divides = factor.exponent < 0 && !signs.is_changing(factor.base);
+      if (divides && std::ranges::count(divisors_, factor.base) == 0)
+        divisors_.push_back(factor.base);
+    }
     if (merge_linear && whole.rest == x_) {
       linear_ = linear_ + whole.coefficient;
       continue;
@@ -104,6 +109,12 @@ Expr Split::loss(const Expr& weight, const Expr& start) const {
   Expr outflow = 0;
   for (const SignedTerm& term : others_) outflow = outflow + term.negative_part(weight);
   return sum + over(outflow, x_);
+}
+
+Expr Split::where_defined(const Expr& value) const {
+  Expr poles = 0;
+  for (const Expr& divisor : divisors_) poles = poles + equal(divisor, 0);
+  return select(poles, not_a_number, value);
 }
 
 bool Split::can_lose_at_zero() const {

@@ -30,6 +30,10 @@ class Split {
   Expr loss(const Expr& weight = 1, const Expr& start = 0) const;
   Expr inflow(const Expr& weight = 1) const;
 
+  /// `value`, but NaN where a coefficient divides by 0. An infinite loss would else give a state of
+  /// 0.
+  Expr where_defined(const Expr& value) const;
+
   /// The totals P and D: rate = linear * x + P - D.
   const Expr& production() const { return production_; }
   const Expr& destruction() const { return destruction_; }
@@ -43,6 +47,7 @@ class Split {
   Expr linear_;
   Expr production_;
   Expr destruction_;
+  State divisors_;                      ///< Of the coefficients.
   std::vector<SignedTerm> per_capita_;  ///< Divided by x.
   std::vector<SignedTerm> others_;
 };

@@ -21,8 +21,28 @@ struct Equation {
       unknowns;  ///< The variables whose next value is in it and still unknown.
 };
 
-/// Whether `e` is 0 whatever its symbols are, judged at a few unremarkable points.
-bool vanishes(const Expr& e) {
+bool is_arithmetic(const Expr& node) {
+  switch (node.op()) {
+    case Op::constant:
+    case Op::symbol:
+    case Op::add:
+    case Op::subtract:
+    case Op::multiply:
+    case Op::divide:
+    case Op::negate: return true;
+    case Op::power: return node.arg(1).is_constant();
+    default: return false;
+  }
+}
+
+/// Whether `unknown` cancels from `residual`, judged at a few unremarkable points. That is a fair
+/// test of arithmetic alone: a threshold or a steep sigmoid can be flat at all of them.
+bool drops_out(const Expr& residual, const Expr& unknown) {
+  if (!std::ranges::all_of(dependents({residual}, {unknown}), is_arithmetic)) return false;
+  State functions = nodes_in_order({residual});
+  std::erase_if(functions, is_arithmetic);
+  const Expr e = derivative(
+      substitute(residual, functions, private_symbols("function", functions.size())), unknown);
   State symbols = nodes_in_order({e});
   std::erase_if(symbols, [](const Expr& node) { return node.op() != Op::symbol; });
   const Tape tape(symbols, {e});
@@ -92,7 +112,7 @@ class Solver {
       if (solved_at_[i] != nullptr) {
         why_not =
             "has a second equation for " + next_[i].name() + ", after " + solved_at_[i]->where;
-      } else if (vanishes(derivative(equation.residual, next_[i]))) {
+      } else if (drops_out(equation.residual, next_[i])) {
         why_not = "has an equation that cannot be solved for " + next_[i].name() +
                   ", which drops out of it";
       } else {

@@ -218,6 +218,32 @@ TEST_CASE("implicit schemes solve their equations, and say where they cannot") {
   CHECK(slope(decay.set("dt", 1e-12).with({0}))[0] == relatively(-3 / (1 + 3e-12), 1e-15));
 }
 
+TEST_CASE("a divisor of 0 is a pole under the positive schemes too") {
+  for (const std::string label : {"patankar", "nsfd:q=1", "neds"}) {
+    CHECK(status_from("par K=0\nx' = x*(1 - x/K)\n", label, 1) == OrbitStatus::undefined);
+    CHECK(status_from("par tau=0\nx' = -x/tau\n", label, 1) == OrbitStatus::undefined);
+  }
+}
+
+TEST_CASE("NEDS about an equilibrium holds where the rate bends close to it") {
+  const Trial trial("x' = -sin(x - 1e4)\n", "neds:about=1e4");
+  for (const double u : {0.875, 0x1p-5, 0x1p-10, 0x1p-30}) {
+    const double expected = u * std::exp(-1) / (1 - std::expm1(-1) * (std::sin(u) / u - 1));
+    CHECK(trial.after(1, {1e4 + u})[0] == relatively(1e4 + expected, 2e-15));
+  }
+}
+
+TEST_CASE("a next value behind a threshold or a steep sigmoid is still an unknown") {
+  const std::string second = "#: scheme s: next(y) = y + x + next(x)/4\nx' = -x\ny' = x\n";
+  for (const std::string gate :
+       {"heav(next(y) - 50)", "tanh(1e4*next(y))", "min(1, max(next(y) - 50, 0))"}) {
+    const Trial trial("#: scheme s: next(x) = x - " + gate + "\n" + second, "s");
+    CHECK(trial.after(1, {5, 100}) == Point{4, 106});
+  }
+  CHECK(Trial("x' = -x\n#: scheme s: max(x, 100)*next(x) = 100*next(x) + x\n", "s")
+            .after(1, {200})[0] == 2);
+}
+
 TEST_CASE("a hand-written sequential scheme conserves S + I + R at dt = 100") {
   Trial sir(
       "par b=0.5, g=0.1\nS' = -b*S*I\nI' = b*S*I - g*I\nR' = g*I\n"
