@@ -27,4 +27,9 @@ int main() {
   } catch (const std::invalid_argument& error) {
     std::cout << "refused: " << error.what() << '\n';
   }
+  try {
+    result.read("scheme");
+  } catch (const std::invalid_argument& error) {
+    std::cout << "refused: " << error.what() << '\n';
+  }
 }

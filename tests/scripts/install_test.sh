@@ -25,4 +25,5 @@ K = 2: x = 2
 K = 4: x = 4
 K = 6: x = 6
 refused: --set: dt must be above 0, but is -1
+refused: 'scheme' holds text; use read_text
 END

@@ -81,12 +81,20 @@ std::vector<std::string> Result::datasets() const { return contents_->file.datas
 Array Result::read(const std::string& dataset) const {
   const ResultFile& file = contents_->file;
   return translating_errors([&] {
-    return Array{file.spec(dataset).dimensions, file.shape(dataset), file.read(dataset)};
+    const DatasetSpec spec = file.spec(dataset);
+    if (spec.type == ValueType::text)
+      throw InputError("'" + dataset + "' holds text; use read_text");
+    return Array{spec.dimensions, file.shape(dataset), file.read(dataset)};
   });
 }
 
 std::vector<std::string> Result::read_text(const std::string& dataset) const {
-  return translating_errors([&] { return contents_->file.read_text(dataset); });
+  const ResultFile& file = contents_->file;
+  return translating_errors([&] {
+    if (file.spec(dataset).type != ValueType::text)
+      throw InputError("'" + dataset + "' holds numbers; use read");
+    return file.read_text(dataset);
+  });
 }
 
 Sweep::Sweep(Model model) : model_(std::move(model)) {}

@@ -71,7 +71,8 @@ class Sweep {
   /// Any line of a job file, such as ("compute", "orbit,lyapunov") or ("force", "true").
   Sweep& option(const std::string& key, const std::string& value);
 
-  /// Computes the sweep into a file, or what is left of it after an interruption.
+  /// Computes the sweep into a file, or what is left of it after an interruption. Nothing is
+  /// printed: the model's warnings are in the file's `notes`, which `bifsweep show` lists.
   Result run(const std::string& output) const;
 
  private:
