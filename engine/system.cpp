@@ -43,14 +43,4 @@ State at_fixed_point(const System& system, const State& functions) {
   return substitute(functions, system.implicit.unknowns, system.implicit.at_rest);
 }
 
-ExprMatrix fixed_point_jacobian(const System& system) {
-  const State entries = at_fixed_point(
-      system, flattened(jacobian(differentiable(system, system.increment), system.variables)));
-  const auto n = static_cast<std::ptrdiff_t>(system.dimension());
-  ExprMatrix matrix;
-  for (auto row = entries.begin(); row != entries.end(); row += n)
-    matrix.emplace_back(row, row + n);
-  return matrix;
-}
-
 }  // namespace bifsweep

@@ -57,7 +57,4 @@ State differentiable(const System& system, const State& functions, int order = 1
 /// `functions` with the unknowns of an implicit system at their values at a fixed point.
 State at_fixed_point(const System& system, const State& functions);
 
-/// The Jacobian of the increment, in the variables and parameters alone; valid at a fixed point.
-ExprMatrix fixed_point_jacobian(const System& system);
-
 }  // namespace bifsweep

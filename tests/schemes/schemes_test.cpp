@@ -173,9 +173,7 @@ TEST_CASE("a written scheme keeps exp(r dt) where 1 + phi r would round to 0") {
 TEST_CASE(
     "NEDS about an equilibrium has its exact multiplier, and is exact for a Riccati equation") {
   const auto multiplier = [](const Trial& trial, double at) {
-    return 1 + trial.parameters.end()[-2] *
-                   Tape(trial.symbols(),
-                        fixed_point_jacobian(trial.scheme.system)[0])(trial.with({at}))[0];
+    return 1 + trial.parameters.end()[-2] * trial.jacobian()(trial.with({at}))[0];
   };
   const Json& upper = reference()["local"]["budworm"]["equilibria"][3];
   Trial budworm("budworm", "neds:about=3.02");
@@ -213,7 +211,7 @@ TEST_CASE("implicit schemes solve their equations, and say where they cannot") {
   CHECK(next[2] == relatively(4, 1e-14));
 
   Trial decay("x' = -3*x\n", "backward-euler");
-  const Tape slope(decay.symbols(), fixed_point_jacobian(decay.scheme.system)[0]);
+  const Tape slope = decay.jacobian();
   CHECK(slope(decay.set("dt", 2).with({0}))[0] == relatively(-3 / 7.0, 1e-15));
   CHECK(slope(decay.set("dt", 1e-12).with({0}))[0] == relatively(-3 / (1 + 3e-12), 1e-15));
 }

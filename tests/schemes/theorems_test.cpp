@@ -88,7 +88,7 @@ TEST_CASE("crowding: the error is of first order") {
 TEST_CASE("PESN keeps the interior equilibrium stable exactly where phi e (a - 2) < e - a") {
   Random random(4);
   Trial trial("beddington", "nsfd");
-  const Tape jacobian(trial.symbols(), flattened(fixed_point_jacobian(trial.scheme.system)));
+  const Tape jacobian = trial.jacobian();
   int stable_cases = 0;
   for (int found = 0; found < 1000;) {
     const double a = random.uniform(1, 6);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/expr/derivative.hpp"
+#include "engine/expr/tape.hpp"
 #include "engine/numbers.hpp"
 #include "engine/orbit/orbit.hpp"
 #include "models/catalogue.hpp"
@@ -54,6 +56,14 @@ class Trial {
     return values;
   }
   State symbols() const { return joined(scheme.system.parameters, scheme.system.variables); }
+
+  /// From `symbols` at a fixed point to the Jacobian of the increment, row by row.
+  Tape jacobian() const {
+    const System& map = scheme.system;
+    const State entries =
+        flattened(bifsweep::jacobian(differentiable(map, map.increment), map.variables));
+    return {symbols(), at_fixed_point(map, entries)};
+  }
 
   Model model;
   Scheme scheme;
