@@ -39,9 +39,9 @@ class Atlas {
   /// The seeds from which no curve could be followed, and which are on no path.
   std::vector<Solution> unfollowed() const;
   bool is_full() const;
+  bool covers(const Curve& curve, const Vector& point) const;
 
  private:
-  bool covers(const Curve& curve, const Vector& point) const;
   void add(Path path);
   void trim(Path& path) const;
 

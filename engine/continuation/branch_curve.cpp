@@ -129,7 +129,7 @@ class Inspection {
   std::optional<Finding> identify(const Zero& zero) const {
     const ReturnMap map = map_at(zero.node);
     const std::vector<Mode> modes = modes_of(map);
-    Finding finding{.node = zero.node, .eigenvalue = nearest_to_zero(modes)};
+    Finding finding{.node = zero.node, .eigenvalue = nearest_to_zero(modes), .doubt = zero.doubt};
     // How much the critical eigenvalue changes over the step.
     double change = std::max(std::abs(nearest_to_zero(first_)), std::abs(nearest_to_zero(last_)));
     if (zero.test >= first_growth_test) {
@@ -204,9 +204,21 @@ class Inspection {
     return finding;
   }
 
-  /// Moves a regular point from the cubic onto the branch itself, by one secant step.
+  /// Moves a regular point onto the branch itself. A second attempt shows what rounding does.
   void sharpen(Finding& finding) const {
-    constexpr double reach = 1e-8;
+    const std::optional<Node> node = secant_step(finding, 1e-8);
+    if (!node) return;
+    if (const std::optional<Node> other = secant_step(finding, 2.3e-8)) {
+      for (std::size_t j = 0; j < finding.doubt.size(); ++j) {
+        finding.doubt[j] =
+            1e-13 * step_.unit()[j] + 16 * std::abs(other->point[j] - node->point[j]);
+      }
+    }
+    finding.node = *node;
+    finding.error = 5e-11;
+  }
+
+  std::optional<Node> secant_step(const Finding& finding, double reach) const {
     const auto moved = [&](double distance) {
       const auto& [point, tangent, is_critical] = finding.node;
       return correct(curve_, {point + distance * tangent, tangent});
@@ -220,11 +232,8 @@ class Inspection {
     };
     const double before = growth_at(moved(-reach));
     const double after = growth_at(moved(reach));
-    if (!(before * after < 0)) return;
-    if (const std::optional<Node> node = moved(reach * (before + after) / (before - after))) {
-      finding.node = *node;
-      finding.error = 5e-11;
-    }
+    if (!(before * after < 0)) return std::nullopt;
+    return moved(reach * (before + after) / (before - after));
   }
 
   const Curve& curve_;

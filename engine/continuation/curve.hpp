@@ -25,6 +25,7 @@ struct Finding {
   /// Of a branch point: whether just one other branch crosses there, at an angle.
   bool is_simple_crossing = false;
   double error = 3e-9;  ///< A generous bound on that of its position, in units.
+  Vector doubt;         ///< A close estimate of it, for each coordinate.
   End end = End::none;  ///< Set if the curve stops here.
 };
 

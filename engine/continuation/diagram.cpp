@@ -26,23 +26,6 @@ std::vector<Path> pieces_of(const Atlas& atlas) {
   return pieces;
 }
 
-Branch branch_of(const Path& path) {
-  const CycleEquations& equations = path.curve->equations();
-  Branch branch{.ends = path.ends};
-  for (const Node& node : path.nodes) {
-    branch.nodes.push_back(equations.solution(node.point));
-    branch.stability.push_back(stability_at(equations, node));
-  }
-  // A point that could not be confirmed is not known to be non-hyperbolic.
-  if (path.ends[0] == End::undefined && path.nodes.front().is_critical) {
-    branch.stability.front() = Stability::undefined;
-  }
-  if (path.ends[1] == End::undefined && path.nodes.back().is_critical) {
-    branch.stability.back() = Stability::undefined;
-  }
-  return branch;
-}
-
 BifurcationCurve curve_of(const Path& path) {
   const auto& locus = dynamic_cast<const Locus&>(*path.curve);
   const auto regular = std::find_if(path.nodes.begin() + std::ssize(path.nodes) / 3,
@@ -98,6 +81,7 @@ Diagram compute_diagram(const Problem& problem, const ParallelFor& parallel_for)
   const std::vector<Solution> known = seeds.all();
   Setting setting = setting_of(problem, family, known);
   find_logarithmic_variables(setting, known);
+  const BranchReader reader(problem.system);
 
   if (slots.size() == 1) {
     const std::vector<Section> sections = seeds.along(0);
@@ -105,14 +89,16 @@ Diagram compute_diagram(const Problem& problem, const ParallelFor& parallel_for)
     search.look_beyond_range(sections, parallel_for);
     Diagram diagram = outline_of(search.atlas(), seeds);
     for (const Path& piece : pieces_of(search.atlas()))
-      diagram.branches.push_back(branch_of(piece));
+      diagram.branches.push_back(reader.read(piece));
     return diagram;
   }
-  const PlaneSearch search(setting, problem.max_period, seeds, parallel_for);
+  const PlaneSearch search(setting, problem.max_period, seeds, reader, parallel_for);
   Diagram diagram = outline_of(search.atlas(), seeds);
   for (const Path& piece : pieces_of(search.atlas())) diagram.curves.push_back(curve_of(piece));
-  diagram.unfollowed.insert(diagram.unfollowed.end(), search.dead_ends().begin(),
-                            search.dead_ends().end());
+  const PlaneSearch::Gaps& gaps = search.gaps();
+  diagram.unfollowed.insert(diagram.unfollowed.end(), gaps.dead_ends.begin(), gaps.dead_ends.end());
+  diagram.doubtful_seed_branches = gaps.branches;
+  diagram.cut_short |= gaps.cut_short;
   return diagram;
 }
 

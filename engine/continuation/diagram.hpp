@@ -64,7 +64,8 @@ struct Solution {
 
 struct Bifurcation {
   Type type = Type::fold;
-  Solution at;  ///< The least of its states comes first.
+  Solution at;                 ///< The least of its states comes first.
+  std::vector<double> errors;  ///< How far off each of its parameters may be.
   double coefficient = not_a_number;
   Criticality criticality = Criticality::degenerate;
 };
@@ -72,7 +73,8 @@ struct Bifurcation {
 struct Branch {
   std::vector<Solution> nodes;  ///< Its bifurcation points are among them.
   std::vector<Stability> stability;
-  std::array<End, 2> ends{};  ///< At the first node and at the last.
+  std::array<End, 2> ends{};                   ///< At the first node and at the last.
+  std::optional<std::size_t> node_along_kink;  ///< One of a stretch that lies on a kink.
 };
 
 /// The bifurcation points of one type, in the plane of two parameters.
@@ -88,6 +90,8 @@ struct Diagram {
   std::vector<Bifurcation> points;  ///< Each once, by period and then by parameter.
   std::vector<Branch> branches;
   std::vector<BifurcationCurve> curves;
+  /// Those branches along the lines that seed the curves which fail, or may meet a kink.
+  std::vector<Branch> doubtful_seed_branches;
   /// Solutions through which no single curve passes, as on a line of equilibria.
   std::vector<Solution> unfollowed;
   /// Whether the search stopped at its limit on the number of branches or curves.

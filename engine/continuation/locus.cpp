@@ -178,7 +178,10 @@ std::optional<std::vector<Finding>> Locus::inspect(const Segment& step) const {
     if (equations().repeats_itself(zero.node.point, 1e-4)) {
       findings.push_back({.node = zero.node, .end = End::joins});
     } else if (zero.test != split_test) {
-      if (const auto finding = finding_at(zero)) findings.push_back(*finding);
+      if (const auto finding = finding_at(zero)) {
+        findings.push_back(*finding);
+        findings.back().doubt = zero.doubt;
+      }
     }
     if (!findings.empty() && findings.back().end != End::none) return findings;
   }

@@ -83,6 +83,28 @@ Vector tidied(const CycleEquations& equations, const Finding& finding) {
   return point;
 }
 
+Bifurcation named(const CycleEquations& equations, const Finding& finding, const Vector& point) {
+  Bifurcation result{.type = finding.type, .at = equations.solution(point)};
+  if (finding.is_simple_crossing) {
+    result.type = branch_point_type(equations, point);
+  }
+  if (finding.multiplicity > 1) return result;
+
+  const auto coefficient = [&](const ReturnMap& map) {
+    return coefficient_of(map, equations.family().is_flow(), result.type, finding.eigenvalue);
+  };
+  const ReturnMap map(equations, point);
+  const double value = coefficient(map);
+  if (!std::isfinite(value)) return result;
+  result.coefficient = is_nonzero(equations, point, coefficient, finding.error) ? value : 0;
+  const bool is_resonant =
+      result.type == Type::neimark_sacker && is_strongly_resonant(map, finding.eigenvalue);
+  if (result.coefficient != 0 && !finding.is_degenerate && !is_resonant) {
+    result.criticality = criticality_of(result.type, value);
+  }
+  return result;
+}
+
 }  // namespace
 
 double coefficient_at(const CycleEquations& equations, const Vector& point, Type type,
@@ -109,23 +131,14 @@ bool coefficient_vanishes(const CycleEquations& equations, const Vector& point, 
 
 Bifurcation classify(const CycleEquations& equations, const Finding& finding) {
   const Vector point = equations.least_rotation(tidied(equations, finding));
-  Bifurcation result{.type = finding.type, .at = equations.solution(point)};
-  if (finding.is_simple_crossing) {
-    result.type = branch_point_type(equations, point);
-  }
-  if (finding.multiplicity > 1) return result;
-
-  const auto coefficient = [&](const ReturnMap& map) {
-    return coefficient_of(map, equations.family().is_flow(), result.type, finding.eigenvalue);
-  };
-  const ReturnMap map(equations, point);
-  const double value = coefficient(map);
-  if (!std::isfinite(value)) return result;
-  result.coefficient = is_nonzero(equations, point, coefficient, finding.error) ? value : 0;
-  const bool is_resonant =
-      result.type == Type::neimark_sacker && is_strongly_resonant(map, finding.eigenvalue);
-  if (result.coefficient != 0 && !finding.is_degenerate && !is_resonant) {
-    result.criticality = criticality_of(result.type, value);
+  Bifurcation result = named(equations, finding, point);
+  // At a degenerate point the curve may be singular too, which the close estimate cannot see.
+  const bool is_degenerate = result.criticality == Criticality::degenerate;
+  const Vector unit = equations.unit_at(point);
+  for (std::size_t j = equations.size(); j < point.size(); ++j) {
+    const double doubt = finding.doubt.at(j);
+    const double error = is_degenerate ? std::max(8 * doubt, finding.error * unit[j]) : doubt;
+    result.errors.push_back(error + std::abs(point[j] - finding.node.point[j]));
   }
   return result;
 }

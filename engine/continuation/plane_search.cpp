@@ -1,5 +1,7 @@
 #include "engine/continuation/plane_search.hpp"
 
+#include <algorithm>
+
 namespace bifsweep::continuation {
 namespace {
 
@@ -14,11 +16,36 @@ struct Crossing {
 struct Line {
   std::size_t varied;  ///< The parameter that runs along it.
   std::size_t other;   ///< Which value the other parameter has.
+  bool is_edge;
   std::vector<Crossing> crossings;
-  std::vector<Solution> dead_ends;
+  PlaneSearch::Gaps gaps;
 };
 
-void search_line(Line& line, Setting setting, int max_period, const Seeds& seeds) {
+PlaneSearch::Gaps gaps_in(const Atlas& atlas, const BranchReader& reader, std::size_t varied,
+                          const Range& range) {
+  PlaneSearch::Gaps gaps{.dead_ends = atlas.unfollowed(), .cut_short = atlas.is_full()};
+  const auto is_on_edge = [&](const Solution& solution) {
+    const double value = solution.parameters[varied];
+    return std::min(value - range.low, range.high - value) <= 1e-12 * range.width();
+  };
+  std::erase_if(gaps.dead_ends, is_on_edge);
+  const auto is_doubtful = [&](const Path& path) {
+    return reader.has_kinks() || std::ranges::any_of(path.ends, is_failure);
+  };
+  for (const Path& path : atlas.paths()) {
+    if (!is_doubtful(path)) continue;
+    for (const Path& piece : clipped(path)) {
+      if (!is_doubtful(piece)) continue;
+      Branch& branch = gaps.branches.emplace_back(reader.read(piece));
+      if (is_on_edge(branch.nodes.front())) branch.ends[0] = End::range;
+      if (is_on_edge(branch.nodes.back())) branch.ends[1] = End::range;
+    }
+  }
+  return gaps;
+}
+
+void search_line(Line& line, Setting setting, int max_period, const Seeds& seeds,
+                 const BranchReader& reader) {
   const std::size_t held = 1 - line.varied;
   setting.parameters[setting.family->varied_slots()[held]] = seeds.values(held)[line.other];
   setting.free = {line.varied};
@@ -39,28 +66,26 @@ void search_line(Line& line, Setting setting, int max_period, const Seeds& seeds
   }
 
   // A model is often singular on the very edge of a range, as at a rate of 0.
-  if (line.other + 2 >= seeds.values(held).size()) return;
-  line.dead_ends = search.atlas().unfollowed();
-  std::erase_if(line.dead_ends, [&](const Solution& solution) {
-    const auto [low, high] = setting.parameter_extents[0].range;
-    return solution.parameters[line.varied] == low || solution.parameters[line.varied] == high;
-  });
+  if (line.is_edge) return;
+  line.gaps = gaps_in(search.atlas(), reader, line.varied, setting.parameter_extents[0].range);
 }
 
 }  // namespace
 
 PlaneSearch::PlaneSearch(Setting setting, int max_period, const Seeds& seeds,
-                         const ParallelFor& parallel_for)
+                         const BranchReader& reader, const ParallelFor& parallel_for)
     : setting_(std::move(setting)), atlas_(parallel_for) {
   std::vector<Line> lines;
   for (const std::size_t varied : {0U, 1U}) {
-    for (std::size_t other = 0; other < seeds.values(1 - varied).size(); ++other) {
-      lines.push_back({varied, other});
+    const std::size_t count = seeds.values(1 - varied).size();
+    for (std::size_t other = 0; other < count; ++other) {
+      lines.push_back({varied, other, other + 2 >= count});
     }
   }
   parallel_for(lines.size(),
-               [&](std::size_t i) { search_line(lines[i], setting_, max_period, seeds); });
+               [&](std::size_t i) { search_line(lines[i], setting_, max_period, seeds, reader); });
 
+  std::vector<std::pair<const Curve*, Vector>> stuck;
   for (const Line& line : lines) {
     std::vector<std::pair<const Curve*, Vector>> points;
     std::vector<Start> starts;
@@ -70,13 +95,21 @@ PlaneSearch::PlaneSearch(Setting setting, int max_period, const Seeds& seeds,
         points.emplace_back(&locus, point);
       } else if (const auto node = step_off(locus, point)) {
         starts.push_back({&locus, *node});  // Such a point need not lie on any curve.
+      } else if (!line.is_edge) {
+        stuck.emplace_back(&locus, point);
       }
     }
     atlas_.follow_through(points);
     atlas_.follow(std::move(starts));
-    dead_ends_.insert(dead_ends_.end(), line.dead_ends.begin(), line.dead_ends.end());
+    std::ranges::copy(line.gaps.dead_ends, std::back_inserter(gaps_.dead_ends));
+    std::ranges::copy(line.gaps.branches, std::back_inserter(gaps_.branches));
+    gaps_.cut_short |= line.gaps.cut_short;
   }
   follow_from_double_zeros();
+  for (const auto& [locus, point] : stuck) {
+    if (!atlas_.covers(*locus, point))
+      gaps_.dead_ends.push_back(locus->equations().solution(point));
+  }
 }
 
 const Locus& PlaneSearch::locus_of(Type type, int period) {

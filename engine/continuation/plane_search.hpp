@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "engine/continuation/branch_reader.hpp"
 #include "engine/continuation/locus.hpp"
 #include "engine/continuation/seeds.hpp"
 
@@ -11,12 +12,19 @@ namespace bifsweep::continuation {
 /// of lines across the plane, its edges included, and from Bogdanov-Takens points.
 class PlaneSearch {
  public:
-  PlaneSearch(Setting setting, int max_period, const Seeds& seeds, const ParallelFor& parallel_for);
+  /// What may have hidden a point on the grid's lines, and with it a curve.
+  struct Gaps {
+    std::vector<Solution> dead_ends;  ///< Solutions from which nothing could be followed.
+    std::vector<Branch> branches;     ///< Those that fail, or may meet a kink.
+    bool cut_short = false;
+  };
+
+  PlaneSearch(Setting setting, int max_period, const Seeds& seeds, const BranchReader& reader,
+              const ParallelFor& parallel_for);
 
   /// Its curves are all of type `Locus`.
   const Atlas& atlas() const { return atlas_; }
-  /// Solutions on the grid's lines from which no branch could be followed any further.
-  const std::vector<Solution>& dead_ends() const { return dead_ends_; }
+  const Gaps& gaps() const { return gaps_; }
 
  private:
   const Locus& locus_of(Type type, int period);
@@ -25,7 +33,7 @@ class PlaneSearch {
   Setting setting_;
   std::map<std::pair<Type, int>, std::unique_ptr<const Locus>> loci_;
   Atlas atlas_;
-  std::vector<Solution> dead_ends_;
+  Gaps gaps_;
 };
 
 }  // namespace bifsweep::continuation

@@ -76,6 +76,7 @@ class Search {
     const double error = norm(node->point - guess.point, piece.unit());
     if (error > 2e-3 * piece.length() + 1e-9) return false;
     if (error < exact_cubic || piece.length() < shortest_corrected) {
+      deviation_ = node->point - guess.point;
       on_cubic(piece, 0, a, 1, b);
       return true;
     }
@@ -113,8 +114,38 @@ class Search {
         return is_beyond;
       });
       const double gap = std::abs(sides[0].value - sides[1].value);
-      if (gap <= 1e-3 * typical(i) + sides[0].noise) zeros_.push_back({i, piece.at(s)});
+      if (!(gap <= 1e-3 * typical(i) + sides[0].noise)) continue;
+      const double sign = a[i].value > 0 ? -1 : 1;
+      const auto is_clear = [&](const Tests& tests, double side) {
+        return side * sign * tests[i].value > 0;
+      };
+      const Node node = piece.at(s);
+      zeros_.push_back({i, node, true, doubt_at(node, 2 * deviation_, is_clear)});
     }
+  }
+
+  /// Goes out along the tangent, before and behind, until a test is clear of its zero at three
+  /// distances running, even with the curve moved either way by `offset`.
+  Vector doubt_at(const Node& node, const Vector& offset,
+                  const std::function<bool(const Tests&, double side)>& is_clear) const {
+    const auto holds_at = [&](double distance) {
+      return std::ranges::all_of(std::array{1.0, -1.0}, [&](double side) {
+        const Vector point = node.point + side * distance * node.tangent;
+        return is_clear(read_({point + offset, node.tangent}), side) &&
+               is_clear(read_({point - offset, node.tangent}), side);
+      });
+    };
+    double distance = 1e-13;
+    for (int clear = 0; clear < 3 && distance < 1e-3; distance *= 4) {
+      clear = holds_at(distance) ? clear + 1 : 0;
+    }
+    distance /= 64;
+    Vector doubt = step_.unit();
+    for (std::size_t j = 0; j < doubt.size(); ++j) {
+      doubt[j] = doubt[j] * (1e-13 + 10 * distance * distance) +
+                 distance * std::abs(node.tangent[j]) + std::abs(offset[j]);
+    }
+    return doubt;
   }
 
   void add_touches() {
@@ -123,7 +154,11 @@ class Search {
       const bool touches = lowest_[i].node && typical(i) > 1e3 * noise &&
                            lowest_[i].size < 1e-8 * typical(i) + 4 * noise;
       if (touches && std::ranges::find(zeros_, i, &Zero::test) == zeros_.end()) {
-        zeros_.push_back({i, *lowest_[i].node, false});
+        const auto is_clear = [&](const Tests& tests, double /*side*/) {
+          return std::abs(tests[i].value) > 4 * (lowest_[i].size + noise);
+        };
+        const Node& node = *lowest_[i].node;
+        zeros_.push_back({i, node, false, doubt_at(node, Vector(node.point.size()), is_clear)});
       }
     }
   }
@@ -135,6 +170,7 @@ class Search {
   Tests last_;
   std::vector<Lowest> lowest_;
   std::vector<Zero> zeros_;
+  Vector deviation_;  ///< Of the curve from the cubic that is being searched.
   int readings_ = 0;
 };
 

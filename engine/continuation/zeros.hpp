@@ -17,6 +17,7 @@ struct Zero {
   std::size_t test = 0;
   Node node;
   bool crosses = true;  ///< Otherwise the test touches zero and turns back.
+  Vector doubt;         ///< An estimate of how far off each coordinate may be.
 };
 
 /// The zeros of the test functions along one step, in order; nothing if the step's ends are not

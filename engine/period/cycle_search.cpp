@@ -8,6 +8,7 @@
 #include "engine/expr/tape.hpp"
 #include "engine/numbers.hpp"
 #include "engine/period/cycle_solver.hpp"
+#include "engine/stability/kink.hpp"
 
 namespace bifsweep {
 namespace {
@@ -121,7 +122,9 @@ class CycleSearch : public EndFinder {
       : is_flow_(system.is_flow()),
         orbits_(system, isa, uniform),
         kernel_(cycle_kernel(system, isa)),
-        step_(system.parameters, {is_flow_ ? Expr(0) : system.step}) {}
+        step_(system.parameters, {is_flow_ ? Expr(0) : system.step}) {
+    if (has_kinks(system) && !system.is_forced()) kinks_.emplace(system);
+  }
 
   std::vector<OrbitEnd> run(const Cells& cells, std::span<const double> units,
                             const EndRequest& request) const override;
@@ -132,6 +135,7 @@ class CycleSearch : public EndFinder {
   OrbitSolver orbits_;
   Kernel kernel_;
   Tape step_;
+  std::optional<StabilityAnalyser> kinks_;
 };
 
 class CycleSearch::Run {
@@ -205,8 +209,22 @@ class CycleSearch::Run {
       if (cycle == nullptr || !approaches(window, *cycle, trail)) continue;
       const std::span<const double> point = leading_point(cycle->points, n_);
       ends_[cell] = {cycle->kind, cycle->period, {point.begin(), point.end()}, ends_[cell].fate};
+      if (search_.kinks_ && cycle->period == 1) judge_kink(cell);
       return;
     }
+  }
+
+  /// A point that attracts on one side alone has a basin, as a half-stable smooth one has.
+  void judge_kink(std::size_t cell) {
+    OrbitEnd& end = ends_[cell];
+    std::vector<double> radius = end.state;
+    for (double& entry : radius) entry = 1e-14 * std::abs(entry) + 1e-14 * units_[cell];
+    const Spectrum spectrum = search_.kinks_->at(cells_.parameters(cell), end.state, radius);
+    if (!spectrum.is_on_kink) return;
+    const bool repels = spectrum.stability == Stability::unstable && !spectrum.has_stable_side;
+    end.kind = spectrum.stability == Stability::stable ? EndKind::stable
+               : repels                                ? EndKind::saddle
+                                                       : EndKind::neutral;
   }
 
   const CycleSearch& search_;

@@ -65,6 +65,9 @@ struct Linearizer::Tables {
   std::vector<double> parameters;
   std::vector<Rounded> numbers;
   std::vector<Rounded> gradients;
+  std::vector<Rounded> beside;  ///< The numbers that decide ties, if `is_guided`.
+  bool is_guided = false;
+  std::size_t ties = 0;
 };
 
 Linearizer::Linearizer(const State& functions, const State& variables, const State& parameters)
@@ -91,9 +94,25 @@ Linearizer::Linearizer(const State& functions, const State& variables, const Sta
       spare_rows.push_back(step.operand_rows[k]);
       last_use[operands[k]] = 0;  // The same operand may come twice.
     }
+    // The wrap of `mod` is that of an angle, which is no jump.
+    step.can_tie = moves && has_pieces(op) &&
+                   !(op == Op::less && tape.instructions()[operands[0]].op == Op::fmod);
     row_of_.push_back(step.row);
     if (op != Op::symbol) (moves ? moving_ : fixed_).push_back(step);
   }
+}
+
+/// The numbers that choose among an operation's pieces.
+const Rounded* Linearizer::deciding_numbers(const Step& step, Tables& tables) {
+  if (!step.can_tie) return tables.numbers.data();
+  const Rounded a = tables.numbers[step.operands[0]];
+  const Rounded b = arity(step.op) == 2  ? tables.numbers[step.operands[1]]
+                    : step.op == Op::abs ? Rounded{0, 0}
+                                         : Rounded{std::round(a.value), 0};
+  const double doubt = 2 * (a.error + b.error);
+  const bool is_tie = std::abs(a.value - b.value) <= doubt && std::isfinite(doubt);
+  if (is_tie) ++tables.ties;
+  return is_tie && tables.is_guided ? tables.beside.data() : tables.numbers.data();
 }
 
 /// `Width` is the number of variables, where that is known when compiling.
@@ -132,8 +151,27 @@ void Linearizer::run(const std::vector<Step>& steps, Tables& tables, bool is_car
       case Op::subtract: add(-1); continue;
       case Op::negate: pass_on(0, -1); continue;
       case Op::select: pass_on(a.value != 0 ? 1 : 2, 1); continue;
-      case Op::min: pass_on(a.value < b.value || std::isnan(a.value) ? 0 : 1, 1); continue;
-      case Op::max: pass_on(a.value > b.value || std::isnan(a.value) ? 0 : 1, 1); continue;
+      case Op::min:
+      case Op::max: {
+        const Rounded* const deciding = deciding_numbers(step, tables);
+        const double first = deciding[step.operands[0]].value;
+        const double second = deciding[step.operands[1]].value;
+        const bool wins = step.op == Op::min ? first < second : first > second;
+        pass_on(wins || std::isnan(first) ? 0 : 1, 1);
+        continue;
+      }
+      case Op::abs:
+        local = of_function(step.op, a, b);
+        local.slope[0].value = deciding_numbers(step, tables)[step.operands[0]].value < 0 ? -1 : 1;
+        break;
+      case Op::less:
+      case Op::less_equal:
+      case Op::floor:
+      case Op::ceil: {
+        const Rounded* const deciding = deciding_numbers(step, tables);
+        local = of_function(step.op, deciding[step.operands[0]], deciding[step.operands[1]]);
+        break;
+      }
       case Op::multiply: local = of_product(a, b); break;
       case Op::divide: local = of_quotient(a, b); break;
       default: local = of_function(step.op, a, b);
@@ -191,6 +229,7 @@ bool Linearizer::gather(const Tables& tables, Linearization& result) const {
   result.value_error.resize(outputs_.size());
   result.jacobian.resize(outputs_.size() * n);
   result.jacobian_error.resize(outputs_.size() * n);
+  result.ties = tables.ties;
   double total = 0;
   for (std::size_t i = 0; i < outputs_.size(); ++i) {
     result.value[i] = tables.numbers[outputs_[i]].value;
@@ -212,6 +251,7 @@ void Linearizer::evaluate(std::span<const double> point, std::span<const double>
     tables.numbers[j] = {point[j],
                          machine_epsilon * std::abs(point[j]) + (radius.empty() ? 0 : radius[j])};
   }
+  tables.ties = 0;
   switch (dimension_) {
     case 1: run<1>(moving_, tables, false); break;
     case 2: run<2>(moving_, tables, false); break;
@@ -221,6 +261,19 @@ void Linearizer::evaluate(std::span<const double> point, std::span<const double>
   if (gather(tables, result)) return;
   run<std::dynamic_extent>(moving_, tables, true);
   gather(tables, result);
+}
+
+bool Linearizer::evaluate_towards(std::span<const double> beside, std::span<const double> point,
+                                  std::span<const double> parameters, Linearization& result,
+                                  std::span<const double> radius) const {
+  evaluate(beside, parameters, result);
+  if (std::ranges::any_of(result.value, [](double v) { return std::isnan(v); })) return false;
+  Tables& tables = tables_for(parameters);
+  tables.beside.assign(tables.numbers.begin(), tables.numbers.begin() + std::ssize(row_of_));
+  tables.is_guided = true;
+  evaluate(point, parameters, result, radius);
+  tables.is_guided = false;
+  return true;
 }
 
 }  // namespace bifsweep

@@ -5,6 +5,7 @@
 #include "engine/numbers.hpp"
 #include "engine/roots/pivoted_lu.hpp"
 #include "engine/stability/jury.hpp"
+#include "engine/stability/kink.hpp"
 
 namespace bifsweep {
 namespace {
@@ -97,6 +98,18 @@ void eliminate_unknowns(Linearization& whole, std::size_t n) {
   whole.jacobian_error = std::move(jacobian_error);
 }
 
+/// A point that is further in `direction` than rounding and the doubt in `point` reach.
+std::vector<double> point_beside(std::span<const double> point, std::span<const double> radius,
+                                 std::span<const double> direction) {
+  double size = 0;
+  for (const double value : point) size = std::max(size, std::abs(value));
+  const double distance =
+      1e-10 * (size > 0 ? size : 0.01) + (radius.empty() ? 0 : 100 * std::ranges::max(radius));
+  std::vector<double> beside(point.begin(), point.end());
+  for (std::size_t i = 0; i < direction.size(); ++i) beside[i] += distance * direction[i];
+  return beside;
+}
+
 }  // namespace
 
 bool Spectrum::is_hyperbolic() const {
@@ -120,27 +133,66 @@ StabilityAnalyser::StabilityAnalyser(const System& system)
   }
 }
 
-void StabilityAnalyser::linearize(std::span<const double> parameters, std::span<const double> point,
-                                  std::span<const double> radius, Linearization& result) const {
-  if (!unknowns_at_rest_) return equations_.evaluate(point, parameters, result, radius);
-  unknowns_at_rest_->evaluate(point, parameters, result, radius);
-  std::vector<double> all(point.begin(), point.end());
-  all.insert(all.end(), result.value.begin(), result.value.end());
+bool StabilityAnalyser::linearize(std::span<const double> parameters, std::span<const double> point,
+                                  std::span<const double> radius, Linearization& result,
+                                  std::span<const double> direction) const {
+  if (!unknowns_at_rest_) {
+    if (!direction.empty()) {
+      return equations_.evaluate_towards(point_beside(point, radius, direction), point, parameters,
+                                         result, radius);
+    }
+    equations_.evaluate(point, parameters, result, radius);
+    return true;
+  }
+  const auto with_unknowns = [&](std::span<const double> state) {
+    unknowns_at_rest_->evaluate(state, parameters, result, radius);
+    std::vector<double> all(state.begin(), state.end());
+    all.insert(all.end(), result.value.begin(), result.value.end());
+    return all;
+  };
+  const std::vector<double> all = with_unknowns(point);
   std::vector<double> radii(radius.begin(), radius.end());
   radii.resize(point.size());
   radii.insert(radii.end(), result.value_error.begin(), result.value_error.end());
-  equations_.evaluate(all, parameters, result, radii);
+  if (direction.empty()) {
+    equations_.evaluate(all, parameters, result, radii);
+  } else {
+    const std::vector<double> beside = direction.size() == all.size()
+                                           ? point_beside(all, radii, direction)
+                                           : with_unknowns(point_beside(point, radius, direction));
+    if (!equations_.evaluate_towards(beside, all, parameters, result, radii)) return false;
+  }
   eliminate_unknowns(result, point.size());
+  return true;
 }
 
 void StabilityAnalyser::analyse(std::span<const double> parameters, std::span<const double> point,
                                 std::span<const double> radius, Spectrum& spectrum) const {
   thread_local Linearization local;
-  thread_local std::vector<Eigenvalue> rates;
   linearize(parameters, point, radius, local);
-  eigenvalues(local.jacobian, local.jacobian_error, rates);
   double step = 0;
   step_.evaluate(parameters, {&step, 1});
+  fill(local, step, spectrum);
+  if (local.ties == 0 || radius.empty()) return;
+
+  const auto piece_towards = [&](std::span<const double> direction) {
+    std::optional<Linearization> piece(std::in_place);
+    if (!linearize(parameters, point, radius, *piece, direction)) piece.reset();
+    return piece;
+  };
+  const auto spectrum_of = [&](const Linearization& piece) {
+    Spectrum result;
+    fill(piece, step, result);
+    return result;
+  };
+  const Kink kink{point.size(), is_flow_ ? 0 : step, piece_towards, spectrum_of};
+  if (std::optional<Spectrum> whole = spectrum_at(kink, local)) spectrum = std::move(*whole);
+}
+
+void StabilityAnalyser::fill(const Linearization& local, double step, Spectrum& spectrum) const {
+  thread_local std::vector<Eigenvalue> rates;
+  eigenvalues(local.jacobian, local.jacobian_error, rates);
+  spectrum.is_on_kink = spectrum.has_stable_side = false;
 
   const auto mode_of = [&](const Eigenvalue& rate) {
     return is_flow_ ? flow_mode(rate, step) : map_mode(rate, step);

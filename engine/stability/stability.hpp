@@ -10,7 +10,8 @@
 namespace bifsweep {
 
 /// The values are those of result files. One growing mode makes a point unstable, whatever the
-/// others do. It is undefined where the Jacobian is not finite, or is lost to rounding.
+/// others do. It is undefined where the Jacobian is not finite, or is lost to rounding, and at
+/// a kink whose sides do not settle the matter.
 enum class Stability : std::int8_t { unstable = 0, stable = 1, non_hyperbolic = 2, undefined = 3 };
 
 /// One eigenvalue at a fixed point.
@@ -28,6 +29,9 @@ struct Mode {
 struct Spectrum {
   Stability stability = Stability::undefined;
   std::vector<Mode> modes;  ///< The largest growth first; of a pair, the upper one first.
+  /// Whether pieces with different slopes meet here. The modes are then those of one of them.
+  bool is_on_kink = false;
+  bool has_stable_side = false;  ///< Of a point on a kink.
 
   bool is_hyperbolic() const;
   /// Fills in the n + 1 values of `jury_conditions`.
@@ -40,7 +44,8 @@ class StabilityAnalyser {
   explicit StabilityAnalyser(const System& system);
 
   /// `radius` is how far off each coordinate may be, as `RootSet::radius` gives it; without it a
-  /// multiple root may pass for hyperbolic. Safe in several threads.
+  /// multiple root may pass for hyperbolic, and at a kink only the piece in force counts. Safe in
+  /// several threads.
   Spectrum at(std::span<const double> parameters, std::span<const double> point,
               std::span<const double> radius = {}) const;
   /// The same into a spectrum whose memory is used again.
@@ -48,8 +53,11 @@ class StabilityAnalyser {
                std::span<const double> radius, Spectrum& spectrum) const;
 
  private:
-  void linearize(std::span<const double> parameters, std::span<const double> point,
-                 std::span<const double> radius, Linearization& result) const;
+  /// With a `direction`, of the piece that lies that way; false if there is none.
+  bool linearize(std::span<const double> parameters, std::span<const double> point,
+                 std::span<const double> radius, Linearization& result,
+                 std::span<const double> direction = {}) const;
+  void fill(const Linearization& local, double step, Spectrum& spectrum) const;
 
   bool is_flow_;
   Tape step_;

@@ -76,6 +76,10 @@ DatasetSpec parameters(const char* meaning = "values of the varied parameters") 
   return {"parameter", meaning, ValueType::float64, {"parameter"}};
 }
 
+DatasetSpec errors() {
+  return {"error", "estimated error of each parameter", ValueType::float64, {"parameter"}};
+}
+
 DatasetSpec state(const char* meaning = "state") {
   return {"state", meaning, ValueType::float64, {"variable"}};
 }
@@ -114,12 +118,12 @@ class DiagramTables {
     constexpr std::array words = {"generic", "supercritical", "subcritical", "degenerate"};
     points_.add_row(type_name(point.type), label, point.at.period(), point.coefficient,
                     words.at(static_cast<std::size_t>(point.criticality)), point.at.parameters,
-                    point.at.states[0]);
+                    point.errors, point.at.states[0]);
   }
 
   // Each point of a cycle traces a line of its own, and so has an id of its own.
   void add_branch(const std::string& label, const Branch& branch) {
-    const auto& [nodes, stability, ends] = branch;
+    const auto& [nodes, stability, ends, node_along_kink] = branch;
     for (int phase = 0; phase < nodes[0].period(); ++phase, ++branch_id_) {
       for (std::size_t k = 0; k < nodes.size(); ++k) {
         branches_.add_row(branch_id_, label, nodes[k].period(), phase, nodes[k].parameters,
@@ -147,14 +151,15 @@ class DiagramTables {
     const double event =
         match.of_scheme ? static_cast<double>(points_.size() + *match.of_scheme) : -1;
     matches_.add_row(label, words.at(static_cast<std::size_t>(match.verdict)),
-                     type_name(point.type), point.at.parameters, point.at.states[0], event);
+                     type_name(point.type), point.at.parameters, point.errors, point.at.states[0],
+                     event);
   }
 
   Table points_{{"event", "bifurcation point"},
                 "bifurcation",
                 {text("type", "type of bifurcation"), scheme(), period(), coefficient(),
                  text("criticality", "generic, supercritical, subcritical or degenerate"),
-                 parameters(), state("state; of a cycle, its least")}};
+                 parameters(), errors(), state("state; of a cycle, its least")}};
   Table branches_{
       {"node", "node of a branch"},
       "branch",
@@ -171,7 +176,7 @@ class DiagramTables {
                  "comparison",
                  {scheme(), text("verdict", "keeps, moves, loses or invents"),
                   text("type", "type of the ODE's point, or of the invented one"),
-                  parameters("parameters of the ODE's point, or of the invented one"),
+                  parameters("parameters of the ODE's point, or of the invented one"), errors(),
                   state("state of the ODE's point, or of the invented one"),
                   integer("event", "the scheme's own point; -1 where it is lost")}};
   int branch_id_ = 0;

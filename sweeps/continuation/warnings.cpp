@@ -19,24 +19,51 @@ class Warner {
       : job_(job), label_(std::move(label)), lines_(lines) {}
 
   void warn_about(const continuation::Diagram& diagram) {
-    std::vector<std::string> failures;
-    std::vector<std::string> jumps;
-    for (const continuation::Branch& branch : diagram.branches) {
-      const int period = branch.nodes[0].period();
-      add_failures(period == 1 ? "a branch" : "a branch of period " + std::to_string(period),
-                   branch.nodes, branch.ends, failures);
-      add_jumps(branch, jumps);
-    }
+    auto [failures, jumps, kinks] = remarks_on(diagram.branches);
     for (const continuation::BifurcationCurve& curve : diagram.curves) {
       add_failures("a " + std::string(type_name(curve.type)) + " curve", curve.nodes, curve.ends,
                    failures);
     }
     add_some(failures, "end early");
     add_some(jumps, "such changes of stability");
+    add_some(kinks, "lie on a kink");
+    warn_about_seed_lines(diagram);
     warn_about_search(diagram);
   }
 
  private:
+  struct Remarks {
+    std::vector<std::string> failures;
+    std::vector<std::string> jumps;
+    std::vector<std::string> kinks;
+  };
+
+  Remarks remarks_on(const std::vector<continuation::Branch>& branches) const {
+    Remarks remarks;
+    for (const continuation::Branch& branch : branches) {
+      const int period = branch.nodes[0].period();
+      add_failures(period == 1 ? "a branch" : "a branch of period " + std::to_string(period),
+                   branch.nodes, branch.ends, remarks.failures);
+      add_jumps(branch, remarks.jumps);
+      if (branch.node_along_kink) {
+        remarks.kinks.push_back("a branch lies on a kink, as at " +
+                                place(branch.nodes[*branch.node_along_kink]) +
+                                ", and its points are sought on one side only");
+      }
+    }
+    return remarks;
+  }
+
+  /// What befalls one line befalls its neighbours, so one example of each kind is given.
+  void warn_about_seed_lines(const continuation::Diagram& diagram) {
+    const Remarks remarks = remarks_on(diagram.doubtful_seed_branches);
+    for (const auto* texts : {&remarks.failures, &remarks.jumps, &remarks.kinks}) {
+      if (texts->empty()) continue;
+      add("curves may be missing: on a line searched for them, " + texts->front() +
+          (texts->size() > 1 ? " (" + std::to_string(texts->size() - 1) + " more like it)" : ""));
+    }
+  }
+
   void add(const std::string& text) { lines_.push_back(label_ + ": " + text + "."); }
 
   void add_some(const std::vector<std::string>& texts, const std::string& rest) {

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/numbers.hpp"
 #include "sweeps/store/result_file.hpp"
 #include "tests/support/close.hpp"
 #include "tests/support/reference.hpp"
@@ -239,6 +240,54 @@ TEST_CASE("continue refuses what has no branches, and leaves no file") {
     CAPTURE(options);
     CHECK(sandbox.run(std::string("continue -o out.h5 ") + options).status == 2);
     CHECK(sandbox.file_count() == 1);
+  }
+}
+
+TEST_CASE("continue says what went wrong on the lines that seed a plane's curves") {
+  for (const auto& [rate, note] : {std::pair{"a - x + b*heav(x - 1)", "no step succeeded"},
+                                   {"a - b*abs(x)", "stability changes at a corner"},
+                                   {"sqrt(a - b) - x", "undefined"}}) {
+    const Continued run("--model m.ode --scheme ode --vary a=-1:2 --vary b=0.1:1",
+                        std::string("par a=1, b=1\n#: box x=-5:5\nx' = ") + rate + "\n");
+    CHECK(contains(run.outcome.err, "curves may be missing"));
+    CHECK(contains(run.file().attribute("warnings").value_or(""), note));
+  }
+  const Continued smooth("--model budworm --scheme ode --vary r=0.1:1 --vary K=1:15");
+  CHECK_FALSE(contains(smooth.outcome.err, "Note"));
+}
+
+TEST_CASE("a branch along a kink is stable only where both sides are") {
+  for (const std::string side : {"max", "min"}) {
+    const Continued run("--model m.ode --scheme ode --vary a=1.5:3",
+                        "par a=2\nx' = -x + a*" + side + "(0, x)\n#: box x=-1:1\n");
+    CHECK(std::ranges::max(run.file().read("branch_stability")) == 0);
+    CHECK(contains(run.outcome.err, "lies on a kink"));
+  }
+}
+
+TEST_CASE("the table has no wrong digit of a parameter") {
+  struct Case {
+    const char* rate;
+    const char* range;
+    double exact;
+    std::size_t least_digits;
+  };
+  for (const auto& [rate, range, exact, least_digits] :
+       {Case{"(r - 1/3)*(x - sin(r)) - (x - sin(r))^3", "-100:100", 1.0 / 3, 7},
+        Case{"(x - exp(r))*(2 - x)", "-10:10", std::log(2.0), 8},
+        Case{"x*((r - 1/3)^2 - x)", "-1:1", 1.0 / 3, 2},
+        Case{"x*(3*r - 1 - x)", "0:1", 1.0 / 3, 10},
+        Case{"exp(r) - 2 - x^2", "0:1", std::log(2.0), 11}}) {
+    const Continued run(std::string("--model m.ode --scheme ode --vary r=") + range,
+                        std::string("par r=0\n#: box x=-50:50\nx' = ") + rate + "\n");
+    INFO(run.outcome.out);
+    REQUIRE(run.points.size() == 1);
+    CHECK(std::abs(run.points[0].parameters[0] - exact) <= run.file().read("bifurcation_error")[0]);
+    const std::size_t start = run.outcome.out.find(" 0.") + 3;
+    const std::size_t digits = run.outcome.out.find(' ', start) - start;
+    CHECK(digits >= least_digits);
+    CHECK(run.outcome.out.substr(start - 2, digits + 2) ==
+          format_number(exact, static_cast<int>(digits)));
   }
 }
 

@@ -171,5 +171,27 @@ TEST_CASE("a map's fixed points are certified, and the same for every start") {
   CHECK(run["certified"] == Values{1, 1});
 }
 
+TEST_CASE("no scheme calls a point stable that repels on one side of a kink") {
+  for (const std::string side : {"max", "min"}) {
+    const Run run(
+        "--model own.ode --scheme ode,euler,rk4,backward-euler --set dt=0.1 "
+        "--compute fixed-points,period",
+        "x' = 0.3 - x + 2*" + side + "(0, x - 0.3)\ninit x=0.3\n#: box x=-1:1\n");
+    CHECK(run["equilibrium_stability"] == Values{0});
+    CHECK(run["stability"] == Values(4, 0));
+    const double series = 1.1 + 0.01 / 2 + 0.001 / 6 + 0.0001 / 24;
+    check_values(run["multiplier_re"], {std::exp(0.1), 1.1, series, 1 / 0.9}, 1e-12);
+    const Run basins("--model own.ode --scheme euler --vary x=-1,1 --compute basins",
+                     "x' = -x + 2*" + side + "(0, x)\n");
+    CHECK(basins.summary.find("neutral") != std::string::npos);
+  }
+}
+
+TEST_CASE("a positive scheme's multiplier at 0 is that of the positive side") {
+  const Run run("--model own.ode --scheme patankar --set dt=3", "x' = -sin(x)\n#: box x=0:1\n");
+  CHECK(run["stability"] == Values{1});
+  check_values(run["multiplier_re"], {1 / (1 + 3.0)}, 1e-12);
+}
+
 }  // namespace
 }  // namespace bifsweep::testing

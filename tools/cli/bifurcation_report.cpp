@@ -13,18 +13,30 @@ namespace {
 
 constexpr int parameter_digits = 11;
 
+/// With the most digits, up to `most`, at which all numbers within `error` of it round alike.
+std::string sure_digits(double value, double error, int most) {
+  if (std::abs(value) <= error) return "0";
+  int digits = most;
+  while (digits > 1 && format_number(value - error, digits) != format_number(value + error, digits))
+    --digits;
+  return format_number(value, digits);
+}
+
 /// A dataset with a row for each point and a named column for each parameter or variable.
 class Coordinates {
  public:
-  Coordinates(const ResultFile& file, const std::string& dataset)
-      : names_(file.read_text(file.spec(dataset).dimensions.back())), values_(file.read(dataset)) {}
+  Coordinates(const ResultFile& file, const std::string& dataset, const std::string& errors = "")
+      : names_(file.read_text(file.spec(dataset).dimensions.back())),
+        values_(file.read(dataset)),
+        errors_(errors.empty() ? std::vector<double>(values_.size()) : file.read(errors)) {}
 
   const std::vector<std::string>& names() const { return names_; }
 
   std::vector<std::string> cells(std::size_t row, int precision) const {
     std::vector<std::string> words;
     for (std::size_t j = 0; j < names_.size(); ++j) {
-      words.push_back(format_number(values_.at(row * names_.size() + j), precision));
+      const std::size_t at = row * names_.size() + j;
+      words.push_back(sure_digits(values_.at(at), errors_.at(at), precision));
     }
     return words;
   }
@@ -39,6 +51,7 @@ class Coordinates {
  private:
   std::vector<std::string> names_;
   std::vector<double> values_;
+  std::vector<double> errors_;
 };
 
 std::vector<std::string> row_of(const std::vector<std::vector<std::string>>& parts) {
@@ -54,7 +67,7 @@ struct Points {
         criticalities(file.read_text("bifurcation_criticality")),
         periods(file.read("bifurcation_period")),
         coefficients(file.read("bifurcation_coefficient")),
-        parameters(file, "bifurcation_parameter"),
+        parameters(file, "bifurcation_parameter", "bifurcation_error"),
         states(file, "bifurcation_state") {}
 
   std::vector<std::string> schemes;
@@ -87,7 +100,7 @@ std::string comparison_table(const ResultFile& file, const Points& points) {
   const std::vector<std::string> verdicts = file.read_text("comparison_verdict");
   const std::vector<std::string> types = file.read_text("comparison_type");
   const std::vector<double> events = file.read("comparison_event");
-  const Coordinates parameters(file, "comparison_parameter");
+  const Coordinates parameters(file, "comparison_parameter", "comparison_error");
   const Coordinates states(file, "comparison_state");
   TableRows rows;
   for (std::size_t i = 0; i < schemes.size(); ++i) {

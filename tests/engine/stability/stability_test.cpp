@@ -151,5 +151,43 @@ TEST_CASE("Jury's conditions all hold exactly when every multiplier is inside th
   CHECK(stable_count > 500);
 }
 
+Spectrum on_kink(const System& system) {
+  const std::vector origin(system.dimension(), 0.0);
+  return StabilityAnalyser(system).at(std::array{0.0, 0.0, 1.0}, origin, origin);
+}
+
+TEST_CASE("a point on a kink is judged from both sides") {
+  const auto sloped = [](double left, double right) {
+    return State{left * min(x, 0) + right * max(x, 0)};
+  };
+  for (const Expr& rate : {-x + 2 * max(0, x), -x + 2 * min(0, x), abs(x), -abs(x),
+                           select(less(x, 0), x, -x), select(less(0, x), x, -x)}) {
+    const Spectrum spectrum = on_kink(flow({rate}));
+    CHECK(spectrum.stability == Stability::unstable);
+    CHECK(spectrum.modes[0].rate == 1.0);
+  }
+  CHECK(on_kink(flow(sloped(-1, -2))).stability == Stability::stable);
+  CHECK(on_kink(flow(sloped(0, -2))).stability == Stability::non_hyperbolic);
+  CHECK(on_kink(flow({max(-x, 0) - max(x, 0)})).modes[0].rate == -1.0);
+  CHECK(on_kink(flow({select(less(x, 0), -1, -x)})).stability == Stability::undefined);
+  CHECK_FALSE(on_kink(flow({x * abs(x) - x})).is_on_kink);
+
+  // Negative multipliers take turns, so that their product decides.
+  CHECK(on_kink(euler(sloped(-1.5, -2.5))).stability == Stability::stable);
+  CHECK(on_kink(euler(sloped(-1.5, -3))).stability == Stability::non_hyperbolic);
+  CHECK(on_kink(euler(sloped(-3.5, -1.5))).stability == Stability::unstable);
+  CHECK(on_kink(euler(sloped(-9, -0.5))).stability == Stability::stable);
+}
+
+TEST_CASE("in several variables a kink's pieces must agree on more than their eigenvalues") {
+  CHECK(on_kink(flow({abs(y) - 2 * x, min(x, y) - 3 * y})).stability == Stability::stable);
+  CHECK(on_kink(flow({2 * min(x, y) - x, 2 * min(x, y) - y})).stability == Stability::unstable);
+  // Both matrices are nilpotent, yet (1, 0) goes to (0, 2) and on to (4, 0).
+  const Expr is_below = less(y, x);
+  CHECK(
+      on_kink(euler({select(is_below, 0, 2 * y) - x, select(is_below, 2 * x, 0) - y})).stability ==
+      Stability::undefined);
+}
+
 }  // namespace
 }  // namespace bifsweep::testing
