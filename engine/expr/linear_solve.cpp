@@ -43,7 +43,7 @@ bool is_linear(const State& functions, const State& symbols) {
 State solve_linear(ExprMatrix matrix, const State& right, const State& row_sizes) {
   const std::size_t n = right.size();
   for (std::size_t i = 0; i < n; ++i)
- matrix[i].insert(matrix[i].end(), {right[i], row_sizes.empty() ? 1 : row_sizes[i]});
+    matrix[i].insert(matrix[i].end(), {right[i], row_sizes.empty() ? 1 : row_sizes[i]});
 
   State inverse_pivot(n);
   for (std::size_t k = 0; k < n; ++k) {

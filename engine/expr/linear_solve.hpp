@@ -9,8 +9,9 @@ bool is_linear(const State& functions, const State& symbols);
 
 /// The solution of `matrix * x = right`, as expressions. Rows are exchanged at run time for the
 /// largest pivot, so the graph grows with the cube of the size: keep it for small systems.
-/// A singular matrix gives values that are not finite. With `row_sizes`, a pivot counts by its share
-/// of its row's size (Skeel's scaling), so that no equation is lost in the rounding of a larger one.
+/// A singular matrix gives values that are not finite. With `row_sizes`, a pivot counts by its
+/// share of its row's size (Skeel's scaling), so that no equation is lost in the rounding of a
+/// larger one.
 State solve_linear(ExprMatrix matrix, const State& right, const State& row_sizes = {});
 
 }  // namespace bifsweep

@@ -26,7 +26,8 @@ InnerIteration newton_iteration(const State& unknowns, const State& guess, const
       sizes[i] = sizes[i] + abs(slopes[i][j]) * abs(unknowns[j]);
     significant.push_back(select(less(abs(residual[i]), allowance * sizes[i]), 0, residual[i]));
     // An infinite slope gives a correction of 0 without a solution.
-    unsettled = select(less(sizes[i], infinity), unsettled, select(less(0, abs(residual[i])), 1, unsettled));
+    unsettled = select(less(sizes[i], infinity), unsettled,
+                       select(less(0, abs(residual[i])), 1, unsettled));
   }
   const State correction = solve_linear(slopes, significant, sizes);
   // Convergence is quadratic, so applying a correction this small reaches rounding level.

@@ -9,7 +9,8 @@ TEST_CASE("an implicit step is accurate in each variable, whatever the others' s
   const Trial scaled("n' = -n\nc' = -1e12*c^2\n", "backward-euler");
   for (const double n : {0.0, 1e6, 1e25})
     CHECK(scaled.after(1, {n, 1e-9})[1] == relatively((std::sqrt(4001) - 1) / 2e12, 1e-15));
-  CHECK(Trial("x' = -3e40*x\n", "backward-euler").after(1, {0.7})[0] == relatively(0.7 / 3e40, 1e-15));
+  CHECK(Trial("x' = -3e40*x\n", "backward-euler").after(1, {0.7})[0] ==
+        relatively(0.7 / 3e40, 1e-15));
   CHECK(Trial("x' = -x^3\n", "backward-euler").after(1, {1e24 + 1e8})[0] == relatively(1e8, 1e-15));
 }
 
