@@ -34,9 +34,10 @@ include(tools/cmake/unity.cmake)
 include(tools/cmake/layers.cmake)
 include(tools/cmake/embed.cmake)
 
-add_layer(engine)
+add_layer(engine ROOMS symbolic jit numerics structure stepping equilibria limit_sets continuation
+                       audit)
 target_link_libraries(engine PRIVATE Eigen3::Eigen Boost::headers llvm_c_api sleef)
-set_property(SOURCE engine/flow/embedded_steps.cpp PROPERTY COMPILE_OPTIONS -std=c++17)
+set_property(SOURCE engine/stepping/flow/embedded_steps.cpp PROPERTY COMPILE_OPTIONS -std=c++17)
 
 add_layer(models USES engine)
 embed_files(models catalogue_files models/catalogue)

@@ -1,6 +1,6 @@
 #include "models/model.hpp"
 
-#include "engine/expr/traversal.hpp"
+#include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
 

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "engine/box.hpp"
-#include "engine/system.hpp"
+#include "engine/symbolic/system.hpp"
 
 namespace bifsweep {
 

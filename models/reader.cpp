@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "engine/errors.hpp"
-#include "engine/expr/traversal.hpp"
 #include "engine/numbers.hpp"
+#include "engine/symbolic/traversal.hpp"
 #include "models/ode/directives.hpp"
 #include "models/ode/lines.hpp"
 #include "models/ode/statements.hpp"

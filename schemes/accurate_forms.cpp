@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "engine/expr/factor.hpp"
+#include "engine/symbolic/factor.hpp"
 #include "schemes/terms.hpp"
 
 namespace bifsweep {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/expr/expr.hpp"
+#include "engine/symbolic/expr.hpp"
 
 namespace bifsweep {
 

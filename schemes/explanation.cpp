@@ -1,8 +1,8 @@
 #include "schemes/explanation.hpp"
 
-#include "engine/expr/branches.hpp"
-#include "engine/expr/traversal.hpp"
 #include "engine/numbers.hpp"
+#include "engine/symbolic/branches.hpp"
+#include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
 namespace {

@@ -4,10 +4,10 @@
 #include <cfloat>
 
 #include "engine/errors.hpp"
-#include "engine/expr/derivative.hpp"
-#include "engine/expr/term_sizes.hpp"
-#include "engine/expr/traversal.hpp"
 #include "engine/numbers.hpp"
+#include "engine/symbolic/derivative.hpp"
+#include "engine/symbolic/term_sizes.hpp"
+#include "engine/symbolic/traversal.hpp"
 #include "schemes/request.hpp"
 #include "schemes/split.hpp"
 

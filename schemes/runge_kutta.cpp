@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "engine/expr/traversal.hpp"
+#include "engine/symbolic/traversal.hpp"
 #include "schemes/request.hpp"
 
 namespace bifsweep {

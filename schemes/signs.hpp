@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "engine/expr/traversal.hpp"
+#include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
 

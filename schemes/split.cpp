@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "engine/expr/derivative.hpp"
 #include "engine/numbers.hpp"
+#include "engine/symbolic/derivative.hpp"
 #include "schemes/signs.hpp"
 #include "schemes/terms.hpp"
 

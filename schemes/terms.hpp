@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/expr/traversal.hpp"
+#include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
 

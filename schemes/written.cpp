@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
-#include "engine/expr/derivative.hpp"
-#include "engine/expr/linear_solve.hpp"
-#include "engine/expr/tape.hpp"
-#include "engine/expr/traversal.hpp"
+#include "engine/symbolic/derivative.hpp"
+#include "engine/symbolic/linear_solve.hpp"
+#include "engine/symbolic/tape.hpp"
+#include "engine/symbolic/traversal.hpp"
 #include "schemes/accurate_forms.hpp"
 #include "schemes/request.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/roots/root_set.hpp"
-#include "engine/stability/stability.hpp"
+#include "engine/equilibria/search/root_set.hpp"
+#include "engine/equilibria/stability/stability.hpp"
 
 namespace bifsweep {
 

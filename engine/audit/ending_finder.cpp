@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "engine/audit/extent.hpp"
-#include "engine/expr/traversal.hpp"
-#include "engine/kernel/flush_subnormals.hpp"
-#include "engine/orbit/checked_block.hpp"
-#include "engine/orbit/stepping.hpp"
+#include "engine/jit/flush_subnormals.hpp"
+#include "engine/stepping/orbit/checked_block.hpp"
+#include "engine/stepping/orbit/stepping.hpp"
+#include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/audit/ending.hpp"
-#include "engine/orbit/variants.hpp"
+#include "engine/stepping/orbit/variants.hpp"
 
 namespace bifsweep {
 

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "engine/audit/course.hpp"
-#include "engine/expr/traversal.hpp"
 #include "engine/numbers.hpp"
+#include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
 namespace {

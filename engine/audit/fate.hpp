@@ -2,7 +2,7 @@
 
 #include "engine/audit/audit_cell.hpp"
 #include "engine/box.hpp"
-#include "engine/flow/flow_solver.hpp"
+#include "engine/stepping/flow/flow_solver.hpp"
 
 namespace bifsweep {
 

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "engine/box.hpp"
-#include "engine/flow/flow_solver.hpp"
+#include "engine/stepping/flow/flow_solver.hpp"
 
 namespace bifsweep {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/errors.hpp"
-#include "engine/roots/pivoted_lu.hpp"
+#include "engine/numerics/pivoted_lu.hpp"
 
 namespace bifsweep {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/audit/spurious_branch.hpp"
-#include "engine/roots/root_finder.hpp"
+#include "engine/equilibria/search/root_finder.hpp"
 
 namespace bifsweep {
 

@@ -4,7 +4,7 @@
 
 #include "engine/audit/audit_cell.hpp"
 #include "engine/audit/threshold.hpp"
-#include "engine/roots/local_model.hpp"
+#include "engine/equilibria/search/local_model.hpp"
 
 namespace bifsweep {
 

@@ -1,7 +1,7 @@
 #include "engine/continuation/branch_reader.hpp"
 
 #include "engine/continuation/branch_curve.hpp"
-#include "engine/stability/kink.hpp"
+#include "engine/equilibria/stability/kink.hpp"
 
 namespace bifsweep::continuation {
 

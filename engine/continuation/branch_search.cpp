@@ -5,6 +5,7 @@
 
 #include "engine/continuation/return_map.hpp"
 #include "engine/continuation/zeros.hpp"
+#include "engine/numerics/bracketing.hpp"
 
 namespace bifsweep::continuation {
 namespace {
@@ -67,7 +68,7 @@ std::vector<Vector> points_at(const Path& path, double value) {
     const auto has_passed = [&](double s) {
       return (segment.at(s).point.back() > value) == ends_above;
     };
-    points.push_back(segment.at(bisect(0, 1, has_passed)).point);
+    points.push_back(segment.at(bisect({0, 1}, has_passed, step_resolution).middle()).point);
   }
   return points;
 }

@@ -4,10 +4,10 @@
 #include <string_view>
 
 #include "engine/box.hpp"
-#include "engine/kernel/isa.hpp"
+#include "engine/equilibria/stability/stability.hpp"
+#include "engine/jit/isa.hpp"
 #include "engine/numbers.hpp"
-#include "engine/stability/stability.hpp"
-#include "engine/system.hpp"
+#include "engine/symbolic/system.hpp"
 
 namespace bifsweep::continuation {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "engine/expr/derivative.hpp"
-#include "engine/expr/traversal.hpp"
+#include "engine/symbolic/derivative.hpp"
+#include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep::continuation {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "engine/continuation/linear_algebra.hpp"
-#include "engine/expr/tape.hpp"
-#include "engine/system.hpp"
+#include "engine/numerics/dense/linear_algebra.hpp"
+#include "engine/symbolic/system.hpp"
+#include "engine/symbolic/tape.hpp"
 
 namespace bifsweep::continuation {
 

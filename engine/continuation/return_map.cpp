@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/stability/eigenvalues.hpp"
+#include "engine/numerics/dense/eigenvalues.hpp"
 
 namespace bifsweep::continuation {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/continuation/return_map.hpp"
-#include "engine/roots/root_finder.hpp"
+#include "engine/equilibria/search/root_finder.hpp"
 
 namespace bifsweep::continuation {
 namespace {

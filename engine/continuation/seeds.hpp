@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/continuation/branch_search.hpp"
-#include "engine/roots/root_set.hpp"
+#include "engine/equilibria/search/root_set.hpp"
 
 namespace bifsweep::continuation {
 

@@ -5,6 +5,7 @@
 #include "engine/continuation/confirmation.hpp"
 #include "engine/continuation/zeros.hpp"
 #include "engine/errors.hpp"
+#include "engine/numerics/bracketing.hpp"
 
 namespace bifsweep::continuation {
 namespace {
@@ -190,7 +191,7 @@ std::pair<Node, End> exit_between(const Curve& curve, const Node& inner, const N
   const auto is_outside = [&](double s) {
     return excess(curve, segment.at(s).point).amount > 1e-13;
   };
-  const double s = bisect(0, 1, is_outside);
+  const double s = bisect({0, 1}, is_outside, step_resolution).middle();
   const std::size_t i = excess(curve, segment.at(std::min(s + 1e-4, 1.0)).point).coordinate;
   Node node = segment.at(s);
   const auto [low, high] = curve.bounds()[i];

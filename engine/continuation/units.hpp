@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/box.hpp"
-#include "engine/continuation/linear_algebra.hpp"
+#include "engine/numerics/dense/linear_algebra.hpp"
 
 namespace bifsweep::continuation {
 

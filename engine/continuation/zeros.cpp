@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/numerics/bracketing.hpp"
+
 namespace bifsweep::continuation {
 namespace {
 
@@ -107,12 +109,13 @@ class Search {
       const bool is_rounding = std::isfinite(a[i].noise) && typical(i) <= a[i].noise;
       if (!changes_sign(a[i], b[i]) || is_rounding) continue;
       std::array<Test, 2> sides = {a[i], b[i]};
-      const double s = bisect(low, high, [&](double trial) {
+      const auto has_crossed = [&](double trial) {
         const Test test = read_(piece.at(trial))[i];
         const bool is_beyond = changes_sign(a[i], test);
         sides[is_beyond ? 1 : 0] = test;
         return is_beyond;
-      });
+      };
+      const double s = bisect({low, high}, has_crossed, step_resolution).middle();
       const double gap = std::abs(sides[0].value - sides[1].value);
       if (!(gap <= 1e-3 * typical(i) + sides[0].noise)) continue;
       const double sign = a[i].value > 0 ? -1 : 1;
@@ -179,14 +182,6 @@ class Search {
 std::optional<std::vector<Zero>> find_zeros(const Curve& curve, const Segment& step,
                                             const std::function<Tests(const Node&)>& read) {
   return Search(curve, step, read).run();
-}
-
-double bisect(double low, double high, const std::function<bool(double)>& is_beyond) {
-  while (high - low > 1e-14) {
-    const double middle = (low + high) / 2;
-    (is_beyond(middle) ? high : low) = middle;
-  }
-  return (low + high) / 2;
 }
 
 }  // namespace bifsweep::continuation

@@ -13,6 +13,9 @@ struct Test {
 
 using Tests = std::vector<Test>;
 
+/// As a share of a step: its cubic cannot tell places apart that are closer.
+inline constexpr double step_resolution = 1e-14;
+
 struct Zero {
   std::size_t test = 0;
   Node node;
@@ -28,8 +31,5 @@ struct Zero {
 /// That is as accurate at a branch point, where the corrector is singular, as anywhere else.
 std::optional<std::vector<Zero>> find_zeros(const Curve& curve, const Segment& step,
                                             const std::function<Tests(const Node&)>& read);
-
-/// The fraction of the way from `low` to `high` at which `is_beyond` turns true.
-double bisect(double low, double high, const std::function<bool(double)>& is_beyond);
 
 }  // namespace bifsweep::continuation

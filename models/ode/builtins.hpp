@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "engine/expr/expr.hpp"
+#include "engine/symbolic/expr.hpp"
 
 namespace bifsweep::ode {
 

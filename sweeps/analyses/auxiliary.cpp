@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
-#include "engine/kernel/kernel.hpp"
+#include "engine/jit/kernel.hpp"
 #include "sweeps/analyses/orbit.hpp"
 
 namespace bifsweep {

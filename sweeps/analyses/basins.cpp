@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "engine/basins/atlas.hpp"
 #include "engine/errors.hpp"
+#include "engine/limit_sets/basins/atlas.hpp"
+#include "engine/limit_sets/period/forcing.hpp"
 #include "engine/numbers.hpp"
-#include "engine/period/forcing.hpp"
 #include "sweeps/analyses/long_run.hpp"
 #include "sweeps/analyses/long_run_settings.hpp"
 #include "sweeps/store/result_file.hpp"

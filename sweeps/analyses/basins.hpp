@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/period/orbit_end.hpp"
+#include "engine/limit_sets/period/orbit_end.hpp"
 #include "sweeps/analyses/analysis.hpp"
 
 namespace bifsweep {

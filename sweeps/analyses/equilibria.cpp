@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/errors.hpp"
-#include "engine/expr/traversal.hpp"
+#include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
 namespace {

@@ -3,9 +3,9 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "engine/interval/prover.hpp"
-#include "engine/roots/root_finder.hpp"
-#include "engine/stability/automatic_q.hpp"
+#include "engine/equilibria/proof/prover.hpp"
+#include "engine/equilibria/search/automatic_q.hpp"
+#include "engine/equilibria/search/root_finder.hpp"
 #include "sweeps/job/job.hpp"
 
 namespace bifsweep {

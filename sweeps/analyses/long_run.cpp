@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "engine/period/forcing.hpp"
-#include "engine/period/return_search.hpp"
+#include "engine/limit_sets/period/forcing.hpp"
+#include "engine/limit_sets/period/return_search.hpp"
 #include "sweeps/analyses/basins.hpp"
 #include "sweeps/analyses/long_run_settings.hpp"
 #include "sweeps/analyses/orbit.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/basins/dynamics.hpp"
+#include "engine/limit_sets/basins/dynamics.hpp"
 #include "sweeps/analyses/analysis.hpp"
 
 namespace bifsweep {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/orbit/orbit.hpp"
+#include "engine/stepping/orbit/orbit.hpp"
 #include "sweeps/analyses/analysis.hpp"
 
 namespace bifsweep {

@@ -1,6 +1,6 @@
 #include "sweeps/analyses/point_tables.hpp"
 
-#include "engine/expr/tape.hpp"
+#include "engine/symbolic/tape.hpp"
 
 namespace bifsweep {
 namespace {

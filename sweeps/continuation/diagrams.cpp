@@ -7,9 +7,9 @@
 #include <algorithm>
 
 #include "engine/continuation/units.hpp"
+#include "engine/equilibria/search/automatic_q.hpp"
+#include "engine/equilibria/search/root_finder.hpp"
 #include "engine/errors.hpp"
-#include "engine/roots/root_finder.hpp"
-#include "engine/stability/automatic_q.hpp"
 
 namespace bifsweep {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "engine/kernel/isa.hpp"
+#include "engine/jit/isa.hpp"
 #include "schemes/scheme.hpp"
 #include "sweeps/job/axis.hpp"
 #include "sweeps/job/options.hpp"

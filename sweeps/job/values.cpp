@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
-#include "engine/expr/traversal.hpp"
 #include "engine/numbers.hpp"
+#include "engine/symbolic/traversal.hpp"
 #include "models/reader.hpp"
 #include "models/text.hpp"
 

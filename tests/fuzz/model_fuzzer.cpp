@@ -1,7 +1,7 @@
 #include <cstdlib>
 
 #include "engine/errors.hpp"
-#include "engine/expr/print.hpp"
+#include "engine/symbolic/print.hpp"
 #include "models/reader.hpp"
 
 using namespace bifsweep;

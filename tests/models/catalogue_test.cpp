@@ -3,7 +3,7 @@
 #include <doctest/doctest.h>
 
 #include "engine/errors.hpp"
-#include "engine/expr/tape.hpp"
+#include "engine/symbolic/tape.hpp"
 #include "models/reader.hpp"
 #include "tests/support/close.hpp"
 #include "tests/support/reference.hpp"

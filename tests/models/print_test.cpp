@@ -1,11 +1,11 @@
-#include "engine/expr/print.hpp"
+#include "engine/symbolic/print.hpp"
 
 #include <doctest/doctest.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "engine/expr/tape.hpp"
+#include "engine/symbolic/tape.hpp"
 #include "models/reader.hpp"
 
 using namespace bifsweep;

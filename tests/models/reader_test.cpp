@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "engine/expr/print.hpp"
+#include "engine/symbolic/print.hpp"
 #include "models/text.hpp"
 #include "tests/support/close.hpp"
 

@@ -2,8 +2,8 @@
 #include <map>
 
 #include "engine/errors.hpp"
-#include "engine/expr/tape.hpp"
-#include "engine/expr/traversal.hpp"
+#include "engine/symbolic/tape.hpp"
+#include "engine/symbolic/traversal.hpp"
 #include "schemes/explanation.hpp"
 #include "tests/support/close.hpp"
 #include "tests/support/text.hpp"

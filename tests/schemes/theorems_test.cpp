@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "engine/expr/tape.hpp"
+#include "engine/symbolic/tape.hpp"
 #include "tests/support/close.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/trial.hpp"

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "engine/expr/derivative.hpp"
-#include "engine/expr/tape.hpp"
 #include "engine/numbers.hpp"
-#include "engine/orbit/orbit.hpp"
+#include "engine/stepping/orbit/orbit.hpp"
+#include "engine/symbolic/derivative.hpp"
+#include "engine/symbolic/tape.hpp"
 #include "models/catalogue.hpp"
 #include "models/reader.hpp"
 #include "schemes/scheme.hpp"

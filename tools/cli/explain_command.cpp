@@ -1,7 +1,7 @@
 #include <iostream>
 
-#include "engine/expr/print.hpp"
-#include "engine/expr/traversal.hpp"
+#include "engine/symbolic/print.hpp"
+#include "engine/symbolic/traversal.hpp"
 #include "schemes/explanation.hpp"
 #include "sweeps/job/job.hpp"
 #include "tools/cli/command.hpp"

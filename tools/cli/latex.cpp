@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cctype>
 
-#include "engine/expr/print.hpp"
+#include "engine/symbolic/print.hpp"
 
 namespace bifsweep {
 namespace {

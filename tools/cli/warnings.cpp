@@ -5,7 +5,7 @@
 #include <map>
 
 #include "engine/errors.hpp"
-#include "engine/expr/traversal.hpp"
+#include "engine/symbolic/traversal.hpp"
 #include "models/text.hpp"
 #include "sweeps/job/values.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "engine/orbit/orbit.hpp"
+#include "engine/stepping/orbit/orbit.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/plane.hpp"

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
-#include "engine/expr/tape.hpp"
+#include "engine/symbolic/tape.hpp"
 #include "tools/plot/data/contours.hpp"
 #include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/events/events.hpp"
+#include "engine/stepping/sampling/events.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {

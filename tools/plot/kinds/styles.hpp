@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/orbit/status.hpp"
+#include "engine/stepping/status.hpp"
 #include "tools/plot/data/source.hpp"
 #include "tools/plot/drawing/figure.hpp"
 

@@ -1,0 +1,220 @@
+#include "engine/equilibria/search/examiner.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/equilibria/search/root_problem.hpp"
+#include "engine/numbers.hpp"
+
+namespace bifsweep {
+namespace {
+
+constexpr double root_misfit = LocalModel::root_misfit;
+/// The misfit up to which points count as the same multiple root.
+constexpr double flat_misfit = 4 * root_misfit;
+/// Roots that go on for this share of a variable's size are a continuum.
+constexpr double continuum_length = 0.05;
+
+/// `value` to six significant digits.
+double shortened(double value) {
+  if (value == 0) return 0;
+  const int places = 5 - static_cast<int>(std::floor(apply(Op::log10, std::abs(value))));
+  const double scale = apply(Op::power, 10, std::abs(places));
+  return places >= 0 ? std::round(value * scale) / scale : std::round(value / scale) * scale;
+}
+
+}  // namespace
+
+/// Sets to 0 the coordinates that are within `factor * reach` of it, if that gives a root. Newton's
+/// method only ever comes near such a root, and the misfit, being relative, does not fall.
+bool Examiner::try_zeros(Point& point, const Point& reach, double factor) {
+  const auto is_near_zero = [&](std::size_t i) {
+    return point[i] != 0 && std::abs(point[i]) <= factor * std::abs(reach[i]) &&
+           model_.box()[i].contains(0);
+  };
+  Point trial;
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    if (!is_near_zero(i)) continue;
+    if (trial.empty()) trial = point;
+    trial[i] = 0;
+  }
+  if (trial.empty()) return false;
+  const bool is_root = model_.move_to(trial) <= root_misfit;
+  if (is_root) point = trial;
+  if (!is_root) model_.move_to(point);
+  return is_root;
+}
+
+/// Stays in the box. Where the equations end at 0, as log(x) does, a step that would get there is
+/// taken in the logarithm, since a root of any smallness may lie before it.
+void Examiner::take_step(Point& point, const Point& step) {
+  Point short_of_zero;
+  const Point before = point;
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    point[i] = std::clamp(point[i] + step[i], model_.box()[i].low, model_.box()[i].high);
+  }
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    if (before[i] == 0 || point[i] / before[i] > 0) continue;
+    if (short_of_zero.empty()) short_of_zero = point;
+    short_of_zero[i] = before[i] * apply(Op::exp, step[i] / before[i]);
+  }
+  if (!short_of_zero.empty() && std::isinf(model_.move_to(point))) point = short_of_zero;
+}
+
+/// Leaves the model at the point.
+bool Examiner::polish(Point& point) {
+  constexpr int step_limit = 100;
+  constexpr int setback_limit = 4;
+  double least = infinity;
+  Point step;
+  for (int count = 0, setbacks = 0; count < step_limit && setbacks < setback_limit; ++count) {
+    const double misfit = model_.move_to(point);
+    if (misfit <= (count == 0 ? 1 : root_misfit)) return true;
+    step = model_.step();
+    if (misfit > root_misfit && try_zeros(point, step, 16)) return true;
+    if (!(misfit < 0.95 * least)) ++setbacks;
+    least = std::min(least, misfit);
+    if (!std::ranges::all_of(step, [](double entry) { return std::isfinite(entry); })) return false;
+    take_step(point, step);
+  }
+  return false;
+}
+
+Finding Examiner::examine(std::span<const double> candidate,
+                          const std::function<bool(const Point&)>& wants_test) {
+  Point point(candidate.begin(), candidate.end());
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    const double inside = std::clamp(point[i], model_.box()[i].low, model_.box()[i].high);
+    if (std::abs(point[i] - inside) > 1e-3 * std::abs(inside)) return {};
+    point[i] = inside;
+  }
+  if (!polish(point)) return {};
+  LocalModel::Conditioning conditioning = model_.conditioning();
+  // Kantorovich's condition: the root is alone if the Jacobian changes little across its radius.
+  const auto is_simple = [&] { return conditioning.variation < 0.25; };
+  if (is_simple() && try_zeros(point, conditioning.radius, 1)) conditioning = model_.conditioning();
+  if (is_simple()) {
+    return {Finding::Kind::simple, std::move(point), std::move(conditioning.radius),
+            std::move(conditioning.soft_direction)};
+  }
+  if (!wants_test(point)) return {Finding::Kind::untested};
+  return examine_singular(std::move(point), conditioning);
+}
+
+std::vector<Point> Examiner::crossings_above_zero(std::span<const double> root,
+                                                  std::size_t variable) {
+  constexpr int bisections = 56;
+  const double unit = std::min(unit_size(model_.box()[variable]), model_.box()[variable].high);
+  Point point(root.begin(), root.end());
+  const auto sign_at = [&](double size) {
+    point[variable] = size;
+    if (std::isinf(model_.move_to(point))) return 0;
+    const double residual = model_.residual(variable);
+    return residual > 0 ? 1 : residual < 0 ? -1 : 0;
+  };
+  std::vector<Point> crossings;
+  double upper = 1e-9 * unit;
+  int upper_sign = unit > 0 ? sign_at(upper) : 0;
+  for (const double share : {1e-18, 1e-36, 1e-72, 1e-140}) {
+    const int sign = upper_sign == 0 ? 0 : sign_at(share * unit);
+    if (sign == 0) break;
+    double lower = share * unit;
+    for (int i = 0; sign != upper_sign && i < bisections; ++i) {
+      const double middle = std::sqrt(lower) * std::sqrt(upper);
+      (sign_at(middle) == sign ? lower : upper) = middle;
+    }
+    if (sign != upper_sign) crossings.push_back(point);
+    upper = share * unit;
+    upper_sign = sign;
+  }
+  return crossings;
+}
+
+/// The point at which `variable` has moved by `distance` and the others have followed, if the
+/// equations hold there within `misfit`.
+std::optional<Point> Examiner::walk(const Point& from, std::size_t variable, double distance,
+                                    double misfit) {
+  constexpr int step_limit = 8;
+  Point point = from;
+  point[variable] += distance;
+  for (int count = 0; count < step_limit; ++count) {
+    if (model_.move_to(point) <= misfit) return point;
+    const Point step = model_.step(variable);
+    const Point before = point;
+    for (std::size_t i = 0; i < point.size(); ++i) point[i] += step[i];
+    if (point == before) break;
+  }
+  return std::nullopt;
+}
+
+/// How far one can walk towards `farthest`, whose sign gives the direction.
+double Examiner::flat_distance(const Point& from, std::size_t variable, double farthest,
+                               double misfit) {
+  constexpr int bisections = 24;
+  double flat = 1e-17;
+  double steep = 1;
+  for (int i = 0; i < bisections; ++i) {
+    const double middle = std::sqrt(flat * steep);
+    (walk(from, variable, middle * farthest, misfit) ? flat : steep) = middle;
+  }
+  return flat * farthest;
+}
+
+/// Rounding blurs a multiple root into a stretch of roots. Its place is found far more exactly as
+/// the middle between the two points at which the residual has risen well above rounding.
+void Examiner::centre(Finding& root, std::size_t variable, double farthest) {
+  constexpr double clear_misfit = 1e5;
+  const double offset = (flat_distance(root.point, variable, farthest, clear_misfit) +
+                         flat_distance(root.point, variable, -farthest, clear_misfit)) /
+                        2;
+  if (const auto middle = walk(root.point, variable, offset, root_misfit)) root.point = *middle;
+
+  double width = 0;
+  for (const double side : {farthest, -farthest}) {
+    const double distance = flat_distance(root.point, variable, side, flat_misfit);
+    const Point end = walk(root.point, variable, distance, flat_misfit).value_or(root.point);
+    width = std::max(width, std::abs(distance));
+    for (std::size_t i = 0; i < end.size(); ++i) {
+      root.radius[i] = std::max(root.radius[i], std::abs(end[i] - root.point[i]));
+    }
+  }
+  root.soft_direction[variable] = farthest / continuum_length;
+  root.radius[variable] = std::max(root.radius[variable], width);
+}
+
+Finding Examiner::examine_singular(Point point, const LocalModel::Conditioning& conditioning) {
+  const std::size_t n = point.size();
+  // Along a continuum the Jacobian is singular. On a plateau, as of 1 - tanh(x), it is just small.
+  const bool is_plateau = conditioning.rounding < 1e-6 || model_.is_saturated();
+  Point farthest(n);
+  for (std::size_t i = 0; i < n; ++i) {
+    farthest[i] = continuum_length * std::max(model_.size(i), 1e-4 * unit_size(model_.box()[i]));
+  }
+  for (const std::size_t variable : conditioning.weak) {
+    for (const double side : {farthest[variable], -farthest[variable]}) {
+      std::optional<Point> reached = point;
+      for (int leg = 0; leg < 4 && reached; ++leg) {
+        reached = walk(*reached, variable, side / 4, flat_misfit);
+      }
+      if (reached) return {is_plateau ? Finding::Kind::nothing : Finding::Kind::continuum};
+    }
+  }
+
+  Finding root{Finding::Kind::multiple, std::move(point), Point(n), Point(n)};
+  for (const std::size_t variable : conditioning.weak) centre(root, variable, farthest[variable]);
+  // Of the points that are equally good, take the simplest in the box.
+  Point simplest = root.point;
+  for (std::size_t i = 0; i < n; ++i) {
+    double& x = root.point[i];
+    root.radius[i] += 1e-14 * std::abs(x);
+    if (std::abs(shortened(x) - x) <= root.radius[i] / 16) simplest[i] = shortened(x);
+    if (std::abs(x) <= root.radius[i]) simplest[i] = 0;
+  }
+  if (model_.move_to(simplest) <= std::max(1.0, model_.move_to(root.point))) root.point = simplest;
+  for (std::size_t i = 0; i < n; ++i) {
+    root.point[i] = std::clamp(root.point[i], model_.box()[i].low, model_.box()[i].high);
+  }
+  return root;
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "engine/equilibria/search/local_model.hpp"
+
+namespace bifsweep {
+
+/// What lies where a run of Newton's method ended.
+struct Finding {
+  enum class Kind { nothing, simple, multiple, continuum, untested };
+  Kind kind = Kind::nothing;
+  Point point;
+  Point radius;
+  Point soft_direction;  ///< Towards where a neighbouring root would be, or away from it.
+};
+
+/// Polishes candidates and tells roots from poles and plateaus, and multiple roots from continua.
+/// One thread uses it at a time.
+class Examiner {
+ public:
+  Examiner(const Linearizer& residual, const Box& box) : model_(residual, box) {}
+
+  void set_parameters(std::span<const double> parameters) { model_.set_parameters(parameters); }
+
+  /// Testing a singular root is costly. `wants_test` is asked first, with the polished point.
+  Finding examine(std::span<const double> candidate,
+                  const std::function<bool(const Point&)>& wants_test);
+
+  /// Points at which a variable's own equation changes sign as it rises from 0 at `root`, at sizes
+  /// too small for Newton's method to tell from 0. With x^1.01, a root can lie at 1e-30.
+  std::vector<Point> crossings_above_zero(std::span<const double> root, std::size_t variable);
+
+  /// Whether the Jacobian in all the variables may be singular within `radius` of the point.
+  bool is_singular(std::span<const double> point, std::span<const double> radius) {
+    return model_.is_singular(point, radius);
+  }
+
+ private:
+  bool polish(Point& point);
+  void take_step(Point& point, const Point& step);
+  bool try_zeros(Point& point, const Point& reach, double factor);
+  Finding examine_singular(Point point, const LocalModel::Conditioning& conditioning);
+  std::optional<Point> walk(const Point& from, std::size_t variable, double distance,
+                            double misfit);
+  double flat_distance(const Point& from, std::size_t variable, double farthest, double misfit);
+  void centre(Finding& root, std::size_t variable, double farthest);
+
+  LocalModel model_;
+};
+
+}  // namespace bifsweep

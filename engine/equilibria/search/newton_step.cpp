@@ -1,0 +1,133 @@
+#include "engine/equilibria/search/newton_step.hpp"
+
+#include <bit>
+
+#include "engine/equilibria/search/denominators.hpp"
+#include "engine/numbers.hpp"
+#include "engine/symbolic/derivative.hpp"
+#include "engine/symbolic/linear_solve.hpp"
+
+namespace bifsweep {
+namespace {
+
+/// A step towards an edge of the box leaves at least this share of the way. The edge is often where
+/// a function's domain ends, and roots of any smallness may lie before it.
+constexpr double edge_share = 1.0 / 16;
+constexpr double cautious_edge_share = 0.5;
+/// Relative to a coordinate's size; above 1, so that it can change sign.
+constexpr double cautious_reach = 1.2;
+/// Taken from the Jacobian's diagonal, relative to its row, so that a conserved quantity, which
+/// makes it singular everywhere, does not stop the method.
+constexpr double regularisation = 1e-11;
+
+Expr is_finite(const Expr& e) { return less(abs(e), infinity); }
+
+/// A root near an edge may be reached best from outside. Runs never cross an edge towards 0.
+Range with_margin(Range range) {
+  const double margin = range.width() / 4;
+  return {range.low - (range.low < 0 ? margin : 0), range.high + (range.high > 0 ? margin : 0)};
+}
+
+/// The logarithms of what the equations are multiplied by, for a `pick` below 1.
+State log_multipliers(const RootProblem& problem, const Expr& pick) {
+  const ExprMatrix by_depth = log_denominators(problem.reduced, problem.variables);
+  State result(problem.dimension());
+  for (std::size_t depth = 0; depth < by_depth.size(); ++depth) {
+    const Expr is_reached =
+        less_equal(static_cast<double>(depth) / static_cast<double>(by_depth.size()), pick);
+    for (std::size_t i = 0; i < result.size(); ++i) {
+      result[i] = select(is_reached, by_depth[depth][i], result[i]);
+    }
+  }
+  return result;
+}
+
+bool can_divide(const RootProblem& problem, std::size_t i) {
+  // Linear equations get one start on a face, which suffices only while they stay linear.
+  return !problem.has_linear_faces && !problem.has_plane(i) && problem.box[i].low >= 0;
+}
+
+}  // namespace
+
+Tactic::Tactic(std::size_t dimension)
+    : is_cautious(Expr::symbol("#cautious")),
+      clears_poles(Expr::symbol("#clears")),
+      divides(private_symbols("divides", dimension)) {}
+
+void choose_tactic(const RootProblem& problem, std::span<const double> start,
+                   std::span<double> values) {
+  constexpr std::uint64_t golden = 0x9e3779b97f4a7c15;  // Fibonacci hashing.
+  std::uint64_t bits = 0;
+  for (const double x : start) bits = (bits + std::bit_cast<std::uint64_t>(x)) * golden;
+  bits = (bits ^ (bits >> 32)) * golden;
+  values[0] = bits >> 61 < 5 ? 1 : 0;
+  values[1] = (bits >> 58) % 2 == 1 ? static_cast<double>((bits >> 16) % 1024) / 1024 : -1;
+  const auto kind = (bits >> 59) % 4;  // None, all, some, none.
+  for (std::size_t i = 0; i < start.size(); ++i) {
+    const bool divides = kind == 1 || (kind == 2 && (bits >> (26 + i % 32)) % 2 == 1);
+    values[2 + i] = divides && start[i] != 0 && can_divide(problem, i) ? 1 : 0;
+  }
+}
+
+double small_size(Range range) { return 1e-6 * unit_size(range) + 1e-12 * range.width(); }
+
+State newton_state(const RootProblem& problem) {
+  const std::size_t n = problem.dimension();
+  return joined(joined(problem.variables, private_symbols("last", n)), private_symbols("step", n));
+}
+
+State newton_step(const RootProblem& problem) {
+  const State& x = problem.variables;
+  const std::size_t n = x.size();
+  const Tactic tactic(n);
+  ExprMatrix matrix = jacobian(problem.reduced, x);
+  const ExprMatrix clearing = jacobian(log_multipliers(problem, tactic.clears_poles), x);
+  State sizes, on_plane, right;
+  for (std::size_t i = 0; i < n; ++i) {
+    sizes.push_back(abs(x[i]) + small_size(problem.box[i]));
+    on_plane.push_back(problem.has_plane(i) ? equal(x[i], 0) : 0);
+  }
+  for (std::size_t i = 0; i < n; ++i) {
+    if (can_divide(problem, i)) {
+      matrix[i][i] = matrix[i][i] - select(tactic.divides[i], problem.reduced[i] / x[i], 0);
+    }
+    Expr row_size = 0;
+    for (std::size_t j = 0; j < n; ++j) {
+      matrix[i][j] = matrix[i][j] + problem.reduced[i] * clearing[i][j];
+      matrix[i][j] = select(on_plane[i], 0, select(is_finite(matrix[i][j]), matrix[i][j], 0));
+      if (n > 1) row_size = row_size + select(on_plane[j], 0, abs(matrix[i][j]) * sizes[j]);
+    }
+    const Expr shift = regularisation * row_size / sizes[i] + 1e-150;
+    matrix[i][i] = select(on_plane[i], 1, matrix[i][i] - shift);
+    right.push_back(select(on_plane[i], 0, -problem.reduced[i]));
+  }
+  State step = solve_linear(matrix, right);
+  for (std::size_t i = 0; i < n; ++i) step[i] = select(on_plane[i], 0, step[i]);
+  return step;
+}
+
+State after_step(const RootProblem& problem, const State& step) {
+  const std::size_t n = problem.dimension();
+  const Expr is_cautious = Tactic(n).is_cautious;
+  const Expr share = select(is_cautious, cautious_edge_share, edge_share);
+  Expr length = 0;
+  for (const Expr& component : step) length = length + abs(component);
+  const Expr is_defined = is_finite(length);
+
+  const State state = newton_state(problem);
+  State next(3 * n);
+  for (std::size_t i = 0; i < n; ++i) {
+    const auto [low, high] = with_margin(problem.box[i]);
+    const Expr& x = state[i];
+    const Expr reach =
+        select(is_cautious, cautious_reach * (abs(x) + small_size(problem.box[i])), infinity);
+    const Expr target = x + min(max(step[i], -reach), reach);
+    const Expr inside = min(max(target, low + share * (x - low)), high - share * (high - x));
+    next[i] = select(is_defined, inside, 0.5 * (x + state[n + i]));
+    next[n + i] = select(is_defined, x, state[n + i]);
+    next[2 * n + i] = select(is_defined, step[i], state[2 * n + i]);
+  }
+  return next;
+}
+
+}  // namespace bifsweep

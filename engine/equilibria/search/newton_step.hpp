@@ -1,0 +1,39 @@
+#pragma once
+
+#include "engine/equilibria/search/root_problem.hpp"
+
+namespace bifsweep {
+
+/// How a run differs from the plain method. Roots that are hard to reach one way are often easy
+/// another way, so the runs take turns.
+struct Tactic {
+  /// Not 0 if a step may change no coordinate by much more than its own size.
+  Expr is_cautious;
+  /// If not negative, it picks a depth whose denominators the equations are multiplied by.
+  /// Otherwise a root beside a pole can only be reached from between the two.
+  Expr clears_poles;
+  /// Not 0 if equation i is divided by x_i, which keeps a run from being drawn to small x_i.
+  State divides;
+
+  explicit Tactic(std::size_t dimension);
+  State symbols() const { return joined({is_cautious, clears_poles}, divides); }
+};
+
+/// The values of `Tactic::symbols` for a run. They are arbitrary, but follow from its start alone.
+void choose_tactic(const RootProblem& problem, std::span<const double> start,
+                   std::span<double> values);
+
+/// A run's state: its point, the last point at which the equations were defined, and the step that
+/// was asked for there.
+State newton_state(const RootProblem& problem);
+
+/// Newton's step for the reduced equations. It is 0 in each variable that is on its plane.
+State newton_step(const RootProblem& problem);
+
+/// The state after `step`, kept in or near the box. If the step is not finite, the run backs off.
+State after_step(const RootProblem& problem, const State& step);
+
+/// Below this size a coordinate's changes are measured absolutely.
+double small_size(Range range);
+
+}  // namespace bifsweep

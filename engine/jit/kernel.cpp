@@ -1,0 +1,77 @@
+#include "engine/jit/kernel.hpp"
+
+#include <algorithm>
+
+#include <stdexcept>
+
+#include "engine/jit/flush_subnormals.hpp"
+#include "engine/jit/machine_code.hpp"
+
+namespace bifsweep {
+
+void Workspace::set_inputs(std::size_t lane, std::span<const double> values) {
+  for (std::size_t i = 0; i < values.size(); ++i) input(i)[lane] = values[i];
+}
+
+void Workspace::set_state(std::size_t lane, std::span<const double> values) {
+  for (std::size_t i = 0; i < values.size(); ++i) state(i)[lane] = values[i];
+}
+
+void Workspace::get_state(std::size_t lane, std::span<double> values) {
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = state(i)[lane];
+}
+
+void Workspace::forget_extremes() { std::fill_n(row(first_extreme_).begin(), 2 * lanes_, 0.0); }
+
+struct Kernel::Compiled {
+  MachineCode code;
+  Workspace blank;
+  AlignedValues constants;
+
+  void call(MachineCode::Function function, Workspace& workspace, std::int64_t steps = 0,
+            bool both_signs = false) const {
+    const FlushSubnormals flush;
+    function(workspace.memory_.data(), constants.data(), steps, workspace.groups_in_use_,
+             both_signs ? 1 : 0);
+  }
+};
+
+Kernel::Kernel(const KernelSpec& spec, Isa isa, Lanes lanes) {
+  if (!is_supported(isa)) throw std::runtime_error("this CPU lacks " + std::string(isa_name(isa)));
+  const KernelPlan plan = plan_kernel(spec, isa, lanes);
+  Compiled compiled{.code = compile(plan)};
+  Workspace& blank = compiled.blank;
+  blank.lanes_ = plan.lanes();
+  blank.group_lanes_ = plan.group_lanes();
+  blank.use_lanes(plan.lanes());
+  blank.first_state_ = plan.first_state();
+  blank.first_output_ = plan.first_output();
+  blank.first_extreme_ = plan.first_extreme();
+  const ModuleNeeds& needs = compiled.code.needs;
+  blank.memory_ = AlignedValues((plan.first_scratch() + needs.scratch_rows) * plan.lanes());
+  compiled.constants = AlignedValues(needs.constants.size());
+  std::ranges::copy(needs.constants, compiled.constants.data());
+  compiled_ = std::make_shared<const Compiled>(std::move(compiled));
+}
+
+std::size_t Kernel::lanes() const { return compiled_->blank.lanes(); }
+
+Workspace Kernel::workspace() const { return compiled_->blank; }
+
+void Kernel::prepare(Workspace& workspace) const {
+  compiled_->call(compiled_->code.prepare, workspace);
+}
+
+void Kernel::advance(Workspace& workspace, std::int64_t steps) const {
+  if (steps > 0) compiled_->call(compiled_->code.advance, workspace, steps, true);
+}
+
+void Kernel::advance_positive(Workspace& workspace, std::int64_t steps) const {
+  if (steps > 0) compiled_->call(compiled_->code.advance, workspace, steps, false);
+}
+
+void Kernel::evaluate(Workspace& workspace) const {
+  compiled_->call(compiled_->code.evaluate, workspace);
+}
+
+}  // namespace bifsweep

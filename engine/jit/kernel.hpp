@@ -1,0 +1,119 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <memory>
+
+#include "engine/jit/aligned_values.hpp"
+#include "engine/jit/isa.hpp"
+#include "engine/symbolic/expr.hpp"
+
+namespace bifsweep {
+
+/// An iteration inside each step, such as Newton's method for an implicit scheme. A lane stops
+/// once its `finished` is not 0, so its result does not depend on how long other lanes go on.
+struct InnerIteration {
+  State symbols;
+  State initial;  ///< From the inputs and the state.
+  State next;     ///< From the inputs, the state and the symbols.
+  Expr finished;  ///< Likewise: whether `next` is the last. Where it never is, the result is NaN.
+  int limit = 0;
+};
+
+/// A computation to be carried out in many independent lanes at once.
+struct KernelSpec {
+  State inputs;   ///< Symbols whose values stay as the caller sets them.
+  State state;    ///< Symbols that each step replaces.
+  State next;     ///< Their values after a step, from the inputs, state and inner symbols.
+  State outputs;  ///< What `evaluate` computes, from the inputs and the state.
+  InnerIteration inner;
+  /// `advance` tracks the extremes of this many leading state rows; see Workspace::extremes.
+  std::size_t watched = 0;
+  /// Inputs that have one value in all lanes. It saves registers and changes no result.
+  State uniform;
+};
+
+/// What the watched rows of one lane have done since `Workspace::forget_extremes`.
+struct Extremes {
+  bool negative;     ///< Some value was below 0. It means nothing after a NaN.
+  double magnitude;  ///< At least the largest magnitude, and within 1e-6 of it; NaN if not finite.
+};
+
+/// The values of one block of lanes, a row per quantity. One thread uses it at a time.
+class Workspace {
+ public:
+  std::size_t lanes() const { return lanes_; }
+  std::span<double> input(std::size_t index) { return row(index); }
+  std::span<double> state(std::size_t index) { return row(first_state_ + index); }
+  std::span<double> output(std::size_t index) { return row(first_output_ + index); }
+
+  /// Lets `advance` leave out the lanes from `count` on, which saves time.
+  void use_lanes(std::size_t count) { groups_in_use_ = (count - 1) / group_lanes_ + 1; }
+
+  /// Sets every input, or the leading state rows, of one lane.
+  void set_inputs(std::size_t lane, std::span<const double> values);
+  void set_state(std::size_t lane, std::span<const double> values);
+  /// Copies the leading state rows of one lane.
+  void get_state(std::size_t lane, std::span<double> values);
+
+  /// The kernel keeps the signed and the unsigned maximum of each value's upper 32 bits: two
+  /// integer
+  /// instructions that, unlike a floating-point maximum, never lose a NaN. The first finds the
+  /// largest positive value and the second the most negative one.
+  Extremes extremes(std::size_t lane) {
+    const std::uint64_t highest = upper_bits(first_extreme_, lane);
+    const std::uint64_t lowest = upper_bits(first_extreme_ + 1, lane);
+    const std::uint64_t largest = std::max(highest, lowest & ~sign_bit);
+    return {lowest > sign_bit, std::bit_cast<double>(largest << 32 | 0xffffffff)};
+  }
+  /// Whether a watched value had its sign bit set, as -0 has too.
+  bool saw_sign(std::size_t lane) { return upper_bits(first_extreme_ + 1, lane) >= sign_bit; }
+  void forget_extremes();
+
+ private:
+  friend class Kernel;
+  static constexpr std::uint64_t sign_bit = 0x80000000;
+
+  std::span<double> row(std::size_t index) { return {memory_.data() + index * lanes_, lanes_}; }
+  std::uint64_t upper_bits(std::size_t index, std::size_t lane) {
+    return std::bit_cast<std::uint64_t>(row(index)[lane]) >> 32;
+  }
+
+  std::size_t lanes_ = 0;
+  std::size_t group_lanes_ = 1;
+  std::size_t groups_in_use_ = 1;
+  std::size_t first_state_ = 0;
+  std::size_t first_output_ = 0;
+  std::size_t first_extreme_ = 0;
+  AlignedValues memory_;
+};
+
+/// Machine code for a KernelSpec, compiled at run time. A lane's bits depend on nothing but its
+/// own inputs and state: not on its neighbours, the number of lanes or the instruction set.
+/// Subnormal numbers count as 0. Any number of threads may share a kernel, each with its workspace.
+class Kernel {
+ public:
+  enum class Lanes { many, one };
+
+  explicit Kernel(const KernelSpec& spec, Isa isa = best_isa(), Lanes lanes = Lanes::many);
+
+  std::size_t lanes() const;
+  Workspace workspace() const;
+
+  /// Computes what depends on the inputs alone. Call it after any input has changed.
+  void prepare(Workspace& workspace) const;
+  /// Takes `steps` steps in every lane.
+  void advance(Workspace& workspace, std::int64_t steps) const;
+  /// The same, a little faster, but a lane's extreme magnitude holds only if its sign bit stayed
+  /// clear.
+  void advance_positive(Workspace& workspace, std::int64_t steps) const;
+  /// Fills the output rows.
+  void evaluate(Workspace& workspace) const;
+
+ private:
+  struct Compiled;
+  std::shared_ptr<const Compiled> compiled_;
+};
+
+}  // namespace bifsweep

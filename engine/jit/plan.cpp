@@ -1,0 +1,127 @@
+#include "engine/jit/plan.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "engine/jit/cost.hpp"
+#include "engine/jit/lowering.hpp"
+
+namespace bifsweep {
+namespace {
+
+State step_roots(const KernelSpec& spec) {
+  return joined(joined(spec.next, spec.inner.initial),
+                joined(spec.inner.next, {spec.inner.finished}));
+}
+
+KernelSpec lowered(KernelSpec spec) {
+  const State changing = joined(spec.state, spec.inner.symbols);
+  const State roots = lowered(step_roots(spec), changing);
+  auto root = roots.begin();
+  for (State* part : {&spec.next, &spec.inner.initial, &spec.inner.next}) {
+    for (Expr& e : *part) e = *root++;
+  }
+  spec.inner.finished = *root;
+  spec.outputs = lowered(spec.outputs, changing);
+  return spec;
+}
+
+/// The largest subexpressions that do not change from step to step.
+State steady_values(const State& roots, const ExprSet& moving) {
+  State steady;
+  ExprSet seen;
+  const auto consider = [&](const Expr& e) {
+    if (!e.args().empty() && !moving.contains(e) && seen.insert(e).second) steady.push_back(e);
+  };
+  for (const Expr& node : nodes_in_order(roots)) {
+    if (moving.contains(node)) std::ranges::for_each(node.args(), consider);
+  }
+  std::ranges::for_each(roots, consider);
+  return steady;
+}
+
+ExprSet uniform_values(const KernelSpec& spec, const State& steady) {
+  State by_lane = spec.inputs;
+  std::erase_if(by_lane,
+                [&](const Expr& input) { return std::ranges::count(spec.uniform, input); });
+  const ExprSet differing = dependents(steady, by_lane);
+  ExprSet uniform(spec.uniform.begin(), spec.uniform.end());
+  for (const Expr& e : steady) {
+    if (!differing.contains(e)) uniform.insert(e);
+  }
+  return uniform;
+}
+
+std::size_t register_count(Isa isa) { return isa == Isa::avx512 ? 32 : 16; }
+
+/// The CPU overlaps the vectors of a short step by itself, at no cost in registers.
+bool is_short(const StepCost& step) { return step.latency <= 56 && step.instructions <= 80; }
+
+/// Interleaving hides latency, but each vector needs registers of its own and makes compiling
+/// longer.
+std::size_t choose_interleave(const StepCost& step, std::size_t state_rows, Isa isa) {
+  constexpr std::size_t most_instructions = 1000;
+  std::size_t interleave = 4;
+  while (interleave > 1 && (interleave * state_rows > register_count(isa) ||
+                            interleave * step.instructions > most_instructions)) {
+    interleave /= 2;
+  }
+  return interleave;
+}
+
+/// Enough vectors that the CPU always has one whose operands are ready.
+std::size_t choose_vector_count(const StepCost& step, std::size_t width) {
+  constexpr std::size_t most_lanes = 64;
+  const std::size_t wanted = step.instructions <= 12    ? 16
+                             : step.instructions <= 128 ? 8
+                             : step.instructions <= 500 ? 4
+                                                        : 1;
+  return std::min(wanted, most_lanes / width);
+}
+
+/// How many vectors can keep their state in half of the registers, or 0 if so few would wait for
+/// each other longer than it takes to load and store it.
+std::size_t choose_held_vectors(const StepCost& step, std::size_t state_rows, Isa isa,
+                                std::size_t vectors) {
+  constexpr std::size_t most_instructions = 256;
+  const std::size_t held = std::min(vectors, std::bit_floor(register_count(isa) / 2 / state_rows));
+  const double cycles_in_memory = step.occupancy + static_cast<double>(state_rows);
+  const bool pays = step.latency <= static_cast<double>(held) * cycles_in_memory;
+  return pays && held * step.instructions <= most_instructions ? held : 0;
+}
+
+void arrange_vectors(KernelPlan& plan, const ExprSet& moving) {
+  const KernelSpec& spec = plan.spec;
+  const StepCost step = cost_of_step(step_roots(spec), moving);
+  if (step.instructions == 0) {
+    plan.groups = 4;  // There is no latency to hide, but each call should still serve many lanes.
+    return;
+  }
+  const std::size_t vectors = choose_vector_count(step, plan.width);
+  if (is_short(step) && spec.inner.symbols.empty()) {
+    const std::size_t held = choose_held_vectors(step, spec.state.size(), plan.isa, vectors);
+    plan.holds_state = held > 0;
+    plan.bundles = std::max<std::size_t>(1, held);
+    plan.order = most_urgent_first(spec.next, moving);
+  } else {
+    plan.interleave = choose_interleave(step, spec.state.size(), plan.isa);
+  }
+  plan.groups = std::max<std::size_t>(1, vectors / (plan.interleave * plan.bundles));
+}
+
+}  // namespace
+
+KernelPlan plan_kernel(const KernelSpec& spec, Isa isa, Kernel::Lanes lanes) {
+  KernelPlan plan{.spec = lowered(spec), .isa = isa};
+  const State roots = joined(step_roots(plan.spec), plan.spec.outputs);
+  const ExprSet moving = dependents(roots, joined(spec.state, spec.inner.symbols));
+  plan.steady = steady_values(roots, moving);
+  plan.uniform = uniform_values(spec, plan.steady);
+  if (lanes == Kernel::Lanes::one) return plan;
+
+  plan.width = isa == Isa::avx512 ? 8 : isa == Isa::avx2 ? 4 : 1;
+  arrange_vectors(plan, moving);
+  return plan;
+}
+
+}  // namespace bifsweep

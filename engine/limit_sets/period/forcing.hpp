@@ -1,0 +1,21 @@
+#pragma once
+
+#include "engine/limit_sets/period/orbit_end.hpp"
+
+// What a model that uses the time can hide from a search among a few hundred samples.
+
+namespace bifsweep {
+
+/// An orbit repeats itself between pulses of its forcing, too. This follows each orbit whose period
+/// was only seen to the end of the request's steps, or for 100,000 of them, and makes its end
+/// aperiodic unless it goes on repeating. `cells` start at the time 0, and `solver` is `system`'s.
+void withdraw_passing_periods(const System& system, const OrbitSolver& solver, const Cells& cells,
+                              std::span<const double> units, const EndRequest& request,
+                              std::vector<OrbitEnd>& ends);
+
+/// Whether the equations are the same `period` later, as tried at some hundreds of times, in states
+/// near `state`.
+bool is_period_of_forcing(const System& system, std::span<const double> parameters,
+                          std::span<const double> state, double period);
+
+}  // namespace bifsweep

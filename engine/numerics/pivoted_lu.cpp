@@ -1,0 +1,76 @@
+#include "engine/numerics/pivoted_lu.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace bifsweep {
+
+void PivotedLu::eliminate() {
+  row_order_.resize(rows_);
+  column_order_.resize(columns_);
+  std::iota(row_order_.begin(), row_order_.end(), 0);
+  std::iota(column_order_.begin(), column_order_.end(), 0);
+  for (std::size_t k = 0; k < columns_; ++k) {
+    std::size_t row = k;
+    std::size_t column = k;
+    double largest = 0;
+    for (std::size_t i = k; i < rows_; ++i) {
+      for (std::size_t j = k; j < columns_; ++j) {
+        if (!(std::abs(at(i, j)) > largest)) continue;
+        largest = std::abs(at(i, j));
+        row = i;
+        column = j;
+      }
+    }
+    if (largest == 0) return;
+    for (std::size_t j = 0; j < columns_; ++j) std::swap(at(k, j), at(row, j));
+    for (std::size_t i = 0; i < rows_; ++i) std::swap(at(i, k), at(i, column));
+    std::swap(row_order_[k], row_order_[row]);
+    std::swap(column_order_[k], column_order_[column]);
+    for (std::size_t i = k + 1; i < rows_; ++i) {
+      if (at(i, k) == 0) continue;
+      const double factor = at(i, k) /= at(k, k);
+      for (std::size_t j = k + 1; j < columns_; ++j) at(i, j) -= factor * at(k, j);
+    }
+  }
+}
+
+double PivotedLu::pivot(std::size_t k) const { return std::abs(lu_[k * columns_ + k]); }
+
+void PivotedLu::solve(std::span<const double> right, std::span<const double> error, double weak,
+                      std::span<double> solution) {
+  work_.resize(columns_);
+  work_error_.resize(columns_);
+  for (std::size_t i = 0; i < columns_; ++i) {
+    work_[i] = right[row_order_[i]];
+    work_error_[i] = error[row_order_[i]];
+    for (std::size_t j = 0; j < i; ++j) {
+      work_[i] -= at(i, j) * work_[j];
+      work_error_[i] += std::abs(at(i, j)) * work_error_[j];
+    }
+  }
+  for (std::size_t i = columns_; i-- > 0;) {
+    const bool is_idle = pivot(i) < weak && (pivot(i) == 0 || std::abs(work_[i]) <= work_error_[i]);
+    for (std::size_t j = i + 1; j < columns_; ++j) work_[i] -= at(i, j) * work_[j];
+    work_[i] = is_idle ? 0 : work_[i] / at(i, i);
+    solution[column_order_[i]] = work_[i];
+  }
+}
+
+std::vector<double> PivotedLu::inverse() {
+  const std::size_t n = columns_;
+  std::vector<double> result(n * n);
+  std::vector<double> buffer(2 * n);
+  const std::span unit = std::span(buffer).first(n);
+  const std::span column = std::span(buffer).last(n);
+  for (std::size_t j = 0; j < n; ++j) {
+    unit[j] = 1;
+    solve(unit, unit, 0, column);
+    unit[j] = 0;
+    for (std::size_t i = 0; i < n; ++i) result[i * n + j] = column[i];
+  }
+  return result;
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "engine/symbolic/expr.hpp"
+
+namespace bifsweep {
+
+/// The derivative of each of `functions` as `symbols` move along `direction`, which is held
+/// constant. Its graph is a small multiple of the functions' own, however many symbols there are.
+/// At a kink or a jump it is that of the branch in force.
+State directional_derivative(const State& functions, const State& symbols, const State& direction);
+
+State derivative(const State& functions, const Expr& symbol);
+Expr derivative(const Expr& function, const Expr& symbol);
+
+/// Entry [i][j] is the derivative of function i by symbol j.
+ExprMatrix jacobian(const State& functions, const State& symbols);
+
+}  // namespace bifsweep

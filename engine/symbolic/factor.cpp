@@ -1,0 +1,67 @@
+#include "engine/symbolic/factor.hpp"
+
+#include "engine/symbolic/traversal.hpp"
+
+namespace bifsweep {
+namespace {
+
+std::optional<Expr> quotient(const Expr& node, const ExprMap<Expr>& quotients) {
+  const auto of = [&](std::size_t index) -> std::optional<Expr> {
+    if (node.arg(index).is(0)) return Expr(0);
+    const auto found = quotients.find(node.arg(index));
+    return found == quotients.end() ? std::nullopt : std::optional(found->second);
+  };
+  switch (node.op()) {
+    case Op::add:
+    case Op::subtract:
+      if (of(0) && of(1)) return Expr::make(node.op(), {*of(0), *of(1)});
+      break;
+    case Op::negate:
+      if (of(0)) return -*of(0);
+      break;
+    case Op::multiply:
+      if (of(0)) return *of(0) * node.arg(1);
+      if (of(1)) return node.arg(0) * *of(1);
+      break;
+    case Op::divide:
+      if (of(0) && !of(1)) return *of(0) / node.arg(1);
+      break;
+    case Op::select:
+      if (of(1) && of(2)) return select(node.arg(0), *of(1), *of(2));
+      break;
+    case Op::power:
+      if (of(0) && node.arg(1).is_constant() && node.arg(1).value() >= 1) {
+        return *of(0) * pow(node.arg(0), node.arg(1) - 1);
+      }
+      break;
+    default: break;
+  }
+  return std::nullopt;
+}
+
+/// `nodes` are in order, and include all those of `e`.
+std::optional<Expr> quotient_among(const State& nodes, const Expr& e, const Expr& factor,
+                                   const Expr& one) {
+  ExprMap<Expr> quotients = {{factor, one}};
+  for (const Expr& node : nodes) {
+    if (const auto found = quotient(node, quotients)) quotients.emplace(node, *found);
+  }
+  return quotients.contains(e) ? std::optional(quotients.at(e)) : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Expr> divided_by_factor(const Expr& e, const Expr& factor, const Expr& one) {
+  return quotient_among(nodes_in_order({e}), e, factor, one);
+}
+
+std::vector<std::optional<Expr>> divided_by_factors(const State& functions, const State& factors) {
+  const State nodes = nodes_in_order(functions);
+  std::vector<std::optional<Expr>> quotients(functions.size());
+  for (std::size_t i = 0; i < functions.size(); ++i) {
+    quotients[i] = quotient_among(nodes, functions[i], factors[i], 1);
+  }
+  return quotients;
+}
+
+}  // namespace bifsweep

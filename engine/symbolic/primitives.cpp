@@ -1,0 +1,45 @@
+#include "engine/symbolic/primitives.hpp"
+
+#include <cmath>
+
+#include "engine/symbolic/traversal.hpp"
+
+namespace bifsweep {
+namespace {
+
+constexpr double largest_multiplied_power = 64;
+
+Expr whole_power(const Expr& base, int exponent) {
+  if (exponent <= 1) return exponent == 1 ? base : 1;
+  const Expr half = whole_power(base, exponent / 2);
+  return exponent % 2 == 0 ? half * half : half * half * base;
+}
+
+Expr expanded_power(const Expr& base, const Expr& exponent) {
+  const double size = exponent.is_constant() ? std::abs(exponent.value()) : INFINITY;
+  if (!(size <= largest_multiplied_power) || 2 * size != std::floor(2 * size)) {
+    return pow(base, exponent);
+  }
+  Expr product = whole_power(base, static_cast<int>(size));
+  if (size != std::floor(size)) product = product * sqrt(base);
+  return exponent.value() < 0 ? 1 / product : product;
+}
+
+}  // namespace
+
+Expr expanded_exprel(const Expr& z) {
+  constexpr int series_terms = 12;  // Enough for full precision below the switch-over.
+  Expr series = 1;
+  for (int k = series_terms; k >= 2; --k) series = 1 + z * (1.0 / k) * series;
+  return select(less(abs(z), 0.1), series, Expr::make(Op::expm1, {z}) / z);
+}
+
+State in_primitives(const State& roots) {
+  return rewrite(roots, [](const Expr& node, State args) {
+    if (node.op() == Op::exprel) return expanded_exprel(args[0]);
+    if (node.op() == Op::power) return expanded_power(args[0], args[1]);
+    return rebuilt(node, std::move(args));
+  });
+}
+
+}  // namespace bifsweep

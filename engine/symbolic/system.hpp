@@ -1,0 +1,62 @@
+#pragma once
+
+#include "engine/symbolic/expr.hpp"
+
+namespace bifsweep {
+
+/// The symbols `t` and `dt`, and the one that holds a scheme's automatically chosen q.
+Expr time_symbol();
+Expr dt_symbol();
+Expr automatic_q_symbol();
+
+/// Equations `residual = 0` that each step of an implicit map solves for `unknowns`.
+struct ImplicitEquations {
+  State unknowns;
+  State guess;     ///< Where Newton's method starts, from the variables.
+  State residual;  ///< In the unknowns and the variables.
+  State at_rest;   ///< The unknowns' values at a fixed point, from the variables.
+  /// The variable whose step each unknown decides.
+  std::vector<std::size_t> variable_of;
+};
+
+/// What every analysis works on: a vector field, or a map, be it a model or a model under a scheme.
+struct System {
+  enum class Kind { flow, map };
+
+  Kind kind = Kind::flow;
+  State variables;
+  /// The model's parameters in their order, then `dt`, then the automatic q.
+  State parameters;
+  /// The time that one step, or one sample of a flow, takes: `dt`, or 1 for a model that is a map.
+  Expr step;
+  /// A flow's rate, or a map's (next - variables)/step in a form that stays accurate as the step
+  /// shrinks. With J its Jacobian, the map's is I + step * J.
+  State increment;
+  /// A map's next state, in the form that is best for iterating.
+  State next;
+  /// Where there are unknowns, `increment` and `next` are in terms of their solution.
+  ImplicitEquations implicit;
+  /// Whether the fixed points are exactly the equilibria of the model, so that none need be sought.
+  bool keeps_equilibria = false;
+  /// The relative error that each step of a flow's solver aims at.
+  double tolerance = 1e-12;
+
+  std::size_t dimension() const { return variables.size(); }
+  bool is_flow() const { return kind == Kind::flow; }
+  bool is_implicit() const { return !implicit.unknowns.empty(); }
+  /// Whether the equations use the time.
+  bool is_forced() const;
+};
+
+/// Functions of the variables and parameters alone that vanish exactly at the fixed points.
+State fixed_point_residual(const System& system);
+
+/// `functions` of an implicit system, rewritten so that their derivatives up to `order` are those
+/// of the true map when the unknowns are held constant at their solution. Differentiate first,
+/// then give the unknowns their values. An explicit system's functions come back unchanged.
+State differentiable(const System& system, const State& functions, int order = 1);
+
+/// `functions` with the unknowns of an implicit system at their values at a fixed point.
+State at_fixed_point(const System& system, const State& functions);
+
+}  // namespace bifsweep
