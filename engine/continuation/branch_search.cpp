@@ -77,7 +77,7 @@ std::vector<Vector> points_at(const Path& path, double value) {
 
 BranchSearch::BranchSearch(const Setting& setting, int max_period,
                            const std::vector<Section>& sections, const ParallelFor& parallel_for)
-    : setting_(setting), max_period_(max_period), atlas_(parallel_for) {
+    : setting_(setting), max_period_(max_period), found_(parallel_for) {
   const Curve& fixed_points = curve_of(1);
   for (const Section& section : sections) {
     std::vector<std::pair<const Curve*, Vector>> seeds;
@@ -85,7 +85,7 @@ BranchSearch::BranchSearch(const Setting& setting, int max_period,
       seeds.emplace_back(&fixed_points,
                          fixed_points.equations().point_at_rest(state, {section.parameter}));
     }
-    atlas_.follow_through(seeds);
+    found_.follow_through(seeds);
   }
   exhaust_landmarks();
 }
@@ -108,18 +108,18 @@ bool BranchSearch::has_flipped_elsewhere(const Path& path) const {
 void BranchSearch::look_beyond_range(const std::vector<Section>& sections,
                                      const ParallelFor& parallel_for) {
   const auto hints = [&](const Path& path) { return has_flipped_elsewhere(path); };
-  if (std::ranges::none_of(atlas_.paths(), hints)) return;
+  if (std::ranges::none_of(found_.paths(), hints)) return;
   const Range range = setting_.parameter_extents[0].range;
   Setting wider = setting_;
   wider.parameter_extents = {parameter_extent(widened(range))};
   const BranchSearch scout(wider, max_period_, sections, parallel_for);
 
-  for (const Path& path : scout.atlas().paths()) {
+  for (const Path& path : scout.found().paths()) {
     const int period = path.curve->equations().period();
     if (period == 1) continue;
     for (const double edge : {range.low, range.high}) {
       for (const Vector& point : points_at(path, edge))
-        atlas_.follow_through({{&curve_of(period), point}});
+        found_.follow_through({{&curve_of(period), point}});
     }
   }
   exhaust_landmarks();
@@ -154,20 +154,20 @@ std::vector<Start> BranchSearch::starts_at(const Landmark& mark) {
 }
 
 void BranchSearch::exhaust_landmarks() {
-  while (landmarks_done_ < atlas_.landmarks().size()) switch_branches();
-  atlas_.merge_blurred_folds();
-  landmarks_done_ = atlas_.landmarks().size();
+  while (landmarks_done_ < found_.landmarks().size()) switch_branches();
+  found_.merge_blurred_folds();
+  landmarks_done_ = found_.landmarks().size();
 }
 
 void BranchSearch::switch_branches() {
   // Starts at one point are often on one branch, so each round takes one from each point.
   std::vector<std::vector<Start>> rounds;
-  for (; landmarks_done_ < atlas_.landmarks().size(); ++landmarks_done_) {
-    const std::vector<Start> starts = starts_at(atlas_.landmarks()[landmarks_done_]);
+  for (; landmarks_done_ < found_.landmarks().size(); ++landmarks_done_) {
+    const std::vector<Start> starts = starts_at(found_.landmarks()[landmarks_done_]);
     rounds.resize(std::max(rounds.size(), starts.size()));
     for (std::size_t k = 0; k < starts.size(); ++k) rounds[k].push_back(starts[k]);
   }
-  for (std::vector<Start>& round : rounds) atlas_.follow(std::move(round));
+  for (std::vector<Start>& round : rounds) found_.follow(std::move(round));
 }
 
 }  // namespace bifsweep::continuation

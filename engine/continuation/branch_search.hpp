@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "engine/continuation/atlas.hpp"
 #include "engine/continuation/branch_curve.hpp"
+#include "engine/continuation/branch_set.hpp"
 
 namespace bifsweep::continuation {
 
@@ -23,7 +23,7 @@ class BranchSearch {
   /// Adds the cycles that enter the range from flips outside it, if there is a sign of any.
   void look_beyond_range(const std::vector<Section>& sections, const ParallelFor& parallel_for);
 
-  const Atlas& atlas() const { return atlas_; }
+  const BranchSet& found() const { return found_; }
 
  private:
   const Curve& curve_of(int period);
@@ -35,7 +35,7 @@ class BranchSearch {
   Setting setting_;
   int max_period_;
   std::vector<std::unique_ptr<const Curve>> curves_;  ///< Of periods 1, 2, 4 and so on.
-  Atlas atlas_;
+  BranchSet found_;
   std::size_t landmarks_done_ = 0;
 };
 

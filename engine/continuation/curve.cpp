@@ -2,26 +2,15 @@
 
 #include <algorithm>
 
+#include "engine/numerics/newton.hpp"
+
 namespace bifsweep::continuation {
 namespace {
-
-constexpr int most_iterations = 16;
-constexpr double converged = 1e-10;
-/// Where rounding stops Newton's method short of `converged`, this will do.
-constexpr double nearly_converged = 1e-8;
 
 Matrix bordered(Matrix jacobian, const Vector& direction, const Vector& unit) {
   Matrix result = with_columns_in(std::move(jacobian), unit);
   result.add_row(in_units(direction, unit));
   return result;
-}
-
-/// A branch with a variable at exactly 0 must stay there: just below, x^1.5 has no value.
-Vector without_rounding(Vector a, const Vector& unit, double size) {
-  for (std::size_t i = 0; i < a.size(); ++i) {
-    if (std::abs(a[i]) < 1e-14 * size * unit[i]) a[i] = 0;
-  }
-  return a;
 }
 
 }  // namespace
@@ -53,28 +42,16 @@ std::optional<Node> correct(const Curve& curve, const Node& guess) {
   const Vector unit = curve.equations().unit_at(guess.point);
   Vector along(unit.size());
   along.back() = 1;
-  Vector point = guess.point;
-  double last_size = infinity;
-  for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    auto [values, jacobian] = curve.linearise(point);
+  Vector tangent;
+  const std::optional<Vector> point = newton(guess.point, unit, [&](const Vector& at) {
+    auto [values, jacobian] = curve.linearise(at);
     values.push_back(0);
-    const Solved solved =
-        solve(bordered(std::move(jacobian), guess.tangent, unit), {values, along});
-    const Vector& change = solved.solutions[0];
-    if (!is_finite(change) || !is_finite(solved.solutions[1])) return std::nullopt;
-    const double size = norm(change);
-    point = without_rounding(point - from_units(change, unit), unit, size);
-
-    // The tangent is that of the point before the change, so the change must be negligible.
-    const bool has_stagnated = size > last_size / 2 && last_size < nearly_converged;
-    if (size < 1e-14 || (size < nearly_converged && (last_size < converged || has_stagnated))) {
-      const Vector tangent = normalised(from_units(solved.solutions[1], unit), unit);
-      return Node{point, without_rounding(tangent, unit, 1)};
-    }
-    if (size > 1 || (iteration > 2 && size > last_size)) return std::nullopt;
-    last_size = size;
-  }
-  return std::nullopt;
+    Solved solved = solve(bordered(std::move(jacobian), guess.tangent, unit), {values, along});
+    tangent = std::move(solved.solutions[1]);
+    return is_finite(tangent) ? solved.solutions[0] : tangent;
+  });
+  if (!point) return std::nullopt;
+  return Node{*point, without_rounding(normalised(from_units(tangent, unit), unit), unit)};
 }
 
 int orientation(const Curve& curve, const Node& node) {
@@ -95,7 +72,7 @@ std::vector<Vector> flat_directions(const Curve& curve, const Vector& point, std
   }
   std::vector<Vector> directions = kernel(jacobian, count);
   for (Vector& direction : directions) {
-    direction = without_rounding(from_units(direction, unit), unit, 1);
+    direction = without_rounding(from_units(direction, unit), unit);
   }
   return directions;
 }

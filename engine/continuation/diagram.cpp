@@ -9,9 +9,9 @@ namespace bifsweep::continuation {
 namespace {
 
 /// The paths within bounds, by period. Each runs towards larger values of the first parameter.
-std::vector<Path> pieces_of(const Atlas& atlas) {
+std::vector<Path> pieces_of(const BranchSet& found) {
   std::vector<Path> pieces;
-  for (const Path& path : atlas.paths()) {
+  for (const Path& path : found.paths()) {
     for (Path& piece : clipped(path)) {
       const std::size_t first = piece.curve->equations().size();
       if (piece.nodes.front().point[first] > piece.nodes.back().point[first]) {
@@ -48,12 +48,12 @@ auto sort_key(const Bifurcation& point) {
   return std::tuple(point.at.period(), parameters, point.at.states[0], point.at.parameters);
 }
 
-Diagram outline_of(const Atlas& atlas, const Seeds& seeds) {
-  Diagram diagram{.unfollowed = atlas.unfollowed(),
-                  .cut_short = atlas.is_full(),
+Diagram outline_of(const BranchSet& found, const Seeds& seeds) {
+  Diagram diagram{.unfollowed = found.unfollowed(),
+                  .cut_short = found.is_full(),
                   .continua = seeds.cells_with(SearchOutcome::continuum),
                   .unsettled = seeds.cells_with(SearchOutcome::possibly_incomplete)};
-  for (const auto& [curve, finding] : atlas.landmarks()) {
+  for (const auto& [curve, finding] : found.landmarks()) {
     if (finding.end == End::joins || finding.end == End::resonance) continue;
     diagram.points.push_back(classify(curve->equations(), finding));
   }
@@ -87,14 +87,14 @@ Diagram compute_diagram(const Problem& problem, const ParallelFor& parallel_for)
     const std::vector<Section> sections = seeds.along(0);
     BranchSearch search(setting, problem.max_period, sections, parallel_for);
     search.look_beyond_range(sections, parallel_for);
-    Diagram diagram = outline_of(search.atlas(), seeds);
-    for (const Path& piece : pieces_of(search.atlas()))
+    Diagram diagram = outline_of(search.found(), seeds);
+    for (const Path& piece : pieces_of(search.found()))
       diagram.branches.push_back(reader.read(piece));
     return diagram;
   }
   const PlaneSearch search(setting, problem.max_period, seeds, reader, parallel_for);
-  Diagram diagram = outline_of(search.atlas(), seeds);
-  for (const Path& piece : pieces_of(search.atlas())) diagram.curves.push_back(curve_of(piece));
+  Diagram diagram = outline_of(search.found(), seeds);
+  for (const Path& piece : pieces_of(search.found())) diagram.curves.push_back(curve_of(piece));
   const PlaneSearch::Gaps& gaps = search.gaps();
   diagram.unfollowed.insert(diagram.unfollowed.end(), gaps.dead_ends.begin(), gaps.dead_ends.end());
   diagram.doubtful_seed_branches = gaps.branches;

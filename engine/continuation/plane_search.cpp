@@ -21,9 +21,9 @@ struct Line {
   PlaneSearch::Gaps gaps;
 };
 
-PlaneSearch::Gaps gaps_in(const Atlas& atlas, const BranchReader& reader, std::size_t varied,
+PlaneSearch::Gaps gaps_in(const BranchSet& found, const BranchReader& reader, std::size_t varied,
                           const Range& range) {
-  PlaneSearch::Gaps gaps{.dead_ends = atlas.unfollowed(), .cut_short = atlas.is_full()};
+  PlaneSearch::Gaps gaps{.dead_ends = found.unfollowed(), .cut_short = found.is_full()};
   const auto is_on_edge = [&](const Solution& solution) {
     const double value = solution.parameters[varied];
     return std::min(value - range.low, range.high - value) <= 1e-12 * range.width();
@@ -32,7 +32,7 @@ PlaneSearch::Gaps gaps_in(const Atlas& atlas, const BranchReader& reader, std::s
   const auto is_doubtful = [&](const Path& path) {
     return reader.has_kinks() || std::ranges::any_of(path.ends, is_failure);
   };
-  for (const Path& path : atlas.paths()) {
+  for (const Path& path : found.paths()) {
     if (!is_doubtful(path)) continue;
     for (const Path& piece : clipped(path)) {
       if (!is_doubtful(piece)) continue;
@@ -55,7 +55,7 @@ void search_line(Line& line, Setting setting, int max_period, const Seeds& seeds
   BranchSearch search(setting, max_period, sections, one_by_one);
   search.look_beyond_range(sections, one_by_one);
 
-  for (const auto& [curve, finding] : search.atlas().landmarks()) {
+  for (const auto& [curve, finding] : search.found().landmarks()) {
     if (finding.end != End::none) continue;
     const CycleEquations& equations = curve->equations();
     const Vector& point = finding.node.point;
@@ -67,14 +67,14 @@ void search_line(Line& line, Setting setting, int max_period, const Seeds& seeds
 
   // A model is often singular on the very edge of a range, as at a rate of 0.
   if (line.is_edge) return;
-  line.gaps = gaps_in(search.atlas(), reader, line.varied, setting.parameter_extents[0].range);
+  line.gaps = gaps_in(search.found(), reader, line.varied, setting.parameter_extents[0].range);
 }
 
 }  // namespace
 
 PlaneSearch::PlaneSearch(Setting setting, int max_period, const Seeds& seeds,
                          const BranchReader& reader, const ParallelFor& parallel_for)
-    : setting_(std::move(setting)), atlas_(parallel_for) {
+    : setting_(std::move(setting)), found_(parallel_for) {
   std::vector<Line> lines;
   for (const std::size_t varied : {0U, 1U}) {
     const std::size_t count = seeds.values(1 - varied).size();
@@ -99,15 +99,15 @@ PlaneSearch::PlaneSearch(Setting setting, int max_period, const Seeds& seeds,
         stuck.emplace_back(&locus, point);
       }
     }
-    atlas_.follow_through(points);
-    atlas_.follow(std::move(starts));
+    found_.follow_through(points);
+    found_.follow(std::move(starts));
     std::ranges::copy(line.gaps.dead_ends, std::back_inserter(gaps_.dead_ends));
     std::ranges::copy(line.gaps.branches, std::back_inserter(gaps_.branches));
     gaps_.cut_short |= line.gaps.cut_short;
   }
   follow_from_double_zeros();
   for (const auto& [locus, point] : stuck) {
-    if (!atlas_.covers(*locus, point))
+    if (!found_.covers(*locus, point))
       gaps_.dead_ends.push_back(locus->equations().solution(point));
   }
 }
@@ -120,8 +120,8 @@ const Locus& PlaneSearch::locus_of(Type type, int period) {
 
 void PlaneSearch::follow_from_double_zeros() {
   const Type oscillation = setting_.family->is_flow() ? Type::hopf : Type::neimark_sacker;
-  for (std::size_t i = 0; i < atlas_.landmarks().size(); ++i) {
-    const auto [curve, finding] = atlas_.landmarks()[i];
+  for (std::size_t i = 0; i < found_.landmarks().size(); ++i) {
+    const auto [curve, finding] = found_.landmarks()[i];
     if (finding.type != Type::bogdanov_takens || finding.end == End::resonance) continue;
     std::vector<Start> starts;
     for (const Type type : {Type::fold, oscillation}) {
@@ -131,7 +131,7 @@ void PlaneSearch::follow_from_double_zeros() {
         starts.push_back({&locus, *node});
       }
     }
-    atlas_.follow(std::move(starts));
+    found_.follow(std::move(starts));
   }
 }
 

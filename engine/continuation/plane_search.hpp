@@ -23,7 +23,7 @@ class PlaneSearch {
               const ParallelFor& parallel_for);
 
   /// Its curves are all of type `Locus`.
-  const Atlas& atlas() const { return atlas_; }
+  const BranchSet& found() const { return found_; }
   const Gaps& gaps() const { return gaps_; }
 
  private:
@@ -32,7 +32,7 @@ class PlaneSearch {
 
   Setting setting_;
   std::map<std::pair<Type, int>, std::unique_ptr<const Locus>> loci_;
-  Atlas atlas_;
+  BranchSet found_;
   Gaps gaps_;
 };
 

@@ -1,4 +1,4 @@
-#include "engine/continuation/atlas.hpp"
+#include "engine/continuation/branch_set.hpp"
 
 #include <algorithm>
 
@@ -40,9 +40,9 @@ auto insight(const Finding& finding) {
 
 }  // namespace
 
-bool Atlas::is_full() const { return paths_.size() >= most_paths; }
+bool BranchSet::is_full() const { return paths_.size() >= most_paths; }
 
-bool Atlas::covers(const Curve& curve, const Vector& point) const {
+bool BranchSet::covers(const Curve& curve, const Vector& point) const {
   throw_if_stopped();
   for (const Vector& rotation : curve.equations().rotations(point)) {
     const Vector unit = curve.equations().unit_at(rotation);
@@ -57,7 +57,7 @@ bool Atlas::covers(const Curve& curve, const Vector& point) const {
   return false;
 }
 
-void Atlas::follow(std::vector<Start> starts) {
+void BranchSet::follow(std::vector<Start> starts) {
   const auto is_needless = [&](const Start& start) {
     return is_full() || covers(*start.curve, start.node.point);
   };
@@ -70,7 +70,7 @@ void Atlas::follow(std::vector<Start> starts) {
   }
 }
 
-void Atlas::follow_through(const std::vector<std::pair<const Curve*, Vector>>& seeds) {
+void BranchSet::follow_through(const std::vector<std::pair<const Curve*, Vector>>& seeds) {
   std::vector<Start> starts;
   for (const auto& [curve, point] : seeds) {
     if (is_full() || covers(*curve, point)) continue;
@@ -83,7 +83,7 @@ void Atlas::follow_through(const std::vector<std::pair<const Curve*, Vector>>& s
   follow(std::move(starts));
 }
 
-void Atlas::add(Path path) {
+void BranchSet::add(Path path) {
   for (const Finding& finding : path.findings) {
     if (!is_inside(*path.curve, finding.node.point)) continue;
     const Landmark mark{path.curve, finding};
@@ -99,7 +99,7 @@ void Atlas::add(Path path) {
   paths_.push_back(std::move(path));
 }
 
-void Atlas::merge_blurred_folds() {
+void BranchSet::merge_blurred_folds() {
   std::vector<Landmark> meetings;
   std::ranges::copy_if(landmarks_, std::back_inserter(meetings), [](const Landmark& mark) {
     return mark.finding.type == Type::branch_point || mark.finding.end == End::joins;
@@ -117,7 +117,7 @@ void Atlas::merge_blurred_folds() {
 }
 
 /// A path that turned onto a known one where the two touch ends there.
-void Atlas::trim(Path& path) const {
+void BranchSet::trim(Path& path) const {
   for (const std::size_t side : {0U, 1U}) {
     const auto is_known = [&](const Node& node) { return covers(*path.curve, node.point); };
     const auto first_new = std::ranges::find_if_not(path.nodes, is_known);
@@ -129,7 +129,7 @@ void Atlas::trim(Path& path) const {
   }
 }
 
-std::vector<Solution> Atlas::unfollowed() const {
+std::vector<Solution> BranchSet::unfollowed() const {
   std::vector<Solution> solutions;
   for (const auto& [curve, point] : singular_seeds_) {
     if (!covers(*curve, point)) solutions.push_back(curve->equations().solution(point));

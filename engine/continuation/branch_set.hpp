@@ -19,9 +19,9 @@ struct Landmark {
 };
 
 /// The paths found so far, each once.
-class Atlas {
+class BranchSet {
  public:
-  explicit Atlas(ParallelFor parallel_for) : parallel_for_(std::move(parallel_for)) {}
+  explicit BranchSet(ParallelFor parallel_for) : parallel_for_(std::move(parallel_for)) {}
 
   /// Follows, side by side, the curves through those `starts` that are not yet on a path. Of two
   /// that prove to be the same the earlier is kept, so that threads cannot change the result.
