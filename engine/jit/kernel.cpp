@@ -1,7 +1,7 @@
 #include "engine/jit/kernel.hpp"
 
 #include <algorithm>
-
+#include <optional>
 #include <stdexcept>
 
 #include "engine/jit/flush_subnormals.hpp"
@@ -27,10 +27,12 @@ struct Kernel::Compiled {
   MachineCode code;
   Workspace blank;
   AlignedValues constants;
+  bool keeps_subnormals;
 
   void call(MachineCode::Function function, Workspace& workspace, std::int64_t steps = 0,
             bool both_signs = false) const {
-    const FlushSubnormals flush;
+    std::optional<FlushSubnormals> flush;
+    if (!keeps_subnormals) flush.emplace();
     function(workspace.memory_.data(), constants.data(), steps, workspace.groups_in_use_,
              both_signs ? 1 : 0);
   }
@@ -39,7 +41,7 @@ struct Kernel::Compiled {
 Kernel::Kernel(const KernelSpec& spec, Isa isa, Lanes lanes) {
   if (!is_supported(isa)) throw std::runtime_error("this CPU lacks " + std::string(isa_name(isa)));
   const KernelPlan plan = plan_kernel(spec, isa, lanes);
-  Compiled compiled{.code = compile(plan)};
+  Compiled compiled{.code = compile(plan), .keeps_subnormals = spec.keeps_subnormals};
   Workspace& blank = compiled.blank;
   blank.lanes_ = plan.lanes();
   blank.group_lanes_ = plan.group_lanes();

@@ -32,6 +32,10 @@ struct KernelSpec {
   std::size_t watched = 0;
   /// Inputs that have one value in all lanes. It saves registers and changes no result.
   State uniform;
+  /// If not 0, a workspace has this many lanes, or as few more as its vectors allow.
+  std::size_t lanes = 0;
+  /// Whether numbers below 2.2e-308 are worked with, which on many CPUs is slow.
+  bool keeps_subnormals = false;
 };
 
 /// What the watched rows of one lane have done since `Workspace::forget_extremes`.
@@ -58,9 +62,8 @@ class Workspace {
   void get_state(std::size_t lane, std::span<double> values);
 
   /// The kernel keeps the signed and the unsigned maximum of each value's upper 32 bits: two
-  /// integer
-  /// instructions that, unlike a floating-point maximum, never lose a NaN. The first finds the
-  /// largest positive value and the second the most negative one.
+  /// integer instructions that, unlike a floating-point maximum, never lose a NaN. The first finds
+  /// the largest positive value and the second the most negative one.
   Extremes extremes(std::size_t lane) {
     const std::uint64_t highest = upper_bits(first_extreme_, lane);
     const std::uint64_t lowest = upper_bits(first_extreme_ + 1, lane);
@@ -91,7 +94,8 @@ class Workspace {
 
 /// Machine code for a KernelSpec, compiled at run time. A lane's bits depend on nothing but its
 /// own inputs and state: not on its neighbours, the number of lanes or the instruction set.
-/// Subnormal numbers count as 0. Any number of threads may share a kernel, each with its workspace.
+/// Subnormal numbers count as 0, unless the spec keeps them. Any number of threads may share a
+/// kernel, each with its workspace.
 class Kernel {
  public:
   enum class Lanes { many, one };

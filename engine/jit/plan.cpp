@@ -121,6 +121,7 @@ KernelPlan plan_kernel(const KernelSpec& spec, Isa isa, Kernel::Lanes lanes) {
 
   plan.width = isa == Isa::avx512 ? 8 : isa == Isa::avx2 ? 4 : 1;
   arrange_vectors(plan, moving);
+  if (spec.lanes > 0) plan.groups = (spec.lanes - 1) / plan.group_lanes() + 1;
   return plan;
 }
 

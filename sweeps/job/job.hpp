@@ -12,11 +12,11 @@ namespace bifsweep {
 /// The command that a job is for; some defaults differ.
 enum class Purpose { run, audit, continuation };
 
-enum class Compute { orbit, fixed_points, error, consistency, period, lyapunov, basins };
+enum class Compute { orbit, fixed_points, error, consistency, period, lyapunov, basins, extremes };
 
 /// Which states of an orbit are its samples.
 struct Record {
-  enum class Kind { steps, maxima, section, strobe };
+  enum class Kind { steps, maxima, section, strobe, minima };
   Kind kind = Kind::steps;
   /// The variable, the expression whose zero is crossed, or the time between samples.
   Expr argument;
@@ -38,6 +38,9 @@ struct Job {
   std::int64_t keep = 64;
   Record record;
   std::int64_t average = 10000;
+  /// In the model's time. Where given, they stand in for `transient` and `average`.
+  std::optional<double> transient_time;
+  std::optional<double> average_time;
   int max_period = 64;
   double bound = 1e30;
   double max_dt = 1000;
