@@ -14,6 +14,7 @@ int interpolation_degree(const Job& job, const Scheme& scheme) {
 Event event_of(const Job& job, const Scheme& scheme) {
   switch (job.record.kind) {
     case Record::Kind::maxima: return {Event::Kind::maximum, job.record.argument};
+    case Record::Kind::minima: return {Event::Kind::maximum, -job.record.argument};
     case Record::Kind::section: return {Event::Kind::section, job.record.argument};
     case Record::Kind::strobe: return {Event::Kind::strobe, job.record.argument};
     case Record::Kind::steps: break;
