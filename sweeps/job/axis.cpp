@@ -1,5 +1,6 @@
 #include "sweeps/job/axis.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace bifsweep {
@@ -20,6 +21,11 @@ double Axis::at(std::size_t index) const {
   return std::abs(between) < 2e-16L * std::min(std::abs(from), std::abs(to))
              ? 0
              : static_cast<double>(between);
+}
+
+Range Axis::extent() const {
+  if (listed.empty()) return {std::min(low, high), std::max(low, high)};
+  return {std::ranges::min(listed), std::ranges::max(listed)};
 }
 
 }  // namespace bifsweep

@@ -3,6 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "engine/box.hpp"
+
 namespace bifsweep {
 
 /// One varied quantity: a parameter, `dt`, or a variable's start.
@@ -17,6 +19,8 @@ struct Axis {
   std::vector<double> listed;  ///< The values, where they were listed one by one.
 
   double at(std::size_t index) const;
+  /// From its least value to its greatest.
+  Range extent() const;
 };
 
 }  // namespace bifsweep

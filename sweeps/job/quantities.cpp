@@ -25,11 +25,9 @@ std::vector<std::string> slot_names(const Model& model) {
   return names;
 }
 
-std::size_t find_name(std::vector<std::string> names, const std::string& name,
+std::size_t read_name(std::vector<std::string> names, const std::string& name,
                       const std::string& where, const std::string& advice = "") {
-  auto found = std::ranges::find(names, name);
-  if (found == names.end()) found = std::ranges::find(names, lower_case(name), lower_case);
-  if (found != names.end() && !name.empty()) return found - names.begin();
+  if (const auto place = find_name(names, name)) return *place;
   std::erase(names, "");
   const std::string hint = suggestion(name, names);
   throw InputError(where + ": unknown name '" + name + "'" +
@@ -39,14 +37,10 @@ std::size_t find_name(std::vector<std::string> names, const std::string& name,
 /// The values that a quantity takes over the whole grid.
 Range extent(const Job& job, std::size_t slot) {
   const auto axis = std::ranges::find(job.axes, slot, &Axis::slot);
-  if (axis == job.axes.end()) {
-    const double value = slot < job.parameters.size() ? job.parameters[slot]
-                                                      : job.start[slot - job.parameters.size()];
-    return {value, value};
-  }
-  if (axis->listed.empty())
-    return {std::min(axis->low, axis->high), std::max(axis->low, axis->high)};
-  return {std::ranges::min(axis->listed), std::ranges::max(axis->listed)};
+  if (axis != job.axes.end()) return axis->extent();
+  const double value =
+      slot < job.parameters.size() ? job.parameters[slot] : job.start[slot - job.parameters.size()];
+  return {value, value};
 }
 
 /// Whether two settings come from the same job file, or both from the command line.
@@ -87,7 +81,7 @@ void resolve_quantities(Job& job, const Options& options) {
     if (setting.key != "set" && setting.key != "vary") continue;
     for (const auto& [name, text] : read_assignments(setting)) {
       const std::size_t slot =
-          find_name(names, name, setting.where, "; a parameter must be declared with 'par'");
+          read_name(names, name, setting.where, "; a parameter must be declared with 'par'");
       const std::string where = setting.where + " " + name;
       const Setting* earlier = std::exchange(given_by[slot], &setting);
       if (earlier != nullptr && same_source(*earlier, setting) &&
@@ -127,7 +121,7 @@ void resolve_box(Job& job, const Options& options) {
   }
   for (const Setting& setting : options.all("box")) {
     for (const auto& [name, text] : read_assignments(setting)) {
-      ranges[find_name(names, name, setting.where)] = read_range(text, setting.where + " " + name);
+      ranges[read_name(names, name, setting.where)] = read_range(text, setting.where + " " + name);
     }
   }
   const double reach = guessed_reach(job);

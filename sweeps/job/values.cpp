@@ -168,6 +168,14 @@ const std::vector<std::string>& compute_names() {
   return names;
 }
 
+std::optional<std::size_t> find_name(const std::vector<std::string>& names,
+                                     const std::string& name) {
+  auto found = std::ranges::find(names, name);
+  if (found == names.end()) found = std::ranges::find(names, lower_case(name), lower_case);
+  if (found == names.end() || name.empty()) return std::nullopt;
+  return found - names.begin();
+}
+
 std::size_t read_choice(std::string_view word, const std::vector<std::string>& choices,
                         const std::string& where) {
   const auto found = std::ranges::find(choices, lower_case(word));

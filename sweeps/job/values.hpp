@@ -27,6 +27,10 @@ Record read_record(const Setting& setting, const Model& model);
 /// The words of `--compute`, in the order of `Compute`.
 const std::vector<std::string>& compute_names();
 
+/// The place of `name` among `names`: as it is spelled, or else in any letter case.
+std::optional<std::size_t> find_name(const std::vector<std::string>& names,
+                                     const std::string& name);
+
 /// The place of `word` among `choices`, in any letter case.
 std::size_t read_choice(std::string_view word, const std::vector<std::string>& choices,
                         const std::string& where);

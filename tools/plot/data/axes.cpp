@@ -7,11 +7,6 @@
 
 namespace bifsweep::plot {
 
-Range extent_of(const Axis& axis) {
-  if (axis.listed.empty()) return {std::min(axis.low, axis.high), std::max(axis.low, axis.high)};
-  return {std::ranges::min(axis.listed), std::ranges::max(axis.listed)};
-}
-
 std::size_t nearest_cell(const Axis& axis, double value) {
   if (!axis.listed.empty()) {
     return std::ranges::min_element(axis.listed, {},

@@ -1,12 +1,8 @@
 #pragma once
 
-#include "engine/box.hpp"
 #include "sweeps/job/axis.hpp"
 
 namespace bifsweep::plot {
-
-/// From the axis's least value to its greatest.
-Range extent_of(const Axis& axis);
 
 /// The cell of the axis whose value is nearest, on its own scale.
 std::size_t nearest_cell(const Axis& axis, double value);

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
-#include "tools/plot/data/axes.hpp"
 
 namespace bifsweep::plot {
 namespace {
@@ -13,7 +12,7 @@ double typical_size(const Job& job, std::size_t variable) {
   double size = std::abs(job.start[variable]);
   for (const Axis& axis : job.axes) {
     if (axis.slot == job.parameters.size() + variable)
-      size = std::max(-extent_of(axis).low, extent_of(axis).high);
+      size = std::max(-axis.extent().low, axis.extent().high);
   }
   return size > 0 ? size : 1;
 }
@@ -42,8 +41,7 @@ std::vector<Quantity> chosen_quantities(const Source& source, std::size_t most) 
   for (const Quantity& quantity : all) names.push_back(quantity.name);
   std::vector<Quantity> chosen;
   for (const std::string& name : source.request().variables)
-    chosen.push_back(
-        all[find_name(names, name, "--var: " + source.file().path() + " has no variable")]);
+    chosen.push_back(all[source.place_of(name, names, "--var", "variable")]);
   return chosen;
 }
 

@@ -6,19 +6,11 @@
 #include "engine/errors.hpp"
 #include "engine/numbers.hpp"
 #include "models/text.hpp"
+#include "sweeps/job/values.hpp"
 #include "tools/plot/data/axes.hpp"
 #include "tools/plot/data/limits.hpp"
 
 namespace bifsweep::plot {
-
-std::size_t find_name(const std::vector<std::string>& names, const std::string& name,
-                      const std::string& complaint) {
-  auto found = std::ranges::find(names, name);
-  if (found == names.end()) found = std::ranges::find(names, lower_case(name), lower_case);
-  if (found != names.end()) return found - names.begin();
-  throw InputError(complaint + " '" + name + "'; it has " +
-                   (names.empty() ? "none" : listed(names)));
-}
 
 std::size_t View::cell_count() const {
   std::size_t count = 1;
@@ -48,9 +40,9 @@ void Source::choose_schemes() {
     };
     const bool is_short =
         std::ranges::count(labels, name) == 0 && std::ranges::count_if(job_.schemes, fits) == 1;
-    const std::size_t scheme =
-        is_short ? std::ranges::find_if(job_.schemes, fits) - job_.schemes.begin()
-                 : find_name(labels, name, "--scheme: " + file_.path() + " has no scheme");
+    const std::size_t scheme = is_short
+                                   ? std::ranges::find_if(job_.schemes, fits) - job_.schemes.begin()
+                                   : place_of(name, labels, "--scheme", "scheme");
     if (std::ranges::count(schemes_, scheme) == 0) schemes_.push_back(scheme);
   }
 }
@@ -58,7 +50,7 @@ void Source::choose_schemes() {
 std::size_t Source::find_axis(const std::string& name, const std::string& option) const {
   std::vector<std::string> names;
   for (const Axis& axis : job_.axes) names.push_back(axis.name);
-  return find_name(names, name, option + ": " + file_.path() + " has no axis");
+  return place_of(name, names, option, "axis");
 }
 
 void Source::choose_axes() {
@@ -71,7 +63,7 @@ void Source::choose_axes() {
       throw InputError("--at: " + file_.path() + " holds branches, and no grid to slice");
     if (is_taken[axis] && job_.axes[axis].size > 1)
       throw InputError("--at: '" + name + "' is named twice; a slice has one value of it");
-    const Range extent = extent_of(job_.axes[axis]);
+    const Range extent = job_.axes[axis].extent();
     const double rounding = 1e-6 * std::abs(value);
     if (value < extent.low - rounding || value > extent.high + rounding) {
       throw InputError("--at: " + setting_text(name, value) +
@@ -99,6 +91,13 @@ void Source::choose_axes() {
 
 void Source::refuse(const std::string& reason) const {
   throw InputError(file_.path() + ": " + reason);
+}
+
+std::size_t Source::place_of(const std::string& name, const std::vector<std::string>& names,
+                             const std::string& option, const std::string& noun) const {
+  if (const auto place = find_name(names, name)) return *place;
+  throw InputError(option + ": " + file_.path() + " has no " + noun + " '" + name + "'; it has " +
+                   (names.empty() ? "none" : listed(names)));
 }
 
 void Source::require(const std::string& dataset, const std::string& remedy) const {
@@ -192,7 +191,7 @@ std::vector<double> Source::read(const std::string& dataset, const View& view,
 
 Scale Source::axis_scale(std::size_t index, const ScaleRequest& wanted, bool spans_cells) const {
   const Axis& axis = job_.axes[index];
-  const Range extent = extent_of(axis);
+  const Range extent = axis.extent();
   Scale scale = fitted_scale(wanted, name_of(axis), {extent.low, extent.high},
                              axis.logarithmic && extent.low > 0);
   if (wanted.limits || extent.width() == 0) return scale;

@@ -37,6 +37,9 @@ class Source {
   /// Throws InputError unless the dataset is there. `remedy` is the command that makes it.
   void require(const std::string& dataset, const std::string& remedy) const;
   [[noreturn]] void refuse(const std::string& reason) const;
+  /// Among the file's `names` of some `noun`, such as "axis". Else throws InputError.
+  std::size_t place_of(const std::string& name, const std::vector<std::string>& names,
+                       const std::string& option, const std::string& noun) const;
 
   /// The axes that still have several values: those that were named, then the others in order.
   const Indices& free_axes() const { return free_axes_; }
@@ -78,9 +81,5 @@ class Source {
   Indices free_axes_;
   Indices slice_;  ///< The cell along each axis that is not free.
 };
-
-/// The place of `name`, in any case, among `names`. Else throws InputError, with `complaint` first.
-std::size_t find_name(const std::vector<std::string>& names, const std::string& name,
-                      const std::string& complaint);
 
 }  // namespace bifsweep::plot
