@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tests/support/close.hpp"
-#include "tests/support/sandbox.hpp"
+#include "tests/tools/plots/figures.hpp"
 #include "tools/plot/data/contours.hpp"
 #include "tools/plot/data/limits.hpp"
 #include "tools/plot/drawing/clipping.hpp"
@@ -13,42 +12,6 @@
 namespace bifsweep::plot {
 
 using namespace testing;
-
-namespace {
-
-Source computed(const std::string& arguments, const Request& request = {}) {
-  const Sandbox box;
-  box.succeed(arguments + " -o result.h5");
-  return {box.path("result.h5"), request};
-}
-
-/// A painted panel, read by the values on its scales.
-struct Painting {
-  explicit Painting(const Panel& panel)
-      : canvas{panel.x, panel.y, 400, 400}, raster(panel.paint(canvas)) {}
-
-  Colour at(double x, double y) const {
-    return raster.pixels.at(static_cast<std::size_t>(400 * canvas.y.fraction(y)) * 400 +
-                            static_cast<std::size_t>(400 * canvas.x.fraction(x)));
-  }
-  Colour lightness(double x, double y) const { return at(x, y) >> 16; }
-
-  Canvas canvas;
-  Raster raster;
-};
-
-std::vector<Point> points_of(const Panel& panel, const std::string& label) {
-  std::vector<Point> points;
-  for (const Curve& curve : panel.curves) {
-    for (const Point& point : curve.points) {
-      if (curve.label == label && !std::isnan(point.x)) points.push_back(point);
-    }
-  }
-  REQUIRE_MESSAGE(!points.empty(), label);
-  return points;
-}
-
-}  // namespace
 
 TEST_CASE("an orbit diagram has dark branches, lighter chaos and nothing between") {
   const Source source = computed("run --model logistic_map --vary r=2.5:4.2:20000 --compute orbit");

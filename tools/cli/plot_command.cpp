@@ -45,6 +45,7 @@ plot::Request read_request(const Options& options) {
                         .schemes = words_of(options, "scheme"),
                         .axes = words_of(options, "axes"),
                         .together = options.flag("together"),
+                        .shows_infeasible = options.flag("infeasible"),
                         .title = options.value("title")};
   if (const Setting* kind = options.find("kind")) {
     const std::vector<std::string> names = plot::kind_names();
@@ -113,6 +114,7 @@ Command plot_command() {
            {"log", "x,y", "make these scales logarithmic (those of a log axis, and errors)", true},
            {"linear", "x,y", "make these scales linear", true},
            {"nullclines", "WHOSE", "in a phase portrait: model, scheme or none (model)"},
+           {"infeasible", "", "also draw the points at which a population is negative"},
            {"title", "TEXT", "the title; '' for none (the model and its settings)"},
            {"size", "WxH", "the size in pixels, 144 to the inch in a PDF; text scales with it"},
            {"script", "", "keep the gnuplot script and its data beside the picture"}},

@@ -126,7 +126,7 @@ void say_if_empty(Panel& panel) {
            std::ranges::any_of(curve.points, [](Point point) { return std::isfinite(point.y); });
   });
   if (!has_data && !panel.paint && panel.notes.empty())
-    panel.notes.push_back({{panel.x.at(0.05), panel.y.at(0.9)}, "nothing to draw"});
+    panel.notes.push_back({{panel.x.at(0.05), panel.y.at(0.9)}, "nothing to draw", true});
 }
 
 Figure figure_of(const Kind& kind, const Source& source, const Source* other) {
@@ -152,6 +152,9 @@ Figure figure_of(const Kind& kind, const Source& source, const Source* other) {
 void print_notes(const Figure& figure, const Source& source, const Source* other) {
   if (std::ranges::any_of(figure.panels, hides_negative_values))
     std::cerr << "Note: a logarithmic scale leaves out the negative values of this plot.\n";
+  std::set<std::string> remarks = source.remarks();
+  if (other != nullptr) remarks.insert(other->remarks().begin(), other->remarks().end());
+  for (const std::string& remark : remarks) std::cerr << "Note: " + remark + ".\n";
   if (other == nullptr) return;
   if (const auto settings = differing_settings(source, *other); !settings.empty()) {
     std::cerr << "Note: " + other->file().path() + " has " + listed(settings) + ", unlike " +

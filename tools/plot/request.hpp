@@ -28,6 +28,7 @@ struct Request {
   ScaleRequest y{"--ylim"};
   ScaleRequest colour{"--clim"};
   bool together = false;  ///< Whether the schemes share a panel.
+  bool shows_infeasible = false;
   std::optional<Nullclines> nullclines;
   std::optional<std::string> title;
 };

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "sweeps/job/job.hpp"
 #include "tools/plot/data/reading.hpp"
 #include "tools/plot/drawing/scale.hpp"
@@ -41,6 +43,10 @@ class Source {
   std::size_t place_of(const std::string& name, const std::vector<std::string>& names,
                        const std::string& option, const std::string& noun) const;
 
+  /// Keeps something that the user should be told about the picture.
+  void remark(const std::string& text) const { remarks_.insert(text); }
+  const std::set<std::string>& remarks() const { return remarks_; }
+
   /// The axes that still have several values: those that were named, then the others in order.
   const Indices& free_axes() const { return free_axes_; }
   /// The first of them, of which there must be at least one.
@@ -80,6 +86,7 @@ class Source {
   Indices schemes_;
   Indices free_axes_;
   Indices slice_;  ///< The cell along each axis that is not free.
+  mutable std::set<std::string> remarks_;
 };
 
 }  // namespace bifsweep::plot

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <tuple>
 
 #include "engine/errors.hpp"
@@ -12,6 +13,9 @@ namespace {
 
 /// As a share of how far all the points spread. A longer jump leads to another point.
 constexpr double longest_link = 0.15;
+
+/// Beside a fold or a flip, a branch changes 2.4 times as much as over the next step.
+constexpr double most_steepening = 4;
 
 std::vector<double> spreads_of(std::span<const double> states, std::size_t dimension) {
   std::vector<double> spreads;
@@ -27,7 +31,32 @@ std::vector<double> spreads_of(std::span<const double> states, std::size_t dimen
   return spreads;
 }
 
+/// Lets each track take over the tracks that carry on its last step. `later` is the cell that
+/// follows each.
+void extend_steep_ends(std::vector<Track>& tracks, const std::map<std::size_t, std::size_t>& later,
+                       std::size_t point_count,
+                       const std::function<bool(std::size_t, std::size_t, std::size_t)>& fits) {
+  std::map<std::size_t, std::vector<Track*>> beginning_in;
+  for (Track& track : tracks) beginning_in[track.front() / point_count].push_back(&track);
+  for (Track& track : tracks) {
+    while (track.size() > 1 && later.contains(track.back() / point_count)) {
+      const std::vector<Track*>& others = beginning_in[later.at(track.back() / point_count)];
+      const auto next = std::ranges::find_if(others, [&](const Track* other) {
+        return !other->empty() && fits(track[track.size() - 2], track.back(), other->front());
+      });
+      if (next == others.end()) break;
+      track.insert(track.end(), (*next)->begin(), (*next)->end());
+      (*next)->clear();
+    }
+  }
+  std::erase(tracks, Track{});
+}
+
 }  // namespace
+
+bool carries_on(double change, double beside) {
+  return change * beside > 0 && std::abs(change) <= most_steepening * std::abs(beside);
+}
 
 std::vector<Track> link_points(std::span<const double> states, const Indices& cells,
                                std::size_t point_count, std::size_t dimension) {
@@ -64,6 +93,23 @@ std::vector<Track> link_points(std::span<const double> states, const Indices& ce
       open.push_back(tracks.size());
       tracks.push_back({row});
     }
+  }
+  const auto fits = [&](std::size_t before, std::size_t last, std::size_t next) {
+    for (std::size_t i = 0; i < dimension; ++i) {
+      const auto at = [&](std::size_t row) { return states[row * dimension + i] / spreads[i]; };
+      const double change = at(next) - at(last);
+      if (std::abs(change) > reach && !carries_on(change, at(last) - at(before))) return false;
+    }
+    return true;
+  };
+  // Forwards, and then backwards.
+  Indices order = cells;
+  for (int pass = 0; pass < 2; ++pass) {
+    std::map<std::size_t, std::size_t> later;
+    for (std::size_t k = 1; k < order.size(); ++k) later[order[k - 1]] = order[k];
+    extend_steep_ends(tracks, later, point_count, fits);
+    std::ranges::reverse(order);
+    for (Track& track : tracks) std::ranges::reverse(track);
   }
   return tracks;
 }

@@ -6,6 +6,10 @@
 
 namespace bifsweep::plot {
 
+/// Whether a change from one cell to the next is part of a steep line, and no jump to another:
+/// a change `beside` it goes the same way, and is not much smaller.
+bool carries_on(double change, double beside);
+
 /// One fixed point as it moves along an axis: its rows, in order, in arrays over [cell][point].
 using Track = Indices;
 

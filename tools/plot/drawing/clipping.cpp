@@ -6,13 +6,8 @@
 namespace bifsweep::plot {
 namespace {
 
-double distance(Point a, Point b) { return std::hypot(a.x - b.x, a.y - b.y); }
-
-Point between(Point a, Point b, double share) {
-  return {std::lerp(a.x, b.x, share), std::lerp(a.y, b.y, share)};
-}
-
-bool contains(const Rectangle& area, Point place, double margin = 0.01) {
+bool contains(const Rectangle& area, Point place) {
+  constexpr double margin = 0.01;  // In pixels: what lies on the frame is in it.
   return place.x >= area.x.low - margin && place.x <= area.x.high + margin &&
          place.y >= area.y.low - margin && place.y <= area.y.high + margin;
 }
@@ -39,31 +34,13 @@ std::optional<std::pair<Point, Point>> clipped(Point from, Point to, const Recta
   return std::pair(between(from, to, inside.low), between(from, to, inside.high));
 }
 
-/// Places a few pixels apart along all that the panel draws.
-std::vector<Point> inked_places(const Panel& panel, const Projection& projection) {
-  std::vector<Point> places;
-  for (const Curve& curve : panel.curves) {
-    for (const Point& point : visible_points(curve.points, projection, 4))
-      places.push_back(projection.place(point));
-    if (curve.style.dash == Dash::none) continue;
-    for (const Line& line : visible_lines(curve.points, projection, 4)) {
-      for (std::size_t k = 1; k < line.size(); ++k) {
-        const Point from = projection.place(line[k - 1]);
-        const Point to = projection.place(line[k]);
-        const int steps = static_cast<int>(distance(from, to) / 4);
-        for (int step = 1; step < steps; ++step)
-          places.push_back(between(from, to, static_cast<double>(step) / steps));
-      }
-    }
-  }
-  return places;
-}
-
-bool overlap(const Rectangle& a, const Rectangle& b) {
-  return a.x.low < b.x.high && b.x.low < a.x.high && a.y.low < b.y.high && b.y.low < a.y.high;
-}
-
 }  // namespace
+
+double distance(Point a, Point b) { return std::hypot(a.x - b.x, a.y - b.y); }
+
+Point between(Point a, Point b, double share) {
+  return {std::lerp(a.x, b.x, share), std::lerp(a.y, b.y, share)};
+}
 
 Point Projection::place(Point value) const {
   return {frame.x.low + x.fraction(value.x) * frame.x.width(),
@@ -107,38 +84,15 @@ Line visible_points(const std::vector<Point>& points, const Projection& projecti
   return kept;
 }
 
-std::vector<Note> place_notes(const Panel& panel, const Projection& projection) {
-  if (panel.notes.empty()) return {};
-  const std::vector<Point> ink = inked_places(panel, projection);
-  std::vector<Rectangle> taken;
-  std::vector<Note> placed;
-  for (const Note& note : panel.notes) {
-    if (!projection.shows(note.at)) continue;
-    const Point at = projection.place(note.at);
-    const Point half{text_width(note.text, note_font) / 2 + 2, note_font / 2 + 1};
-    std::optional<Rectangle> best;
-    std::ptrdiff_t least_ink = 8;
-    for (const Point side :
-         {Point{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {-1, 1}, {1, -1}, {1, 1}, {-1, -1}}) {
-      const double clearance = side.x != 0 && side.y != 0 ? 5 : 9;
-      const Point centre{at.x + side.x * (half.x + clearance),
-                         at.y + side.y * (half.y + clearance)};
-      const Rectangle box{{centre.x - half.x, centre.x + half.x},
-                          {centre.y - half.y, centre.y + half.y}};
-      if (!contains(projection.frame, {box.x.low, box.y.low}) ||
-          !contains(projection.frame, {box.x.high, box.y.high}) ||
-          std::ranges::any_of(taken, [&](const Rectangle& other) { return overlap(box, other); }))
-        continue;
-      const auto count = std::ranges::count_if(ink, [&](Point p) { return contains(box, p); });
-      if (count >= least_ink) continue;
-      best = box;
-      least_ink = count;
-    }
-    if (!best) continue;
-    taken.push_back(*best);
-    placed.push_back({{best->x.low + half.x, best->y.low + half.y}, note.text});
+Line divided(const Line& line, const Projection& projection, double longest) {
+  Line places{projection.place(line.front())};
+  for (std::size_t k = 1; k < line.size(); ++k) {
+    const Point from = places.back();
+    const Point to = projection.place(line[k]);
+    const double steps = std::ceil(distance(from, to) / longest);
+    for (int step = 1; step <= steps; ++step) places.push_back(between(from, to, step / steps));
   }
-  return placed;
+  return places;
 }
 
 }  // namespace bifsweep::plot

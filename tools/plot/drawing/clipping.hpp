@@ -6,6 +6,9 @@ namespace bifsweep::plot {
 
 using Line = std::vector<Point>;
 
+double distance(Point a, Point b);
+Point between(Point a, Point b, double share);
+
 /// A panel's scales on its frame.
 struct Projection {
   const Scale& x;
@@ -26,8 +29,7 @@ std::vector<Line> visible_lines(const std::vector<Point>& points, const Projecti
 /// The points that lie in the frame, likewise thinned.
 Line visible_points(const std::vector<Point>& points, const Projection& projection, double grain);
 
-/// The notes for which there is room, each with the centre of its text, clear of the other notes
-/// and as far as can be of the panel's curves.
-std::vector<Note> place_notes(const Panel& panel, const Projection& projection);
+/// Places in the figure along a visible line, at most `longest` apart.
+Line divided(const Line& line, const Projection& projection, double longest);
 
 }  // namespace bifsweep::plot

@@ -53,12 +53,17 @@ struct Curve {
   Style style;
   std::vector<Point> points;
   bool shows_direction = false;  ///< By an arrowhead on each unbroken line.
+  /// Branches often coincide in a picture. The solid ones then lie on top, and only one of the
+  /// dashed ones is drawn, since their dashes would fill each other's gaps.
+  bool is_branch = false;
+  std::string boundary;  ///< Such as "y = 0", for a line that is to have that boundary's colour.
 };
 
-/// Text beside a point. It is left out where there is no room.
+/// Text beside a point.
 struct Note {
   Point at;
   std::string text;
+  bool is_essential = false;  ///< Else it is left out where it would lie on data.
 };
 
 /// Pixels, row by row from the bottom.
@@ -108,6 +113,9 @@ struct Figure {
   std::vector<Panel> panels;
   /// How many panels in succession belong in one row; 0 if any will do.
   std::size_t row_length = 0;
+  /// The relative heights of the panels in succession that stand on one horizontal scale, from the
+  /// top. Such a stack counts as one panel in `row_length` and `aspect`.
+  std::vector<double> stack{1};
   double aspect = 0.8;  ///< A panel's height over its width.
   /// These come first in the legend, and then each other label that a curve has.
   std::vector<LegendEntry> legend;

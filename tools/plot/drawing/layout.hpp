@@ -17,6 +17,8 @@ inline constexpr double line_spacing = 1.3;
 struct Rectangle {
   Range x;
   Range y;
+
+  Point centre() const { return {x.low + x.width() / 2, y.low + y.width() / 2}; }
 };
 
 struct PanelPlace {

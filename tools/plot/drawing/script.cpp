@@ -5,7 +5,8 @@
 
 #include "engine/errors.hpp"
 #include "models/text.hpp"
-#include "tools/plot/drawing/clipping.hpp"
+#include "tools/plot/drawing/notes.hpp"
+#include "tools/plot/drawing/overlaps.hpp"
 #include "tools/plot/drawing/syntax.hpp"
 
 namespace bifsweep::plot {
@@ -88,6 +89,11 @@ class ScriptWriter {
         font(size) + " noenhanced front");
   }
 
+  void rule(Point from, Point to, const Style& style) {
+    say("set arrow from " + screen(from) + " to " + screen(to) + " nohead front " +
+        line_syntax(style, layout_.zoom));
+  }
+
   void write_title() {
     Point at{layout_.size.x / 2, layout_.size.y - title_font};
     for (const std::string& line : layout_.title_lines) {
@@ -105,10 +111,7 @@ class ScriptWriter {
           screen({end, at.y + 8}) + " front noclip fc " + colour_syntax(style.colour) +
           " fs solid border lc " + colour_syntax(grey));
     }
-    if (style.dash != Dash::none) {
-      say("set arrow from " + screen(at) + " to " + screen({end, at.y}) + " nohead " +
-          line_syntax(style, layout_.zoom));
-    }
+    if (style.dash != Dash::none) rule(at, {end, at.y}, style);
     const double middle = (at.x + end) / 2;
     for (const std::string& point : marker_syntax(style, point_size()))
       say("set label '' at " + screen({middle, at.y}) + " front point " + point);
@@ -193,10 +196,13 @@ class ScriptWriter {
         " fs solid noborder");
   }
 
-  void add_line(const Curve& curve, const Projection& projection, std::vector<std::string>& parts) {
+  void add_line(const Curve& curve, const Projection& projection, Overlaps& overlaps,
+                std::vector<std::string>& parts) {
     if (curve.style.dash == Dash::none) return;
+    std::vector<Line> lines = visible_lines(curve.points, projection, grain());
+    if (curve.is_branch && curve.style.dash != Dash::solid) lines = overlaps.new_parts(lines);
     std::string rows;
-    for (const Line& line : visible_lines(curve.points, projection, grain())) {
+    for (const Line& line : lines) {
       rows += (rows.empty() ? "" : "\n") + rows_of(line);
       if (curve.shows_direction) write_arrowhead(line, projection, curve.style.colour);
     }
@@ -223,7 +229,7 @@ class ScriptWriter {
 
   void write_panel(const Panel& panel, const PanelPlace& place) {
     const Rectangle& frame = place.frame;
-    const Point centre{frame.x.low + frame.x.width() / 2, frame.y.low + frame.y.width() / 2};
+    const Point centre = frame.centre();
     set_frame(frame);
     set_scale("x", panel.x, place.x_ticks);
     set_scale("y", panel.y, place.y_ticks);
@@ -234,10 +240,20 @@ class ScriptWriter {
           panel.y.label.size() <= 2 ? "center" : "center rotate by 90");
 
     const Projection projection{panel.x, panel.y, frame};
-    for (const Note& note : place_notes(panel, projection)) label(note.text, note.at, note_font);
+    const Raster raster = panel.paint ? panel.paint(canvas_for(panel, frame)) : Raster{};
+    for (const PlacedNote& note : place_notes(panel, projection, raster)) {
+      label(note.text, note.box.centre(), note_font);
+      if (!note.leader.empty()) rule(note.leader[0], note.leader[1], {dark_grey, Dash::solid, 0.8});
+    }
     std::vector<std::string> parts;
-    if (panel.paint) parts.push_back(raster_part(panel.paint(canvas_for(panel, frame))));
-    for (const Curve& curve : panel.curves) add_line(curve, projection, parts);
+    if (panel.paint) parts.push_back(raster_part(raster));
+    Overlaps overlaps(projection);
+    for (const bool on_top : {false, true}) {
+      for (const Curve& curve : panel.curves) {
+        if (on_top == (curve.is_branch && curve.style.dash == Dash::solid))
+          add_line(curve, projection, overlaps, parts);
+      }
+    }
     for (const Curve& curve : panel.curves) add_markers(curve, projection, parts);
     plot(parts);
   }

@@ -80,7 +80,7 @@ void explain_gaps(const Source& source, Panel& panel) {
   }
   panel.curves.push_back(always);
   if (never_fails)
-    panel.notes.push_back({{panel.x.at(0.1), panel.y.at(0.5)}, beyond_reach(source)});
+    panel.notes.push_back({{panel.x.at(0.1), panel.y.at(0.5)}, beyond_reach(source), true});
 }
 
 /// Marks the cells with an undecided threshold. The marks get their height in `explain_gaps`.
@@ -144,14 +144,15 @@ Figure threshold_rows(const Source& source) {
   for (Curve& marks : panel.curves) {
     for (Point& point : marks.points) {
       if (point.x == 0)
-        panel.notes.push_back({{point.x = panel.x.at(0.01), point.y}, "at every step"});
+        panel.notes.push_back({{point.x = panel.x.at(0.01), point.y}, "at every step", true});
     }
   }
   for (double row = 0; const View& view : views) {
     const double safe = source.read("dt_safe", view).at(0);
     panel.y.named_ticks.push_back(
         {row, source.label(view.scheme) + (std::isnan(safe) ? " (undecided)" : "")});
-    if (safe == infinity) panel.notes.push_back({{panel.x.at(0.01), row}, beyond_reach(source)});
+    if (safe == infinity)
+      panel.notes.push_back({{panel.x.at(0.01), row}, beyond_reach(source), true});
     add_rule(panel, row-- - 0.5);
   }
   return {.panels = {panel}, .aspect = std::clamp(0.12 * count, 0.2, 1.2)};

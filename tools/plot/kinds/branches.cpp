@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 
 #include "engine/continuation/diagram.hpp"
 #include "engine/errors.hpp"
+#include "tools/plot/data/feasible.hpp"
 #include "tools/plot/data/limits.hpp"
 #include "tools/plot/data/quantities.hpp"
+#include "tools/plot/kinds/boundaries.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
@@ -49,8 +52,11 @@ using Plane = std::array<Coordinate, 2>;
 /// One of the file's tables, such as "branch".
 class Table {
  public:
-  Table(const Source& source, std::string name, const Plane& plane)
-      : source_(source), name_(std::move(name) + "_"), schemes_(texts("scheme")) {
+  Table(const Source& source, const std::string& name, const Plane& plane)
+      : source_(source),
+        name_(name + "_"),
+        schemes_(texts("scheme")),
+        is_drawn_(drawn_rows(source, name, schemes_.size())) {
     const auto column = [&](const Coordinate& coordinate) {
       return gather(source.file(), name_ + coordinate.dataset,
                     {spread_indices(schemes_.size(), schemes_.size()), {coordinate.index}});
@@ -71,7 +77,19 @@ class Table {
 
   Indices rows_of(std::size_t scheme) const {
     Indices rows = spread_indices(schemes_.size(), schemes_.size());
-    std::erase_if(rows, [&](std::size_t row) { return schemes_[row] != source_.label(scheme); });
+    std::erase_if(rows, [&](std::size_t row) {
+      return !is_drawn_[row] || schemes_[row] != source_.label(scheme);
+    });
+    return rows;
+  }
+
+  /// Those of them that a line joins to the row before.
+  Indices segments_of(std::size_t scheme) const {
+    const std::vector<double> id = numbers("id");
+    Indices rows = rows_of(scheme);
+    std::erase_if(rows, [&](std::size_t row) {
+      return row == 0 || id[row] != id[row - 1] || !is_drawn_[row - 1];
+    });
     return rows;
   }
 
@@ -79,29 +97,36 @@ class Table {
   const Source& source_;
   std::string name_;
   std::vector<std::string> schemes_;
+  std::vector<bool> is_drawn_;
   std::vector<Point> points_;
 };
 
 /// Where lines must stand out from something else, they all have one colour.
 using Ink = std::optional<Colour>;
+constexpr double boundary_paleness = 0.5;
 
 void add_branch_lines(const Source& source, std::size_t scheme, const Plane& plane, Ink ink,
                       Panel& panel) {
   const Table table(source, "branch", plane);
-  const std::vector<double> id = table.numbers("id");
+  const Boundaries boundaries(source.job().model, table.numbers("state"));
   const std::vector<double> stability = table.numbers("stability");
   const std::vector<double> period = table.numbers("period");
-  for (const std::size_t row : table.rows_of(scheme)) {
-    if (row == 0 || id[row] != id[row - 1]) continue;
+  for (const std::size_t row : table.segments_of(scheme)) {
     const auto doublings = static_cast<std::size_t>(std::log2(std::max(period[row], 1.0)));
     // A bifurcation point is a node of its own, and says nothing about the segments beside it.
     Curve curve = stability_line(stability[row] == 2 ? stability[row - 1] : stability[row],
                                  ink.value_or(doublings == 0 ? black : area_colour(doublings - 1)));
-    if (source.request().together) {
-      curve.label = source.label(scheme) + ", " + curve.label;
+    const std::string boundary = boundaries.between(row - 1, row);
+    if (ink && !boundary.empty()) {
+      curve.label = "boundary, " + curve.label;
+      curve.style.colour = blend(*ink, white, boundary_paleness);
     } else if (doublings > 0 && !ink) {
       curve.label = curve.label == "stable" ? "period " + format_number(period[row]) : "";
+    } else {
+      put_on_boundary(curve, boundary);
     }
+    if (source.request().together) curve.label = source.label(scheme) + ", " + curve.label;
+    curve.is_branch = !source.request().together;
     if (ink && panel.paint) curve.style.width = 1.6;
     add_segment(shared_curve(panel, curve), table.at(row - 1), table.at(row));
   }
@@ -110,17 +135,27 @@ void add_branch_lines(const Source& source, std::size_t scheme, const Plane& pla
 void add_curves(const Source& source, std::size_t scheme, const Plane& plane, Ink ink,
                 Panel& panel) {
   const Table table(source, "curve", plane);
-  const std::vector<double> id = table.numbers("id");
+  const Boundaries boundaries(source.job().model, table.numbers("state"));
   const std::vector<double> period = table.numbers("period");
   const std::vector<std::string> type = table.texts("type");
-  for (const std::size_t row : table.rows_of(scheme)) {
-    if (row == 0 || id[row] != id[row - 1]) continue;
+  const std::vector<double> id = table.numbers("id");
+  std::map<std::pair<double, std::string>, std::vector<Point>> on_boundaries;
+  for (const std::size_t row : table.segments_of(scheme)) {
     const TypeLook& look = look_of(type.at(row));
     Curve curve{look.name, {ink.value_or(look.colour), look.dash, period[row] > 1 ? 1.2 : 2.2}};
     if (period[row] > 1) curve.label += " of a cycle";
+    // Where branches cross, the interior meets the boundary; other curves there concern it alone.
+    const std::string boundary = boundaries.between(row - 1, row);
+    if (!boundary.empty() && look.dash != Dash::dotted) {
+      curve.label += " on a boundary";
+      curve.style = {ink.value_or(blend(grey, dark_grey, 0.5)), look.dash, 1.5};
+      on_boundaries[{id[row], boundary}].push_back(table.at(row));
+    }
     if (source.request().together) curve.label = source.label(scheme) + ", " + curve.label;
     add_segment(shared_curve(panel, curve), table.at(row - 1), table.at(row));
   }
+  for (const auto& [curve, points] : on_boundaries)
+    panel.notes.push_back({points[2 * points.size() / 3], curve.second});
 }
 
 void add_points(const Source& source, std::size_t scheme, const Plane& plane, Panel& panel) {
@@ -166,7 +201,8 @@ std::optional<Coordinate> coordinate_named(const Job& job, const std::string& la
   }
   for (std::size_t i = 0; i < job.start.size() && job.axes.size() == 1; ++i) {
     const std::string& name = job.model.variables[i].name;
-    if (label == name || label == "maxima of " + name) return Coordinate{"state", i};
+    if (label == name || label == "maxima of " + name || label == "minima of " + name)
+      return Coordinate{"state", i};
   }
   return std::nullopt;
 }
@@ -221,6 +257,7 @@ Figure branch_diagram(const Source& source) {
                panel);
   }
   if (axes.size() == 1) share_heights(figure, request.y, variable.name);
+  colour_boundaries(figure);
   figure.aspect = figure.panels.size() > 1 ? 0.9 : 0.7;
   return figure;
 }
@@ -231,6 +268,8 @@ void add_branches(const Source& branches, const Source& base, Figure& figure) {
   for (Panel& panel : figure.panels) {
     const auto x = coordinate_named(job, panel.x.label);
     const auto y = coordinate_named(job, panel.y.label);
+    if (!y && (&panel - figure.panels.data()) % figure.stack.size() > 0)
+      continue;  // A row of something else.
     if (!x || !y || x->dataset != std::string_view("parameter")) {
       branches.refuse("it cannot lie over this plot of " + base.file().path() +
                       ", which has other axes");

@@ -4,9 +4,11 @@
 #include <cmath>
 #include <numbers>
 
+#include "tools/plot/data/feasible.hpp"
 #include "tools/plot/data/limits.hpp"
 #include "tools/plot/data/quantities.hpp"
 #include "tools/plot/data/tracks.hpp"
+#include "tools/plot/kinds/boundaries.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/maps.hpp"
 #include "tools/plot/kinds/panels.hpp"
@@ -34,7 +36,7 @@ class Points {
     source.spread(
         view_, axis, scale,
         std::clamp<std::size_t>(most_values / (count_ * dimension_ + 1), 2, most_curve_cells));
-    states_ = read("fixed_point");
+    states_ = read_drawn(source, view_, "fixed_point", "fixed_point");
     stability = read("stability");
     spurious = read("spurious");
     Indices order;
@@ -53,6 +55,7 @@ class Points {
   std::span<const double> state(std::size_t row) const {
     return std::span(states_).subspan(row * dimension_, dimension_);
   }
+  Boundaries boundaries() const { return {source_.job().model, states_}; }
   std::string doubt() const { return search_note(source_, view_); }
   bool are_few() const { return values_.size() <= most_marked_cells; }
 
@@ -84,26 +87,32 @@ class Points {
   std::vector<double> values_;
 };
 
-void add_by_stability(const Points& points, const Track& track, std::size_t variable,
-                      Panel& panel) {
+void add_by_stability(const Points& points, const Boundaries& boundaries, const Track& track,
+                      std::size_t variable, Panel& panel) {
   const auto at = [&](std::size_t row) {
     return Point{points.axis_value(row), points.state(row)[variable]};
   };
-  const auto curve_for = [&](std::size_t row, bool is_line) -> Curve& {
+  const auto curve_for = [&](std::size_t row, std::size_t neighbour) -> Curve& {
+    const bool is_line = neighbour != row;
     const bool is_spurious = points.spurious[row] == 1;
     const Colour colour = is_spurious ? vermilion : blue;
     Curve curve = is_line ? stability_line(points.stability[row], colour)
                           : stability_marks(points.stability[row], colour, 8);
-    if (is_spurious) curve.label = "spurious, " + curve.label;
+    if (is_spurious) {
+      curve.label = "spurious, " + curve.label;
+    } else {
+      put_on_boundary(curve, boundaries.between(row, neighbour));
+    }
+    curve.is_branch = is_line;
     return shared_curve(panel, curve);
   };
   if (points.are_few() || track.size() == 1) {
-    for (const std::size_t row : track) curve_for(row, false).points.push_back(at(row));
+    for (const std::size_t row : track) curve_for(row, row).points.push_back(at(row));
     return;
   }
   for (std::size_t k = 1; k < track.size(); ++k) {
-    const std::size_t telling = points.stability[track[k]] == 2 ? track[k - 1] : track[k];
-    add_segment(curve_for(telling, true), at(track[k - 1]), at(track[k]));
+    const std::size_t back = points.stability[track[k]] == 2 ? 1 : 0;
+    add_segment(curve_for(track[k - back], track[k - 1 + back]), at(track[k - 1]), at(track[k]));
   }
 }
 
@@ -129,7 +138,7 @@ Figure stable_point_map(const Source& source) {
   refuse_variables(source);
   const std::size_t count = source.size_of("point");
   const CellMaps maps(source, count, [&](const View& view) {
-    const std::vector<double> stability = source.read("stability", view);
+    const std::vector<double> stability = read_drawn(source, view, "fixed_point", "stability");
     std::vector<double> stable(view.cell_count());
     for (std::size_t row = 0; row < stability.size(); ++row)
       stable[row / count] += stability[row] == 1;
@@ -160,11 +169,12 @@ Figure multipliers_in_plane(const Source& source) {
       const double angle = degree * std::numbers::pi / 180;
       circle.points.push_back({std::cos(angle), std::sin(angle)});
     }
-    const std::vector<double> states = source.read("fixed_point", view);
+    const std::vector<double> states = read_drawn(source, view, "fixed_point", "fixed_point");
     const std::vector<double> real = source.read("multiplier_re", view);
     const std::vector<double> imaginary = source.read("multiplier_im", view);
     double reach = 1.1;
-    for (std::size_t first = 0; first < states.size() && !std::isnan(states[first]); first += n) {
+    for (std::size_t first = 0; first < states.size(); first += n) {
+      if (std::isnan(states[first])) continue;
       const std::string name =
           "at " + state_text(std::span(states).subspan(first, n), source.job());
       if (std::ranges::count(names, name) == 0) names.push_back(name);
@@ -195,8 +205,11 @@ Figure fixed_point_plot(const Source& source) {
     panel.x = x;
     const Points points(source, view, axis, x);
     panel.title += points.doubt();
-    for (const Track& track : points.tracks) add_by_stability(points, track, variable.index, panel);
+    const Boundaries boundaries = points.boundaries();
+    for (const Track& track : points.tracks)
+      add_by_stability(points, boundaries, track, variable.index, panel);
   }
+  colour_boundaries(figure);
   share_heights(figure, source.request().y, variable.name);
   return figure;
 }

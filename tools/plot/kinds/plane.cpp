@@ -6,6 +6,7 @@
 #include "engine/errors.hpp"
 #include "engine/symbolic/tape.hpp"
 #include "tools/plot/data/contours.hpp"
+#include "tools/plot/data/feasible.hpp"
 #include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
@@ -63,7 +64,8 @@ std::vector<Curve> fixed_point_marks(const Source& source, const View& view, std
   const auto read = [&](const char* of_equation, const char* of_scheme) {
     return source.read(of_model ? of_equation : of_scheme, cell);
   };
-  const std::vector<double> states = read("equilibrium", "fixed_point");
+  const std::string list = of_model ? "equilibrium" : "fixed_point";
+  const std::vector<double> states = read_drawn(source, cell, list, list);
   const std::vector<double> stability = read("equilibrium_stability", "stability");
   const std::vector<double> real = read("eigenvalue_re", "multiplier_re");
   const std::vector<double> imaginary = read("eigenvalue_im", "multiplier_im");
@@ -73,6 +75,7 @@ std::vector<Curve> fixed_point_marks(const Source& source, const View& view, std
   const std::size_t n = source.job().start.size();
   Panel marks;
   for (std::size_t point = 0; point < stability.size() && stability[point] >= 0; ++point) {
+    if (std::isnan(states[point * n])) continue;
     Curve curve =
         stability_marks(stability[point], spurious[point] == 1 ? vermilion : black, mark_size);
     const std::size_t last = point * n + n - 1;
