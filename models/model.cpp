@@ -1,5 +1,6 @@
 #include "models/model.hpp"
 
+#include "engine/structure/angles.hpp"
 #include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
@@ -18,16 +19,33 @@ State Model::system_parameters() const {
   return joined(symbols, {dt_symbol(), automatic_q_symbol()});
 }
 
+std::vector<double> Model::periods() const {
+  State formulas;
+  for (const Variable& variable : variables) formulas.push_back(variable.period);
+  if (formulas == State(variables.size())) return {};
+  State symbols;
+  State defaults;
+  for (const Parameter& parameter : parameters) {
+    symbols.push_back(Expr::symbol(parameter.name));
+    defaults.emplace_back(parameter.value);
+  }
+  std::vector<double> values;
+  for (const Expr& period : substitute(formulas, symbols, defaults)) {
+    values.push_back(period.is_constant() && period.value() > 0 ? period.value() : 0);
+  }
+  return values;
+}
+
 State Model::rate(const State& at, const Expr& time) const {
   return substitute(right_side, joined(state(), {time_symbol()}), joined(at, {time}));
 }
 
 System Model::system() const {
-  System result{.variables = state(), .parameters = system_parameters()};
+  System result{.variables = state(), .parameters = system_parameters(), .periods = periods()};
   if (is_map) {
     result.kind = System::Kind::map;
     result.step = 1;
-    result.increment = right_side - state();
+    result.increment = change_on_circle(right_side, state(), result.periods);
     result.next = right_side;
   } else {
     result.step = dt_symbol();

@@ -16,6 +16,7 @@ struct Variable {
   std::string name;
   double start = 0;
   std::optional<Range> box;
+  Expr period;  ///< Of an angle, in the parameters; else 0.
 };
 
 struct NamedExpr {
@@ -38,6 +39,14 @@ struct WrittenScheme {
   std::vector<SchemeEquation> equations;
 };
 
+/// A flow that a model file names: `rate` leaves one variable and enters another.
+struct NamedFlow {
+  std::optional<std::size_t> from;  ///< Empty for the outside.
+  std::optional<std::size_t> to;
+  Expr rate;
+  std::string where;  ///< "file:line"
+};
+
 /// The symbol for a variable's value after the step.
 Expr next_symbol(const std::string& variable);
 
@@ -55,12 +64,15 @@ struct Model {
   std::optional<double> dt;  ///< From `@ dt`.
   double start_time = 0;     ///< From `@ t0`; already added to `t` in the expressions.
   std::vector<WrittenScheme> schemes;
+  std::vector<NamedFlow> flows;
   std::vector<std::string> warnings;  ///< Each as "file:line:column: text".
 
   /// The variables' symbols.
   State state() const;
   /// The symbols for `System::parameters`.
   State system_parameters() const;
+  /// For `System::periods`, at the parameters' defaults.
+  std::vector<double> periods() const;
   /// The right side at another state and time.
   State rate(const State& at, const Expr& time = time_symbol()) const;
   /// The model as it stands: a flow sampled every `dt`, or a map.

@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "engine/structure/terms.hpp"
 #include "engine/symbolic/factor.hpp"
-#include "schemes/terms.hpp"
 
 namespace bifsweep {
 namespace {

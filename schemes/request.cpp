@@ -15,7 +15,9 @@ Scheme scheme_from_increment(const Model& model, const State& increment, int ord
                      .parameters = model.system_parameters(),
                      .step = dt_symbol(),
                      .increment = increment,
-                     .next = model.state() + dt_symbol() * increment},
+                     .next = model.state() + dt_symbol() * increment,
+                     .rates = model.right_side,
+                     .periods = model.periods()},
           .order = order};
 }
 

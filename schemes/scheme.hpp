@@ -15,6 +15,8 @@ struct Scheme {
   std::optional<Expr> q;
   /// The order of accuracy; 0 for `ode` and `map`, which are exact.
   int order = 1;
+  /// Whether it keeps every variable from falling below 0, whatever the equation does.
+  bool is_positive = false;
   /// The scheme as a paper would state it. Each formula may use the names of those before it, and
   /// `next(x)` is a variable's new value; where the map is implicit, that stands on the right too.
   std::vector<SchemeEquation> formulas;

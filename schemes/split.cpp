@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "engine/numbers.hpp"
+#include "engine/structure/terms.hpp"
 #include "engine/symbolic/derivative.hpp"
 #include "schemes/signs.hpp"
-#include "schemes/terms.hpp"
 
 namespace bifsweep {
 namespace {

@@ -40,6 +40,12 @@ struct System {
   bool keeps_equilibria = false;
   /// The relative error that each step of a flow's solver aims at.
   double tolerance = 1e-12;
+  /// Of a scheme's map, the rates of the differential equation that it stands for; else empty.
+  State rates;
+  /// For each variable its period if it is an angle, else 0; empty where there is no angle. Orbits
+  /// are not wrapped, unless the model's own `mod` does so. The `increment` of a model that is a
+  /// map goes the short way round.
+  std::vector<double> periods;
 
   std::size_t dimension() const { return variables.size(); }
   bool is_flow() const { return kind == Kind::flow; }

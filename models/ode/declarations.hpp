@@ -45,6 +45,8 @@ class Declarations {
   bool method_is_discrete = false;
   std::optional<double> dt;
   double start_time = 0;
+  std::vector<std::pair<std::string, Place>> folded;  ///< The names in `@ fold`.
+  std::optional<double> torus_period;                 ///< From `@ tor_per`.
 
  private:
   const Definition* find_key(const std::string& key) const;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "models/limits.hpp"
+#include "models/ode/angle_lines.hpp"
 #include "models/ode/arrays.hpp"
 #include "models/text.hpp"
 
@@ -160,18 +161,21 @@ double constant_value(const Formula& formula, const Context& context) {
 
 void read_directives(const std::vector<Line>& lines, Model& model, const Context& context) {
   std::vector<SchemeText> schemes;
+  std::vector<DeclaredAngle> angles;
   expand_arrays(lines, context.messages, [&](Snippet rest, Origin) {
     const Snippet word = rest.take_name();
     const std::string lower = lower_case(word.text());
     if (lower == "box") return read_box(rest, model, context);
+    if (lower == "angle") return read_angles(rest, angles, context);
     if (lower == "scheme") return read_scheme_line(rest, schemes, context.messages);
-    const std::string hint = suggestion(word.text(), {"box", "scheme"});
-    context.messages.fail(word.place(),
-                          "unknown directive " + quoted(word.text()) +
-                              (hint.empty() ? "; '#:' is followed by box or scheme, and a plain "
-                                              "comment begins with '# '"
-                                            : hint));
+    const std::string hint = suggestion(word.text(), {"angle", "box", "scheme"});
+    context.messages.fail(
+        word.place(), "unknown directive " + quoted(word.text()) +
+                          (hint.empty() ? "; '#:' is followed by angle, box or scheme, and a plain "
+                                          "comment begins with '# '"
+                                        : hint));
   });
+  add_angles(std::move(angles), model, context);
   for (const SchemeText& text : schemes) model.schemes.push_back(resolve_scheme(text, context));
 }
 

@@ -18,7 +18,7 @@ bool is_discrete(const Snippet& method, const Messages& messages) {
 
 bool bears_on_model(const Snippet& name) {
   const std::string key = lower_case(name.text());
-  return key.starts_with("meth") || key == "t0" || key == "dt" || key == "fold";
+  return key.starts_with("meth") || key == "t0" || key == "dt" || key == "fold" || key == "tor_per";
 }
 
 /// Of an option without its `=`, as in `meth discrete`, or within a value, as in `total=9;dt=1`.
@@ -44,10 +44,11 @@ void read_option(const Snippet& name, const Snippet& value, Declarations& declar
     if (*declared.dt <= 0) {
       messages.fail(value.place(), "dt must be positive; to go back in time, negate the rates");
     }
+  } else if (key == "tor_per") {
+    declared.torus_period = read_value(value, messages);
+    if (*declared.torus_period <= 0) messages.fail(value.place(), "a period must be above 0");
   } else {
-    messages.fail(name.place(),
-                  "variables on a torus ('fold') are not supported; remove the "
-                  "option to follow the unwrapped angle, or use mod() in a map");
+    declared.folded.emplace_back(value.string(), value.place());
   }
 }
 

@@ -97,7 +97,7 @@ TEST_CASE("what cannot be done is refused by name") {
       {"x'=y\n0=x+y\nsolv y=1", "2:1", "algebraic"},
       {"x'=1\nexport {x} {y}", "2:1", "external"},
       {"x'=1\n#include more.ode", "2:1", "included files"},
-      {"x'=1\n@ fold=x", "2:3", "torus"},
+      {"x'=1\n@ fold=y", "2:8", "unknown variable"},
       {"par n=2\nx'=sum(0,n)of(i')", "2:10", "'number'"},
   });
 }

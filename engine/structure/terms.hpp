@@ -28,5 +28,12 @@ struct Term {
 /// passed through `condense`, which must give a few terms with the same sum.
 std::vector<Term> distribute(
     const Expr& e, const std::function<std::vector<Term>(const std::vector<Term>&)>& condense);
+/// The same, but the factors of a product that would have too many terms are left as they are.
+std::vector<Term> distribute(const Expr& e);
+
+/// `e` as one term, with its sums left as they are.
+Term factorised(const Expr& e);
+
+Expr sum_of(const std::vector<Term>& terms);
 
 }  // namespace bifsweep

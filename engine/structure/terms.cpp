@@ -1,8 +1,10 @@
-#include "schemes/terms.hpp"
+#include "engine/structure/terms.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
+
+#include "engine/numbers.hpp"
 
 namespace bifsweep {
 namespace {
@@ -12,6 +14,8 @@ using Terms = std::vector<Term>;
 constexpr std::size_t most_terms_of_a_product = 256;
 constexpr std::size_t most_terms_of_a_sum = 4096;
 constexpr double largest_expanded_power = 64;
+/// Typed shares such as 0.1 + 0.2 - 0.3 cancel only to within their rounding.
+constexpr double cancelled_share = 16 * machine_epsilon;
 
 Term times(Term a, const Term& b) {
   a.number *= b.number;
@@ -43,7 +47,9 @@ Terms merged(const Terms& terms) {
     if (const auto [found, is_new] = place.emplace(key, result.size()); is_new) {
       result.push_back(term);
     } else {
-      result[found->second].number += term.number;
+      double& number = result[found->second].number;
+      number += term.number;
+      if (std::abs(number) < cancelled_share * std::abs(term.number)) number = 0;
     }
   }
   std::erase_if(result, [](const Term& term) { return term.number == 0; });
@@ -67,6 +73,12 @@ class Distribution {
     return known_.at(e);
   }
 
+  /// `e` as one term, with its sums left as they are.
+  Term whole(const Expr& e) {
+    if (!wholes_.contains(e)) wholes_.emplace(e, factorise(e));
+    return wholes_.at(e);
+  }
+
  private:
   Terms expand(const Expr& e) {
     switch (e.op()) {
@@ -86,12 +98,6 @@ class Distribution {
   static bool is_whole(const Expr& e) {
     return e.is_constant() && e.value() == std::floor(e.value()) &&
            std::abs(e.value()) <= largest_expanded_power;
-  }
-
-  /// `e` as one term, with its sums left as they are.
-  Term whole(const Expr& e) {
-    if (!wholes_.contains(e)) wholes_.emplace(e, factorise(e));
-    return wholes_.at(e);
   }
 
   Term factorise(const Expr& e) {
@@ -133,6 +139,8 @@ class Distribution {
   ExprMap<Term> wholes_;
 };
 
+Terms as_one_factor(const Terms& terms) { return {Term{.factors = {{sum_of(terms)}}}}; }
+
 }  // namespace
 
 Expr Term::product(const std::function<bool(const Factor&)>& keep) const {
@@ -159,6 +167,16 @@ bool Term::cancel(const Expr& symbol) {
 
 Terms distribute(const Expr& e, const std::function<Terms(const Terms&)>& condense) {
   return Distribution(condense).of(e);
+}
+
+Terms distribute(const Expr& e) { return distribute(e, as_one_factor); }
+
+Term factorised(const Expr& e) { return Distribution(as_one_factor).whole(e); }
+
+Expr sum_of(const Terms& terms) {
+  Expr total = 0;
+  for (const Term& term : terms) total = total + term.value();
+  return total;
 }
 
 }  // namespace bifsweep
