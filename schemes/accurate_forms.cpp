@@ -25,28 +25,16 @@ Expr with_exprel(const Expr& e) {
   return quotient ? *quotient * exprel(z) : e;
 }
 
-Expr sum_of(const std::vector<Term>& terms) {
-  Expr sum = 0;
-  for (const Term& term : terms) sum = sum + term.value();
-  return sum;
-}
-
-std::vector<Term> plain_terms_of(const Expr& e) {
-  return distribute(e, [](const std::vector<Term>& many) {
-    return std::vector<Term>{{1, {{sum_of(many)}}}};
-  });
-}
-
 }  // namespace
 
 Expr with_exponentials(const Expr& e) {
-  const std::vector<Term> terms = plain_terms_of(e);
+  const std::vector<Term> terms = distribute(e);
   for (const Term& term : terms) {
     for (const Factor& factor : term.factors) {
       if (factor.base.op() != Op::exprel || factor.exponent != 1) continue;
       const Expr& z = factor.base.arg(0);
       const Expr a = term.value() / (z * factor.base);
-      const std::vector<Term> fewer = plain_terms_of(sum_of(terms) - term.value() - a + a * exp(z));
+      const std::vector<Term> fewer = distribute(sum_of(terms) - term.value() - a + a * exp(z));
       if (fewer.size() < terms.size()) return with_exponentials(sum_of(fewer));
     }
   }

@@ -42,6 +42,7 @@ std::pair<Expr, Expr> state_weights(Scheme& scheme, const Expr& rate, const std:
 /// x+ = (E x + phi P)/(1 + phi D/x) for each variable, which is type T1 or T2 where D or P is 0.
 Scheme by_sign(const Model& model) {
   Scheme scheme = scheme_from_increment(model, model.right_side, 1);
+  scheme.is_positive = true;
   System& map = scheme.system;
   map.keeps_equilibria = true;
   State shown;

@@ -21,6 +21,7 @@ Expr state_phi(Scheme& scheme, const Expr& q) {
 /// x+ = (x + phi P)/(1 + phi D/x), which keeps positive states positive.
 Scheme production_destruction(const Model& model, const Expr& q) {
   Scheme scheme = scheme_from_increment(model, model.right_side, 1);
+  scheme.is_positive = true;
   System& map = scheme.system;
   map.keeps_equilibria = true;
   const Expr phi = dt_symbol() * damping(q);

@@ -26,57 +26,56 @@ State rk4_increment(const State& k1, const Stage& stage) {
   return (k1 + 2 * (k2 + k3) + k4) / 6;
 }
 
-/// A rate as `scale * rest`, where the scale depends on the parameters alone.
+/// A rate as `rest * factor / divisor`, where the last two depend on the parameters alone.
 struct ScaledRate {
-  Expr scale;
   Expr rest;
+  Expr factor = 1;
+  Expr divisor = 1;
 };
 
-ScaledRate scaled(const Expr& rate, const State& changing) {
-  const ExprSet moving = dependents({rate}, changing);
+ScaledRate scaled(const Expr& rate, const ExprSet& moving) {
   const auto is_steady = [&](std::size_t arg) { return !moving.contains(rate.arg(arg)); };
-  if (rate.op() == Op::multiply && is_steady(0)) return {rate.arg(0), rate.arg(1)};
-  if (rate.op() == Op::multiply && is_steady(1)) return {rate.arg(1), rate.arg(0)};
-  if (rate.op() == Op::divide && is_steady(1)) return {1 / rate.arg(1), rate.arg(0)};
-  return {1, rate};
+  if (rate.op() == Op::multiply && is_steady(0)) return {rate.arg(1), rate.arg(0)};
+  if (rate.op() == Op::multiply && is_steady(1)) return {rate.arg(0), rate.arg(1)};
+  if (rate.op() == Op::divide && is_steady(1)) return {rate.arg(0), 1, rate.arg(1)};
+  return {rate};
 }
 
-/// The next state, with each rate's scale and the divisor of the mean slope moved into the step
-/// size. That saves a product in each stage.
-State stepped(const Model& model, Method method) {
+/// The map, with each rate's scale and the divisor of the mean slope moved into the step size. That
+/// saves a product in each stage.
+Scheme stepped(const Model& model, Method method, int order) {
   const State changing = joined(model.state(), {time_symbol()});
-  State scales;
+  const ExprSet moving = dependents(model.right_side, changing);
+  std::vector<ScaledRate> rates;
   State rests;
-  for (const Expr& rate : model.right_side) {
-    const ScaledRate parts = scaled(rate, changing);
-    scales.push_back(parts.scale);
-    rests.push_back(parts.rest);
-  }
+  for (const Expr& rate : model.right_side)
+    rests.push_back(rates.emplace_back(scaled(rate, moving)).rest);
   const auto moved = [&](const Expr& h, const State& slope) {
     State x = model.state();
     for (std::size_t i = 0; i < x.size(); ++i) {
       const Expr& k = slope[i];
+      const Expr length = h * (rates[i].factor / rates[i].divisor);
       const bool is_mean = k.op() == Op::divide && k.arg(1).is_constant();
-      x[i] = x[i] + (is_mean ? h * scales[i] / k.arg(1) * k.arg(0) : h * scales[i] * k);
+      x[i] = x[i] + (is_mean ? length / k.arg(1) * k.arg(0) : length * k);
     }
     return x;
   };
-  const Stage stage = [&](const Expr& fraction, const State& slope) {
+  const State slope = method(rests, [&](const Expr& fraction, const State& earlier) {
     const Expr h = fraction * dt_symbol();
-    return substitute(rests, changing, joined(moved(h, slope), {time_symbol() + h}));
-  };
-  return moved(dt_symbol(), method(rests, stage));
+    return substitute(rests, changing, joined(moved(h, earlier), {time_symbol() + h}));
+  });
+  State increment;
+  for (std::size_t i = 0; i < slope.size(); ++i) {
+    increment.push_back(rates[i].factor * slope[i] / rates[i].divisor);
+  }
+  Scheme scheme = scheme_from_increment(model, increment, order);
+  scheme.system.next = moved(dt_symbol(), slope);
+  return scheme;
 }
 
 Scheme runge_kutta(const Model& model, Method method, int order) {
+  Scheme scheme = stepped(model, method, order);
   const State x = model.state();
-  const Stage stage = [&](const Expr& fraction, const State& slope) {
-    const Expr h = fraction * dt_symbol();
-    return model.rate(x + h * slope, time_symbol() + h);
-  };
-  Scheme scheme = scheme_from_increment(model, method(model.right_side, stage), order);
-  scheme.system.next = stepped(model, method);
-
   int count = 0;
   const auto named = [&](State slopes) {
     const std::string stem = "k" + std::to_string(++count) + "_";
@@ -85,8 +84,10 @@ Scheme runge_kutta(const Model& model, Method method, int order) {
     return slopes;
   };
   const State k1 = order == 1 ? model.right_side : named(model.right_side);
-  const State shown = method(
-      k1, [&](const Expr& fraction, const State& slope) { return named(stage(fraction, slope)); });
+  const State shown = method(k1, [&](const Expr& fraction, const State& slope) {
+    const Expr h = fraction * dt_symbol();
+    return named(model.rate(x + h * slope, time_symbol() + h));
+  });
   state_map(scheme, x + dt_symbol() * shown);
   return scheme;
 }

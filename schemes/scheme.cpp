@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/errors.hpp"
+#include "engine/numbers.hpp"
 #include "engine/symbolic/traversal.hpp"
 #include "models/reader.hpp"
 #include "models/text.hpp"
@@ -25,6 +26,20 @@ Scheme as_it_stands(const SchemeRequest& request) {
   return scheme;
 }
 
+Scheme solved_adaptively(const SchemeRequest& request) {
+  // Below the first, rounding is larger than the error; above the second, no digit is right.
+  constexpr Range tolerances = {1e-15, 1e-2};
+  Scheme scheme = as_it_stands(request);
+  const Expr tolerance = request.option("tol").value_or(scheme.system.tolerance);
+  if (!tolerance.is_constant() || !tolerances.contains(tolerance.value())) {
+    throw InputError("scheme '" + request.label + "': 'tol' must be a number from " +
+                     format_number(tolerances.low) + " to " + format_number(tolerances.high) +
+                     ", as in ode:tol=1e-8");
+  }
+  scheme.system.tolerance = tolerance.value();
+  return scheme;
+}
+
 const std::vector<Family>& families() {
   static const std::vector<Family> table = {
       {"euler", "", euler, {}, "Euler's explicit method"},
@@ -41,7 +56,11 @@ const std::vector<Family>& families() {
        neds,
        {"about", "rate"},
        "nearly exact discretization: the linear rate is exact"},
-      {"ode", "", as_it_stands, {}, "the equation itself, solved adaptively and sampled every dt"},
+      {"ode",
+       "",
+       solved_adaptively,
+       {"tol"},
+       "the equation itself, solved adaptively and sampled every dt"},
       {"map", "", as_it_stands, {}, "a model that is a map, as it stands"},
   };
   return table;

@@ -119,10 +119,6 @@ void resolve_box(Job& job, const Options& options) {
     names.push_back(variable.name);
     ranges.push_back(variable.box);
   }
-  const std::vector<double> periods = job.model.periods();
-  for (std::size_t i = 0; i < periods.size(); ++i) {
-    if (!ranges[i] && periods[i] > 0) ranges[i] = {0, periods[i]};
-  }
   for (const Setting& setting : options.all("box")) {
     for (const auto& [name, text] : read_assignments(setting)) {
       ranges[read_name(names, name, setting.where)] = read_range(text, setting.where + " " + name);

@@ -1,5 +1,6 @@
 #include <iostream>
 
+#include "engine/numbers.hpp"
 #include "engine/symbolic/print.hpp"
 #include "engine/symbolic/traversal.hpp"
 #include "schemes/explanation.hpp"
@@ -15,7 +16,8 @@ namespace {
 std::vector<std::string> remarks(const Scheme& scheme, const Explanation& explanation) {
   std::vector<std::string> lines;
   if (scheme.system.is_flow())
-    lines.emplace_back("The equation itself, solved adaptively to 1e-12.");
+    lines.push_back("The equation itself, solved adaptively to " +
+                    format_number(scheme.system.tolerance) + ".");
   if (scheme.has_automatic_q())
     lines.emplace_back("q is chosen for each cell and stored in the result.");
   if (scheme.system.is_implicit())
