@@ -24,6 +24,13 @@ struct NamedExpr {
   Expr value;
 };
 
+/// Values that `--set` gives all at once by one name. They are as written, and checked when used.
+struct NamedSet {
+  std::string name;
+  std::string where;  ///< "file:line"
+  std::vector<std::pair<std::string, std::string>> entries;
+};
+
 /// One equation of a scheme written in a model file. Its helpers are already substituted, and
 /// `next(x)` stands in it as `next_symbol("x")`.
 struct SchemeEquation {
@@ -61,6 +68,10 @@ struct Model {
   std::vector<Parameter> parameters;
   State right_side;  ///< The rates; of a map, the next state.
   std::vector<NamedExpr> auxiliaries;
+  /// Starts and parameters that follow from others, each after those that it uses. In these
+  /// formulas a variable stands for its start.
+  std::vector<NamedExpr> initial_values;
+  std::vector<NamedSet> sets;
   std::optional<double> dt;  ///< From `@ dt`.
   double start_time = 0;     ///< From `@ t0`; already added to `t` in the expressions.
   std::vector<WrittenScheme> schemes;

@@ -23,6 +23,12 @@ struct Record {
   std::string text = "steps";
 };
 
+/// One NAME=VALUE of `--set`, `--vary` or `--box`.
+struct Assignment {
+  std::string name;  ///< As the model spells it.
+  Setting setting;   ///< With this name's value alone.
+};
+
 /// What is to be computed: everything that a result's values depend on, and nothing else.
 struct Job {
   Purpose purpose = Purpose::run;
@@ -49,6 +55,7 @@ struct Job {
   std::optional<double> freeze_time;
   /// What the user should know: the model's warnings, a guessed box, an analysis that was skipped.
   std::vector<std::string> notes;
+  std::vector<Assignment> assignments;  ///< As they were given, for warnings.
 
   bool wants(Compute what) const;
   std::size_t dt_slot() const { return model.parameters.size(); }

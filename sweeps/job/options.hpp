@@ -19,9 +19,12 @@ struct OptionSpec {
 
 /// One option as it was given.
 struct Setting {
+  enum class Origin { command_line, job_file, result_file };
+
   std::string key;
   std::string value;  ///< "true" or "false" for a flag.
   std::string where;  ///< For messages: "--vary", or "job.ini:3: vary".
+  Origin origin = Origin::command_line;
 };
 
 /// Options in the order given. Of one that is not repeatable, the last counts.
