@@ -39,6 +39,8 @@ struct Job {
       parameters;  ///< In the order of `System::parameters`; the automatic q is NaN.
   std::vector<double> start;
   Box box;
+  /// For each variable, whether nobody gave its range. Such a range only says where to look first.
+  std::vector<bool> is_box_guessed;
   std::vector<Compute> compute;
   std::int64_t transient = 1000;
   std::int64_t keep = 64;
@@ -51,6 +53,7 @@ struct Job {
   double bound = 1e30;
   double max_dt = 1000;
   bool certify = false;
+  bool cycles = false;  ///< Whether `continue` follows periodic orbits too.
   /// The time at which `model` has been frozen, if it has.
   std::optional<double> freeze_time;
   /// What the user should know: the model's warnings, a guessed box, an analysis that was skipped.

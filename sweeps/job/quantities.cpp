@@ -119,6 +119,10 @@ void resolve_box(Job& job, const Options& options) {
     names.push_back(variable.name);
     ranges.push_back(variable.box);
   }
+  const std::vector<double> periods = job.model.periods();
+  for (std::size_t i = 0; i < periods.size(); ++i) {
+    if (!ranges[i] && periods[i] > 0) ranges[i] = {0, periods[i]};
+  }
   for (const Setting& setting : options.all("box")) {
     for (const auto& [name, text] : read_assignments(setting)) {
       ranges[read_name(names, name, setting.where)] = read_range(text, setting.where + " " + name);
@@ -128,6 +132,7 @@ void resolve_box(Job& job, const Options& options) {
   std::vector<std::string> guessed;
   for (std::size_t i = 0; i < names.size(); ++i) {
     job.box.push_back(ranges[i].value_or(Range{-reach, reach}));
+    job.is_box_guessed.push_back(!ranges[i]);
     if (!ranges[i]) guessed.push_back(names[i]);
   }
   const bool is_used = job.purpose != Purpose::run || job.wants(Compute::fixed_points);

@@ -56,8 +56,10 @@ std::string job_text(const Job& job) {
   for (std::size_t i = 0; i < job.start.size(); ++i)
     set(model.variables[i].name, job.parameters.size() + i, job.start[i]);
   for (std::size_t i = 0; i < job.box.size(); ++i) {
-    line("box", model.variables[i].name + "=" + format_number(job.box[i].low) + ":" +
-                    format_number(job.box[i].high));
+    // A guess is a comment, or the job read back would take it for the user's word.
+    const char* key = job.is_box_guessed[i] ? "# guessed box" : "box";
+    line(key, model.variables[i].name + "=" + format_number(job.box[i].low) + ":" +
+                  format_number(job.box[i].high));
   }
   std::vector<std::string> computed;
   for (const Compute what : job.compute)
