@@ -7,8 +7,8 @@
 #include "sweeps/driver/plan.hpp"
 #include "sweeps/driver/shard_set.hpp"
 #include "sweeps/driver/shards.hpp"
-#include "sweeps/store/claim.hpp"
 #include "sweeps/store/grid_writer.hpp"
+#include "sweeps/store/output_lock.hpp"
 
 namespace bifsweep {
 namespace {
@@ -104,16 +104,16 @@ SweepOutcome merge_shards(const MergeRequest& request, const ProgressReport& rep
   const ResultFile first = ResultFile::open_trusted(paths.front());
   const Job job = job_of(first);
   const Attributes attributes = attributes_of(first, job);
-  Claim claim(request.output, attributes, request.force);
-  if (claim.is_done()) return {request.output, true};
+  OutputLock lock(request.output, attributes, request.force);
+  if (lock.is_done()) return {request.output, true};
 
   const Plan plan(job, {.threads = request.threads});
   const int shards_compression = first.compression(plan.schema.datasets.front().name);
   const int compression = request.compression.value_or(shards_compression);
-  if (compression <= shards_compression) require_room_to_merge(paths, claim.path(), plan.layout);
+  if (compression <= shards_compression) require_room_to_merge(paths, lock.path(), plan.layout);
 
   ShardReader reader(paths);
-  ResultFile file = claim.create_file(attributes);
+  ResultFile file = lock.create_file(attributes);
   GridWriter writer(file, plan.schema, plan.layout, compression);
   std::vector<std::uint64_t> sums(paths.size());
   Progress progress{.cell_count = plan.layout.tiling.cell_count()};
@@ -125,7 +125,7 @@ SweepOutcome merge_shards(const MergeRequest& request, const ProgressReport& rep
   };
   const auto consume = [&](const PackedTile& tile) {
     writer.write(tile);
-    claim.write_behind();
+    lock.write_behind();
     sums[shard_of_tile(tile.index, paths.size())] += tile.checksum;
     progress.cells_done += plan.layout.tiling.tile(tile.index).size();
     if (report) report(progress);
@@ -135,7 +135,7 @@ SweepOutcome merge_shards(const MergeRequest& request, const ProgressReport& rep
   verify_checksums(paths, sums);
   writer.finish();
   finish_result(job, file);
-  claim.publish(file);
+  lock.publish(file);
   return {request.output, false};
 }
 

@@ -8,8 +8,8 @@
 #include "sweeps/driver/pipeline.hpp"
 #include "sweeps/driver/shards.hpp"
 #include "sweeps/driver/stopwatch.hpp"
-#include "sweeps/store/claim.hpp"
 #include "sweeps/store/grid_writer.hpp"
+#include "sweeps/store/output_lock.hpp"
 #include "sweeps/version.hpp"
 
 namespace bifsweep {
@@ -92,14 +92,14 @@ class TileSource {
   Progress progress_;
 };
 
-void make_file(Claim& claim, const Attributes& attributes, const Plan& plan,
+void make_file(OutputLock& lock, const Attributes& attributes, const Plan& plan,
                const Execution& execution, const Share& tiles, Journal& journal,
                const ProgressReport& report) {
   TileSource source(plan, execution, journal, tiles.cell_count(), report);
-  const bool is_new = journal.cells_resumed() == 0 && file_size(claim.path()) == 0;
+  const bool is_new = journal.cells_resumed() == 0 && file_size(lock.path()) == 0;
   const auto is_expendable = [&] { return is_new && source.is_young(); };
 
-  ResultFile file = claim.create_file(attributes);
+  ResultFile file = lock.create_file(attributes);
   GridWriter writer(file, plan.schema, plan.layout, execution.compression);
   std::uint64_t sum = 0;
   stream_tiles(
@@ -108,7 +108,7 @@ void make_file(Claim& claim, const Attributes& attributes, const Plan& plan,
       [&](const PackedTile& tile) {
         writer.write(tile);
         sum += tile.checksum;
-        if (!is_expendable()) claim.write_behind();
+        if (!is_expendable()) lock.write_behind();
       });
   writer.finish();
   if (execution.shard) {
@@ -116,7 +116,7 @@ void make_file(Claim& claim, const Attributes& attributes, const Plan& plan,
   } else {
     finish_result(plan.job, file);
   }
-  claim.publish(file, is_expendable());
+  lock.publish(file, is_expendable());
 }
 
 }  // namespace
@@ -126,22 +126,22 @@ SweepOutcome run_sweep(const Job& job, const Execution& execution, const Progres
   const std::string path =
       is_shard ? shard_path(execution.output, *execution.shard) : execution.output;
   const Attributes attributes = result_attributes(job, execution.shard);
-  Claim claim(path, attributes, execution.force);
-  if (claim.is_done()) return {path, true};
+  OutputLock lock(path, attributes, execution.force);
+  if (lock.is_done()) return {path, true};
 
   const Plan plan(job, execution);
   const Share tiles{plan.layout.tiling, execution.shard.value_or(Shard{})};
-  require_room(plan, tiles, execution.compression, claim.path(),
-               file_size(journal_path(claim.path())));
+  require_room(plan, tiles, execution.compression, lock.path(),
+               file_size(journal_path(lock.path())));
   JournalState earlier = earlier_work(
-      claim.path(), {identity_of(attributes), layout_text(plan.layout), tiles.cell_count()},
+      lock.path(), {identity_of(attributes), layout_text(plan.layout), tiles.cell_count()},
       execution.force);
 
-  Journal journal(claim.path(), std::move(earlier));
+  Journal journal(lock.path(), std::move(earlier));
   try {
-    make_file(claim, attributes, plan, execution, tiles, journal, report);
+    make_file(lock, attributes, plan, execution, tiles, journal, report);
   } catch (const InputError&) {  // The job itself is at fault, so it will never be resumed.
-    if (journal.cells_resumed() == 0) std::remove(journal_path(claim.path()).c_str());
+    if (journal.cells_resumed() == 0) std::remove(journal_path(lock.path()).c_str());
     throw;
   }
   return {path, false};

@@ -1,16 +1,16 @@
 #include "sweeps/store/output.hpp"
 
-#include "sweeps/store/claim.hpp"
+#include "sweeps/store/output_lock.hpp"
 
 namespace bifsweep {
 
 bool write_result(const std::string& path, const Attributes& attributes, bool force,
                   const std::function<void(ResultFile&)>& fill) {
-  const Claim claim(path, attributes, force);
-  if (claim.is_done()) return false;
-  ResultFile file = claim.create_file(attributes);
+  const OutputLock lock(path, attributes, force);
+  if (lock.is_done()) return false;
+  ResultFile file = lock.create_file(attributes);
   fill(file);
-  claim.publish(file);
+  lock.publish(file);
   return true;
 }
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <iostream>
 
-#include "sweeps/store/claim.hpp"
+#include "sweeps/store/output_lock.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/progress.hpp"
 #include "tools/cli/summary.hpp"

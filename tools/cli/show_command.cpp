@@ -2,7 +2,7 @@
 
 #include "models/text.hpp"
 #include "sweeps/driver/shards.hpp"
-#include "sweeps/store/claim.hpp"
+#include "sweeps/store/output_lock.hpp"
 #include "tools/cli/attractor_report.hpp"
 #include "tools/cli/audit_report.hpp"
 #include "tools/cli/bifurcation_report.hpp"

@@ -6,7 +6,7 @@
 #include "engine/errors.hpp"
 #include "sweeps/driver/resources.hpp"
 #include "sweeps/driver/shards.hpp"
-#include "sweeps/store/claim.hpp"
+#include "sweeps/store/output_lock.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/slurm.hpp"
 #include "tools/cli/table.hpp"

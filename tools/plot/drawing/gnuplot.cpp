@@ -13,7 +13,6 @@
 
 #include "engine/errors.hpp"
 #include "models/text.hpp"
-#include "sweeps/store/claim.hpp"
 #include "sweeps/store/files.hpp"
 #include "sweeps/store/scratch_folder.hpp"
 

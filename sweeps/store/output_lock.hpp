@@ -18,11 +18,11 @@ bool inspect_output(const std::string& path, const Attributes& attributes, bool 
 
 /// The right to write an output. The result is made in OUTPUT.partial, which is renamed once it is
 /// whole and is otherwise thrown away.
-class Claim {
+class OutputLock {
  public:
   /// Throws InputError if the output is unwritable, in use, or another job's (unless `force`).
-  Claim(const std::string& path, const Attributes& attributes, bool force);
-  ~Claim();
+  OutputLock(const std::string& path, const Attributes& attributes, bool force);
+  ~OutputLock();
 
   /// Whether the output holds this job already and `force` is off. Then nothing else may be called.
   bool is_done() const { return is_done_; }

@@ -1,4 +1,4 @@
-#include "sweeps/store/claim.hpp"
+#include "sweeps/store/output_lock.hpp"
 
 #include <sys/stat.h>
 #include <unistd.h>
@@ -93,7 +93,7 @@ bool inspect_output(const std::string& path, const Attributes& attributes, bool 
   return false;
 }
 
-Claim::Claim(const std::string& path, const Attributes& attributes, bool force)
+OutputLock::OutputLock(const std::string& path, const Attributes& attributes, bool force)
     : path_(followed(path)) {
   if (force) {
     require_writable_output(path_);
@@ -114,22 +114,22 @@ Claim::Claim(const std::string& path, const Attributes& attributes, bool force)
   if (journal && journal->identity == identity_of(attributes)) unlink(journal_path(path_).c_str());
 }
 
-Claim::~Claim() {
+OutputLock::~OutputLock() {
   if (lock_ && lock_->is_held()) unlink(partial_path().c_str());
 }
 
-ResultFile Claim::create_file(const Attributes& attributes) const {
+ResultFile OutputLock::create_file(const Attributes& attributes) const {
   return ResultFile::create(partial_path(), attributes);
 }
 
-void Claim::write_behind() {
+void OutputLock::write_behind() {
   const auto now = std::chrono::steady_clock::now();
   if (now - last_write_behind_ < write_behind_interval) return;
   File(partial_path(), File::Mode::read).begin_sync();
   last_write_behind_ = std::chrono::steady_clock::now();
 }
 
-void Claim::publish(ResultFile& file, bool is_expendable) const {
+void OutputLock::publish(ResultFile& file, bool is_expendable) const {
   file.close();
   if (!is_expendable || file_size(partial_path()) < quickly_synced_bytes) {
     File(partial_path(), File::Mode::read).sync();
