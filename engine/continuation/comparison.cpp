@@ -2,11 +2,25 @@
 
 #include <algorithm>
 
-#include "engine/continuation/locus.hpp"
-#include "engine/continuation/seeds.hpp"
+#include "engine/continuation/fixed_points/seeds.hpp"
+#include "engine/continuation/plane/locus.hpp"
+#include "engine/structure/angles.hpp"
 
 namespace bifsweep::continuation {
 namespace {
+
+/// As shares of the step: how far a point is followed, and how far it must get to have a limit.
+constexpr double least_step_share = 1e-8;
+constexpr double vanishing_step_share = 1e-3;
+
+/// How far apart two points may be: their parameters in units, and their states beside the box.
+struct Nearness {
+  double parameter;
+  double state;
+};
+constexpr Nearness kept{1e-8, 1e-4};
+constexpr Nearness in_the_limit{1e-2, 1e-2};
+constexpr Nearness moved_in_plane{0.25, 0.25};
 
 Type type_in_a_flow(Type type) { return type == Type::neimark_sacker ? Type::hopf : type; }
 
@@ -16,7 +30,7 @@ class Shrinker {
   Shrinker(Problem problem, const std::vector<Solution>& known, std::size_t dt_slot)
       : family_(problem.system, {problem.varied[0].slot, dt_slot}),
         dt_(problem.parameters[dt_slot]) {
-    problem.varied.push_back({dt_slot, {1e-8 * dt_, dt_}});
+    problem.varied.push_back({dt_slot, {least_step_share * dt_, dt_}});
     setting_ = setting_of(problem, family_, known);
     // On its way the point may leave the range.
     Range& range = setting_.parameter_extents[0].range;
@@ -27,11 +41,11 @@ class Shrinker {
     const CycleEquations equations(setting_, 1);
     const auto locus = make_locus(equations, point.type);
     const Vector from = equations.point_at_rest(point.at.states[0], {point.at.parameters[0], dt_});
-    const auto start = step_off(*locus, from);
+    const auto start = locus->step_off(from);
     if (!start) return std::nullopt;
     const Node last = std::ranges::min(trace(*locus, *start).nodes, {},
                                        [](const Node& node) { return node.point.back(); });
-    if (last.point.back() > 1e-3 * dt_) return std::nullopt;
+    if (last.point.back() > vanishing_step_share * dt_) return std::nullopt;
     Solution limit = equations.solution(last.point);
     limit.parameters.pop_back();
     return limit;
@@ -55,14 +69,14 @@ class Matcher {
 
   std::vector<Match> run() {
     for (std::size_t k = 0; k < scheme_.size(); ++k) {
-      if (is_open(k)) pair(k, scheme_[k].at, 1e-8, 1e-4, Verdict::keeps);
+      if (is_open(k)) pair(k, scheme_[k].at, kept, Verdict::keeps);
     }
     for (std::size_t k = 0; k < scheme_.size(); ++k) {
       if (!is_open(k)) continue;
       if (problem_.varied.size() == 2) {
-        pair(k, scheme_[k].at, 0.25, 0.25, Verdict::moves);
+        pair(k, scheme_[k].at, moved_in_plane, Verdict::moves);
       } else if (const std::optional<Solution> limit = limit_of(scheme_[k])) {
-        pair(k, *limit, 1e-2, 1e-2, Verdict::moves);
+        pair(k, *limit, in_the_limit, Verdict::moves);
       }
     }
     for (std::size_t k = 0; k < scheme_.size(); ++k) {
@@ -96,8 +110,7 @@ class Matcher {
   }
 
   /// Pairs the scheme's point `k` with the ODE's nearest to `at`, if that is near enough.
-  void pair(std::size_t k, const Solution& at, double parameter_tolerance, double state_tolerance,
-            Verdict verdict) {
+  void pair(std::size_t k, const Solution& at, const Nearness& near, Verdict verdict) {
     Match* nearest = nullptr;
     double least = 1;
     for (Match& match : matches_) {
@@ -106,11 +119,16 @@ class Matcher {
       double distance = 0;
       for (std::size_t j = 0; j < at.parameters.size(); ++j) {
         const double unit = parameter_extent(problem_.varied[j].range).unit_at(other.parameters[j]);
-        distance += std::abs(at.parameters[j] - other.parameters[j]) / unit / parameter_tolerance;
+        distance += std::abs(at.parameters[j] - other.parameters[j]) / unit / near.parameter;
       }
       for (std::size_t i = 0; i < problem_.box.size(); ++i) {
-        distance += std::abs(at.states[0][i] - other.states[0][i]) / problem_.box[i].width() /
-                    state_tolerance;
+        const double x = other.states[0][i];
+        const double turn = period_of(problem_.system.periods, i);
+        const double gap =
+            turn > 0 ? difference_on_circle(at.states[0][i], x, turn) : at.states[0][i] - x;
+        const double size =
+            std::max(problem_.box[i].width(), problem_.is_guessed(i) ? std::abs(x) : 0);
+        distance += std::abs(gap) / size / near.state;
       }
       if (distance < least) {
         least = distance;

@@ -2,17 +2,17 @@
 
 #include <algorithm>
 
-#include "engine/continuation/normal_form.hpp"
-#include "engine/continuation/plane_search.hpp"
+#include "engine/continuation/fixed_points/normal_form.hpp"
+#include "engine/continuation/plane/plane_search.hpp"
 
 namespace bifsweep::continuation {
 namespace {
 
 /// The paths within bounds, by period. Each runs towards larger values of the first parameter.
-std::vector<Path> pieces_of(const BranchSet& found) {
-  std::vector<Path> pieces;
-  for (const Path& path : found.paths()) {
-    for (Path& piece : clipped(path)) {
+std::vector<FixedPointPath> pieces_of(const BranchSet& found) {
+  std::vector<FixedPointPath> pieces;
+  for (const FixedPointPath& path : found.paths()) {
+    for (FixedPointPath& piece : clipped(path)) {
       const std::size_t first = piece.curve->equations().size();
       if (piece.nodes.front().point[first] > piece.nodes.back().point[first]) {
         std::ranges::reverse(piece.nodes);
@@ -21,12 +21,12 @@ std::vector<Path> pieces_of(const BranchSet& found) {
       pieces.push_back(std::move(piece));
     }
   }
-  std::ranges::stable_sort(pieces, {},
-                           [](const Path& piece) { return piece.curve->equations().period(); });
+  std::ranges::stable_sort(
+      pieces, {}, [](const FixedPointPath& piece) { return piece.curve->equations().period(); });
   return pieces;
 }
 
-BifurcationCurve curve_of(const Path& path) {
+BifurcationCurve curve_of(const FixedPointPath& path) {
   const auto& locus = dynamic_cast<const Locus&>(*path.curve);
   const auto regular = std::find_if(path.nodes.begin() + std::ssize(path.nodes) / 3,
                                     path.nodes.end() - 1, std::not_fn(&Node::is_critical));
@@ -63,38 +63,27 @@ Diagram outline_of(const BranchSet& found, const Seeds& seeds) {
 
 }  // namespace
 
-std::string_view type_name(Type type) {
-  constexpr std::array names = {"fold", "transcritical",  "pitchfork", "branch-point",   "hopf",
-                                "flip", "neimark-sacker", "cusp",      "bogdanov-takens"};
-  return names.at(static_cast<std::size_t>(type));
-}
-
-void one_by_one(std::size_t count, const std::function<void(std::size_t)>& work) {
-  for (std::size_t i = 0; i < count; ++i) work(i);
-}
-
 Diagram compute_diagram(const Problem& problem, const ParallelFor& parallel_for) {
-  std::vector<std::size_t> slots;
-  for (const Varied& varied : problem.varied) slots.push_back(varied.slot);
-  const Family family(problem.system, slots);
-  const Seeds seeds(problem, parallel_for);
+  const Family family(problem.system, problem.varied_slots());
+  const Seeds seeds(problem, family, parallel_for);
   const std::vector<Solution> known = seeds.all();
   Setting setting = setting_of(problem, family, known);
   find_logarithmic_variables(setting, known);
   const BranchReader reader(problem.system);
 
-  if (slots.size() == 1) {
+  if (problem.varied.size() == 1) {
     const std::vector<Section> sections = seeds.along(0);
     BranchSearch search(setting, problem.max_period, sections, parallel_for);
     search.look_beyond_range(sections, parallel_for);
     Diagram diagram = outline_of(search.found(), seeds);
-    for (const Path& piece : pieces_of(search.found()))
+    for (const FixedPointPath& piece : pieces_of(search.found()))
       diagram.branches.push_back(reader.read(piece));
     return diagram;
   }
   const PlaneSearch search(setting, problem.max_period, seeds, reader, parallel_for);
   Diagram diagram = outline_of(search.found(), seeds);
-  for (const Path& piece : pieces_of(search.found())) diagram.curves.push_back(curve_of(piece));
+  for (const FixedPointPath& piece : pieces_of(search.found()))
+    diagram.curves.push_back(curve_of(piece));
   const PlaneSearch::Gaps& gaps = search.gaps();
   diagram.unfollowed.insert(diagram.unfollowed.end(), gaps.dead_ends.begin(), gaps.dead_ends.end());
   diagram.doubtful_seed_branches = gaps.branches;

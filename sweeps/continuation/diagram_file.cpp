@@ -1,6 +1,7 @@
 #include "sweeps/continuation/diagram_file.hpp"
 
 #include "sweeps/analyses/analysis.hpp"
+#include "sweeps/continuation/table.hpp"
 #include "sweeps/continuation/warnings.hpp"
 #include "sweeps/store/output.hpp"
 
@@ -8,92 +9,7 @@ namespace bifsweep {
 namespace {
 
 using namespace continuation;
-
-/// Datasets over one dimension that share a prefix, filled row by row.
-class Table {
- public:
-  struct Column {
-    DatasetSpec spec;
-    std::vector<double> numbers;
-    std::vector<std::string> texts;
-
-    void add(double value) { numbers.push_back(value); }
-    void add(const std::vector<double>& row) {
-      numbers.insert(numbers.end(), row.begin(), row.end());
-    }
-    void add(std::string_view text) { texts.emplace_back(text); }
-  };
-
-  /// Each column's `dimensions` are those after the table's own.
-  Table(Dimension rows, const std::string& prefix, std::vector<DatasetSpec> columns)
-      : rows_(std::move(rows)) {
-    for (DatasetSpec& spec : columns) {
-      spec.name = prefix + "_" + spec.name;
-      spec.dimensions.insert(spec.dimensions.begin(), rows_.name);
-      columns_.push_back({spec});
-    }
-  }
-
-  std::size_t size() const { return rows_.size; }
-
-  /// One value for each column, in their order.
-  template <class... Values>
-  void add_row(const Values&... values) {
-    auto column = columns_.begin();
-    ((column++)->add(values), ...);
-    ++rows_.size;
-  }
-
-  void write(ResultFile& file) const {
-    file.add_dimension(rows_);
-    for (const Column& column : columns_) {
-      file.add_dataset(column.spec);
-      if (column.spec.type == ValueType::text) {
-        file.write_text(column.spec.name, column.texts);
-      } else {
-        file.write(column.spec.name, column.numbers);
-      }
-    }
-  }
-
- private:
-  Dimension rows_;
-  std::vector<Column> columns_;
-};
-
-DatasetSpec text(const char* name, const char* meaning) { return {name, meaning, ValueType::text}; }
-DatasetSpec integer(const char* name, const char* meaning) {
-  return {name, meaning, ValueType::int32};
-}
-
-DatasetSpec coded(const char* name, const char* meaning, const std::vector<std::string>& codes) {
-  DatasetSpec spec{name, meaning, ValueType::int8};
-  for (int value = 0; const std::string& code : codes) spec.flags.push_back({value++, code});
-  return spec;
-}
-
-DatasetSpec parameters(const char* meaning = "values of the varied parameters") {
-  return {"parameter", meaning, ValueType::float64, {"parameter"}};
-}
-
-DatasetSpec errors() {
-  return {"error", "estimated error of each parameter", ValueType::float64, {"parameter"}};
-}
-
-DatasetSpec state(const char* meaning = "state") {
-  return {"state", meaning, ValueType::float64, {"variable"}};
-}
-
-DatasetSpec scheme() { return text("scheme", "scheme"); }
-DatasetSpec period() { return integer("period", "period; 1 for an equilibrium or a fixed point"); }
-DatasetSpec phase() { return integer("phase", "which point of the cycle, from 0"); }
-DatasetSpec coefficient() { return {"coefficient", "normal-form coefficient"}; }
-
-DatasetSpec end() {
-  return coded("end", "why it ends at this node",
-               {"continues", "range", "box", "closed", "joins", "bogdanov_takens", "resonance",
-                "undefined", "stalled", "too_long"});
-}
+using namespace tables;
 
 int end_at(std::size_t node, std::size_t count, const std::array<End, 2>& ends) {
   return static_cast<int>(node + 1 == count ? ends[1] : node == 0 ? ends[0] : End::none);
@@ -101,6 +17,8 @@ int end_at(std::size_t node, std::size_t count, const std::array<End, 2>& ends) 
 
 class DiagramTables {
  public:
+  explicit DiagramTables(const Feasibility& feasibility) : feasibility_(feasibility) {}
+
   void add(const std::string& label, const SchemeDiagram& result,
            const std::optional<Diagram>& of_ode) {
     for (const Match& match : result.matches) add_match(label, match, *of_ode, result.diagram);
@@ -118,7 +36,8 @@ class DiagramTables {
     constexpr std::array words = {"generic", "supercritical", "subcritical", "degenerate"};
     points_.add_row(type_name(point.type), label, point.at.period(), point.coefficient,
                     words.at(static_cast<std::size_t>(point.criticality)), point.at.parameters,
-                    point.errors, point.at.states[0]);
+                    point.errors, point.at.states[0], feasibility_.holds_at(point.at),
+                    feasibility_.direction_at(point));
   }
 
   // Each point of a cycle traces a line of its own, and so has an id of its own.
@@ -128,7 +47,8 @@ class DiagramTables {
       for (std::size_t k = 0; k < nodes.size(); ++k) {
         branches_.add_row(branch_id_, label, nodes[k].period(), phase, nodes[k].parameters,
                           nodes[k].states[static_cast<std::size_t>(phase)],
-                          static_cast<int>(stability[k]), end_at(k, nodes.size(), ends));
+                          static_cast<int>(stability[k]), end_at(k, nodes.size(), ends),
+                          feasibility_.holds_at(nodes, k));
       }
     }
   }
@@ -137,7 +57,8 @@ class DiagramTables {
     const auto& [type, nodes, coefficients, ends] = curve;
     for (std::size_t k = 0; k < nodes.size(); ++k) {
       curves_.add_row(curve_id_, type_name(type), label, nodes[k].period(), nodes[k].parameters,
-                      nodes[k].states[0], coefficients[k], end_at(k, nodes.size(), ends));
+                      nodes[k].states[0], coefficients[k], end_at(k, nodes.size(), ends),
+                      feasibility_.holds_at(nodes, k));
     }
     ++curve_id_;
   }
@@ -152,33 +73,37 @@ class DiagramTables {
         match.of_scheme ? static_cast<double>(points_.size() + *match.of_scheme) : -1;
     matches_.add_row(label, words.at(static_cast<std::size_t>(match.verdict)),
                      type_name(point.type), point.at.parameters, point.errors, point.at.states[0],
-                     event);
+                     event, feasibility_.holds_at(point.at));
   }
 
-  Table points_{{"event", "bifurcation point"},
-                "bifurcation",
-                {text("type", "type of bifurcation"), scheme(), period(), coefficient(),
-                 text("criticality", "generic, supercritical, subcritical or degenerate"),
-                 parameters(), errors(), state("state; of a cycle, its least")}};
+  const Feasibility& feasibility_;
+  Table points_{
+      {"event", "bifurcation point"},
+      "bifurcation",
+      {text("type", "type of bifurcation"), scheme(), period(), coefficient(),
+       text("criticality", "generic, supercritical, subcritical or degenerate"), parameters(),
+       errors(), state("state; of a cycle, its least"), feasible(),
+       text("direction",
+            "of a transcritical point on the edge of the feasible states: forward or backward")}};
   Table branches_{
       {"node", "node of a branch"},
       "branch",
       {integer("id", "the line that the node is on"), scheme(), period(), phase(), parameters(),
        state(),
        coded("stability", "stability", {"unstable", "stable", "non_hyperbolic", "undefined"}),
-       end()}};
+       end(), feasible()}};
   Table curves_{{"curve_node", "node of a curve of bifurcation points"},
                 "curve",
                 {integer("id", "the curve that the node is on"),
                  text("type", "type of bifurcation"), scheme(), period(), parameters(),
-                 state("state; of a cycle, one of them"), coefficient(), end()}};
+                 state("state; of a cycle, one of them"), coefficient(), end(), feasible()}};
   Table matches_{{"comparison", "a point of the ODE under a scheme, or one that a scheme invents"},
                  "comparison",
                  {scheme(), text("verdict", "keeps, moves, loses or invents"),
                   text("type", "type of the ODE's point, or of the invented one"),
                   parameters("parameters of the ODE's point, or of the invented one"), errors(),
                   state("state of the ODE's point, or of the invented one"),
-                  integer("event", "the scheme's own point; -1 where it is lost")}};
+                  integer("event", "the scheme's own point; -1 where it is lost"), feasible()}};
   int branch_id_ = 0;
   int curve_id_ = 0;
 };
@@ -195,13 +120,13 @@ void write_diagrams(const Job& job, const Diagrams& diagrams, ResultFile& file) 
   file.add_dimension(labelled("scheme", "scheme", job.schemes, &Scheme::label));
   file.add_dimension(labelled("parameter", "varied parameter", job.axes, &Axis::name));
   file.add_dimension(labelled("variable", "variable", job.model.variables, &Variable::name));
-  DiagramTables tables;
+  DiagramTables rows(diagrams.feasibility);
   std::vector<double> q;
   for (std::size_t k = 0; k < job.schemes.size(); ++k) {
-    tables.add(job.schemes[k].label, diagrams.schemes[k], diagrams.of_ode);
+    rows.add(job.schemes[k].label, diagrams.schemes[k], diagrams.of_ode);
     q.push_back(diagrams.schemes[k].automatic_q);
   }
-  tables.write(file);
+  rows.write(file);
   if (std::ranges::any_of(job.schemes, &Scheme::has_automatic_q)) {
     file.add_dataset({"q", "the q that was chosen automatically", ValueType::float64, {"scheme"}});
     file.write("q", q);

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "engine/continuation/units.hpp"
+#include "engine/continuation/tracing/units.hpp"
 #include "engine/equilibria/search/automatic_q.hpp"
 #include "engine/equilibria/search/root_finder.hpp"
 #include "engine/errors.hpp"
@@ -27,8 +27,13 @@ void as_tasks(std::size_t count, const std::function<void(std::size_t)>& work) {
 }
 
 Problem problem_of(const Job& job, const System& system, Isa isa) {
-  Problem problem{.system = system, .parameters = job.parameters, .box = job.box, .isa = isa};
-  problem.max_period = job.max_period;
+  Problem problem{.system = system,
+                  .parameters = job.parameters,
+                  .box = job.box,
+                  .is_box_guessed = job.is_box_guessed,
+                  .start = job.start,
+                  .max_period = job.max_period,
+                  .isa = isa};
   for (const Axis& axis : job.axes) {
     problem.varied.push_back({axis.slot, {axis.low, axis.high}});
   }
@@ -46,7 +51,7 @@ double largest_automatic_q(const Problem& flow, const System& map) {
     samples = std::move(finer);
   }
   Cells cells(flow.parameters.size(), flow.box.size());
-  for (const auto& sample : samples) cells.add(sample, std::vector<double>(flow.box.size()));
+  for (const auto& sample : samples) cells.add(sample, flow.start);
 
   const std::vector<RootSet> equilibria = RootFinder(flow.system, flow.box, flow.isa).find(cells);
   const QChooser chooser(flow.system, map);
@@ -61,7 +66,8 @@ Diagrams diagrams_of(const Job& job, Isa isa) {
   const Problem model = problem_of(job, job.model.system(), isa);
   std::vector<Problem> problems;
   for (const Scheme& scheme : job.schemes) problems.push_back(problem_of(job, scheme.system, isa));
-  Diagrams result{.schemes = std::vector<SchemeDiagram>(problems.size())};
+  Diagrams result{.feasibility = continuation::Feasibility(model),
+                  .schemes = std::vector<SchemeDiagram>(problems.size())};
 
   as_tasks(problems.size() + 1, [&](std::size_t task) {
     if (task == problems.size()) {

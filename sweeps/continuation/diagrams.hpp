@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/continuation/comparison.hpp"
+#include "engine/continuation/feasibility.hpp"
 #include "sweeps/job/job.hpp"
 
 namespace bifsweep {
@@ -13,6 +14,7 @@ struct SchemeDiagram {
 };
 
 struct Diagrams {
+  continuation::Feasibility feasibility;
   std::vector<SchemeDiagram> schemes;  ///< In the job's order.
   /// The ODE's, whether or not it is among the schemes. Absent for a model that is a map.
   std::optional<continuation::Diagram> of_ode;

@@ -12,11 +12,18 @@ using continuation::Solution;
 
 constexpr std::size_t most_of_a_kind = 6;
 
-/// The warnings about one diagram.
+const char* reason_for(End failure) {
+  return failure == End::undefined ? "the equations are undefined beyond, or singular there"
+         : failure == End::stalled ? "no step succeeded, however short"
+                                   : "it reached the limit on steps";
+}
+
+/// The warnings about one diagram, but for its parts that are not feasible.
 class Warner {
  public:
-  Warner(const Job& job, std::string label, std::vector<std::string>& lines)
-      : job_(job), label_(std::move(label)), lines_(lines) {}
+  Warner(const Job& job, const continuation::Feasibility& feasibility, std::string label,
+         std::vector<std::string>& lines)
+      : job_(job), feasibility_(feasibility), label_(std::move(label)), lines_(lines) {}
 
   void warn_about(const continuation::Diagram& diagram) {
     auto [failures, jumps, kinks] = remarks_on(diagram.branches);
@@ -45,7 +52,7 @@ class Warner {
       add_failures(period == 1 ? "a branch" : "a branch of period " + std::to_string(period),
                    branch.nodes, branch.ends, remarks.failures);
       add_jumps(branch, remarks.jumps);
-      if (branch.node_along_kink) {
+      if (branch.node_along_kink && feasibility_.holds_at(branch.nodes, *branch.node_along_kink)) {
         remarks.kinks.push_back("a branch lies on a kink, as at " +
                                 place(branch.nodes[*branch.node_along_kink]) +
                                 ", and its points are sought on one side only");
@@ -90,23 +97,38 @@ class Warner {
     return place(solution.parameters) + " (" + listed(words) + ")";
   }
 
+  /// Whether it has left a guessed range, and has not been stopped by the edge of a given one.
+  bool is_beyond_guess(const Solution& solution) const {
+    bool is_beyond = false;
+    for (const std::vector<double>& state : solution.states) {
+      for (std::size_t i = 0; i < state.size(); ++i) {
+        const Range range = job_.box[i];
+        if (job_.is_box_guessed[i]) {
+          is_beyond |= !range.contains(state[i]);
+        } else if (state[i] == range.low || state[i] == range.high) {
+          if (state[i] != 0) return false;
+        }
+      }
+    }
+    return is_beyond;
+  }
+
   void add_failures(const std::string& what, const std::vector<Solution>& nodes,
                     const std::array<End, 2>& ends, std::vector<std::string>& texts) const {
     for (const std::size_t side : {0U, 1U}) {
-      if (!is_failure(ends[side])) continue;
-      const char* reason = ends[side] == End::undefined
-                               ? "the equations are undefined beyond, or singular there"
-                           : ends[side] == End::stalled ? "no step succeeded, however short"
-                                                        : "it reached the limit on steps";
-      texts.push_back(what + " ends at " + place(side == 0 ? nodes.front() : nodes.back()) + ": " +
-                      reason);
+      const std::size_t k = side == 0 ? 0 : nodes.size() - 1;
+      const bool runs_off = ends[side] == End::box && is_beyond_guess(nodes[k]);
+      if (!(runs_off || is_failure(ends[side])) || !feasibility_.holds_at(nodes, k)) continue;
+      texts.push_back(what + " ends at " + place(nodes[k]) + ": " +
+                      (runs_off ? "it runs off to infinity" : reason_for(ends[side])));
     }
   }
 
   void add_jumps(const continuation::Branch& branch, std::vector<std::string>& texts) const {
     for (std::size_t k = 1; k < branch.nodes.size(); ++k) {
       const auto [low, high] = std::minmax(branch.stability[k - 1], branch.stability[k]);
-      if (low == Stability::unstable && high == Stability::stable) {
+      if (low == Stability::unstable && high == Stability::stable &&
+          feasibility_.holds_at(branch.nodes, k)) {
         texts.push_back("stability changes at a corner or a pole, which has no type, near " +
                         place(branch.nodes[k]));
       }
@@ -118,9 +140,11 @@ class Warner {
       add("some fixed points form a curve or a surface, as at " + place(diagram.continua[0]) +
           ", and are not followed; if a quantity is conserved, use it to remove a variable");
     }
-    if (!diagram.unfollowed.empty()) {
-      add("no curve could be followed from " + std::to_string(diagram.unfollowed.size()) +
-          " of the points found, such as " + place(diagram.unfollowed[0]) +
+    std::vector<Solution> unfollowed = diagram.unfollowed;
+    std::erase_if(unfollowed, [&](const Solution& point) { return !feasibility_.holds_at(point); });
+    if (!unfollowed.empty()) {
+      add("no curve could be followed from " + std::to_string(unfollowed.size()) +
+          " of the points found, such as " + place(unfollowed[0]) +
           ": the equations are singular there");
     }
     if (!diagram.unsettled.empty()) {
@@ -131,6 +155,7 @@ class Warner {
   }
 
   const Job& job_;
+  const continuation::Feasibility& feasibility_;
   std::string label_;
   std::vector<std::string>& lines_;
 };
@@ -141,7 +166,8 @@ std::string warnings_of(const Job& job, const Diagrams& diagrams) {
   std::vector<std::string> lines;
   const auto is_ode = [](const Scheme& scheme) { return scheme.system.is_flow(); };
   if (diagrams.of_ode && std::ranges::none_of(job.schemes, is_ode)) {
-    Warner(job, "ode (for the comparison)", lines).warn_about(*diagrams.of_ode);
+    Warner(job, diagrams.feasibility, "ode (for the comparison)", lines)
+        .warn_about(*diagrams.of_ode);
   }
   for (std::size_t k = 0; k < job.schemes.size(); ++k) {
     const std::string& label = job.schemes[k].label;
@@ -149,7 +175,7 @@ std::string warnings_of(const Job& job, const Diagrams& diagrams) {
       lines.push_back(label + ": q = " + format_number(diagrams.schemes[k].automatic_q, 7) +
                       " throughout, the largest automatic q at sample values of the parameters.");
     }
-    Warner(job, label, lines).warn_about(diagrams.schemes[k].diagram);
+    Warner(job, diagrams.feasibility, label, lines).warn_about(diagrams.schemes[k].diagram);
   }
   return listed(lines, "\n");
 }

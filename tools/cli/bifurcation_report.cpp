@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <sstream>
 
-#include "engine/numbers.hpp"
+#include "engine/continuation/tracing/results.hpp"
 #include "models/text.hpp"
 #include "tools/cli/table.hpp"
 
@@ -60,6 +61,20 @@ std::vector<std::string> row_of(const std::vector<std::vector<std::string>>& par
   return row;
 }
 
+/// The rows of one of the file's tables that are shown.
+std::vector<std::size_t> shown_rows(const ResultFile& file, const std::string& table,
+                                    bool shows_infeasible) {
+  const bool shows_all = shows_infeasible || !file.has(table + "_feasible");
+  const std::size_t count = file.shape(table + "_scheme").at(0);
+  const std::vector<double> feasible =
+      shows_all ? std::vector<double>(count, 1) : file.read(table + "_feasible");
+  std::vector<std::size_t> rows;
+  for (std::size_t row = 0; row < count; ++row) {
+    if (feasible.at(row) != 0) rows.push_back(row);
+  }
+  return rows;
+}
+
 struct Points {
   explicit Points(const ResultFile& file)
       : schemes(file.read_text("bifurcation_scheme")),
@@ -68,7 +83,14 @@ struct Points {
         periods(file.read("bifurcation_period")),
         coefficients(file.read("bifurcation_coefficient")),
         parameters(file, "bifurcation_parameter", "bifurcation_error"),
-        states(file, "bifurcation_state") {}
+        states(file, "bifurcation_state") {
+    if (!file.has("bifurcation_direction")) return;
+    for (std::size_t i = 0;
+         const std::string& direction : file.read_text("bifurcation_direction")) {
+      if (!direction.empty()) criticalities.at(i) = direction;
+      ++i;
+    }
+  }
 
   std::vector<std::string> schemes;
   std::vector<std::string> types;
@@ -79,12 +101,12 @@ struct Points {
   Coordinates states;
 };
 
-std::string bifurcation_table(const Points& points) {
+std::string bifurcation_table(const Points& points, const std::vector<std::size_t>& shown) {
   TableRows rows = {row_of({{"scheme", "type", "period"},
                             points.parameters.names(),
                             points.states.names(),
                             {"coefficient", "criticality"}})};
-  for (std::size_t i = 0; i < points.types.size(); ++i) {
+  for (const std::size_t i : shown) {
     const double coefficient = points.coefficients[i];
     rows.push_back(row_of({{points.schemes[i], points.types[i], format_number(points.periods[i])},
                            points.parameters.cells(i, parameter_digits),
@@ -95,7 +117,7 @@ std::string bifurcation_table(const Points& points) {
   return format_table(rows);
 }
 
-std::string comparison_table(const ResultFile& file, const Points& points) {
+std::string comparison_table(const ResultFile& file, const Points& points, bool shows_infeasible) {
   const std::vector<std::string> schemes = file.read_text("comparison_scheme");
   const std::vector<std::string> verdicts = file.read_text("comparison_verdict");
   const std::vector<std::string> types = file.read_text("comparison_type");
@@ -103,7 +125,7 @@ std::string comparison_table(const ResultFile& file, const Points& points) {
   const Coordinates parameters(file, "comparison_parameter", "comparison_error");
   const Coordinates states(file, "comparison_state");
   TableRows rows;
-  for (std::size_t i = 0; i < schemes.size(); ++i) {
+  for (const std::size_t i : shown_rows(file, "comparison", shows_infeasible)) {
     std::string what = types[i];
     std::string where = "at " + parameters.phrase(i, parameter_digits);
     if (states.names().size() <= 3) where += " (" + states.phrase(i, 4) + ")";
@@ -119,63 +141,72 @@ std::string comparison_table(const ResultFile& file, const Points& points) {
   return rows.empty() ? "" : "\nAgainst the ODE\n" + format_table(rows, "l", "  ");
 }
 
-/// The number of distinct ids, which rise along the table, in the rows that `counts` picks.
-template <class Predicate>
-std::size_t count_lines(const std::vector<double>& ids, Predicate counts) {
-  std::size_t count = 0;
-  for (std::size_t row = 0; row < ids.size(); ++row) {
-    if ((row == 0 || ids[row] != ids[row - 1]) && counts(row)) ++count;
-  }
-  return count;
-}
-
-std::string branch_counts(const ResultFile& file, const std::string& scheme) {
+std::string branch_counts(const ResultFile& file, const std::string& scheme,
+                          bool shows_infeasible) {
   const std::vector<std::string> schemes = file.read_text("branch_scheme");
   const std::vector<double> phases = file.read("branch_phase");
-  const std::size_t count = count_lines(file.read("branch_id"), [&](std::size_t row) {
-    return schemes[row] == scheme && phases[row] == 0;
-  });
-  return format_count(count) + (count == 1 ? " branch" : " branches");
+  const std::vector<double> ids = file.read("branch_id");
+  const std::vector<std::size_t> shown = shown_rows(file, "branch", shows_infeasible);
+  std::set<double> lines;
+  for (const std::size_t row : shown) {
+    if (schemes[row] == scheme && phases[row] == 0) lines.insert(ids[row]);
+  }
+  return format_count(lines.size()) + (lines.size() == 1 ? " branch" : " branches");
 }
 
-std::string curve_counts(const ResultFile& file, const std::string& scheme) {
+std::string curve_counts(const ResultFile& file, const std::string& scheme, bool shows_infeasible) {
   const std::vector<std::string> schemes = file.read_text("curve_scheme");
   const std::vector<std::string> types = file.read_text("curve_type");
   const std::vector<double> ids = file.read("curve_id");
+  const std::vector<std::size_t> shown = shown_rows(file, "curve", shows_infeasible);
   std::vector<std::string> counts;
-  for (const char* type :
-       {"fold", "transcritical", "pitchfork", "branch-point", "hopf", "flip", "neimark-sacker"}) {
-    const std::size_t count = count_lines(
-        ids, [&](std::size_t row) { return schemes[row] == scheme && types[row] == type; });
-    if (count > 0) counts.push_back(format_count(count, std::string(type) + " curve"));
+  for (const std::string_view type : continuation::type_names) {
+    std::set<double> lines;
+    for (const std::size_t row : shown) {
+      if (schemes[row] == scheme && types[row] == type) lines.insert(ids[row]);
+    }
+    if (!lines.empty()) counts.push_back(format_count(lines.size(), std::string(type) + " curve"));
   }
   return counts.empty() ? "no curves" : listed(counts);
+}
+
+std::string note_on_infeasible(const ResultFile& file) {
+  const std::size_t points =
+      file.shape("event").at(0) - shown_rows(file, "bifurcation", false).size();
+  if (points == 0) return "";
+  return "Note: " + format_count(points, "point") + (points == 1 ? " is" : " are") +
+         " left out, where a variable is negative that the model keeps at or above 0; "
+         "--infeasible lists all.\n";
 }
 
 bool is_plane(const ResultFile& file) { return file.shape("parameter").at(0) == 2; }
 
 }  // namespace
 
-std::string bifurcation_table(const ResultFile& file) {
+std::string bifurcation_table(const ResultFile& file, bool shows_infeasible) {
   const Points points(file);
+  const std::vector<std::size_t> shown = shown_rows(file, "bifurcation", shows_infeasible);
   const char* none = is_plane(file) ? "No cusp or Bogdanov-Takens point was found.\n"
                                     : "No bifurcation point was found.\n";
-  return (points.types.empty() ? none : bifurcation_table(points)) + comparison_table(file, points);
+  return (shown.empty() ? none : bifurcation_table(points, shown)) +
+         comparison_table(file, points, shows_infeasible);
 }
 
-std::string continuation_summary(const ResultFile& file) {
+std::string continuation_summary(const ResultFile& file, bool shows_infeasible) {
   const std::vector<std::string> point_schemes = file.read_text("bifurcation_scheme");
   TableRows rows;
   for (const std::string& scheme : file.read_text("scheme")) {
-    const auto points = static_cast<std::size_t>(std::ranges::count(point_schemes, scheme));
-    const std::string lines =
-        is_plane(file) ? curve_counts(file, scheme) : branch_counts(file, scheme);
+    const auto points = static_cast<std::size_t>(
+        std::ranges::count_if(shown_rows(file, "bifurcation", shows_infeasible),
+                              [&](std::size_t row) { return point_schemes[row] == scheme; }));
+    const std::string lines = is_plane(file) ? curve_counts(file, scheme, shows_infeasible)
+                                             : branch_counts(file, scheme, shows_infeasible);
     rows.push_back({scheme, lines + ", " + format_count(points, "point")});
   }
   std::string text = format_table(rows, "l", "  ");
   std::istringstream warnings(file.attribute("warnings").value_or(""));
   for (std::string line; std::getline(warnings, line);) text += "Note: " + line + '\n';
-  return text;
+  return text + (shows_infeasible ? "" : note_on_infeasible(file));
 }
 
 }  // namespace bifsweep

@@ -22,8 +22,9 @@ void follow_branches(const Invocation& invocation) {
   std::string table;
   std::string summary;
   const auto read = [&](const ResultFile& file) {
-    table = bifurcation_table(file);
-    summary = heading_of(file, job.model.warnings) + continuation_summary(file);
+    const bool shows_infeasible = options.flag("infeasible");
+    table = bifurcation_table(file, shows_infeasible);
+    summary = heading_of(file, job.model.warnings) + continuation_summary(file, shows_infeasible);
   };
   const bool is_new = run_continuation(job, execution, read);
   if (!is_new) read(ResultFile::open(execution.output));
@@ -42,6 +43,10 @@ void follow_branches(const Invocation& invocation) {
 }  // namespace
 
 Command continue_command() {
+  std::vector<OptionSpec> options =
+      job_option_specs({"model", "scheme", "vary", "set", "box", "max-period", "output", "threads",
+                        "isa", "force", "quiet"});
+  options.push_back({"infeasible", "", "also list the points at which a population is negative"});
   return {.name = "continue",
           .usage = "[JOB.ini] [options] -o OUT.h5",
           .summary = "Follow every branch, and find and classify the bifurcation points",
@@ -51,8 +56,7 @@ Command continue_command() {
               "bifsweep continue --model logistic_map --vary r=2.5:4 --max-period 8 -o flips.h5\n"
               "bifsweep continue --model budworm --scheme ode --vary r=0.1:1 --vary K=1:20 "
               "-o cusp.h5\n",
-          .options = job_option_specs({"model", "scheme", "vary", "set", "box", "max-period",
-                                       "output", "threads", "isa", "force", "quiet"}),
+          .options = options,
           .most_operands = 1,
           .run = follow_branches};
 }

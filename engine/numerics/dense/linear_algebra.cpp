@@ -55,7 +55,20 @@ double dot(const Vector& a, const Vector& b, const Vector& unit) {
 }
 
 double norm(const Vector& a, const Vector& unit) { return std::sqrt(dot(a, a, unit)); }
-Vector normalised(const Vector& a, const Vector& unit) { return (1 / norm(a, unit)) * a; }
+
+double distance(const Vector& a, const Vector& b, const Vector& unit) {
+  double sum = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    const double gap = (a[i] - b[i]) / unit[i];
+    sum += gap * gap;
+  }
+  return std::sqrt(sum);
+}
+
+Vector normalised(Vector a, const Vector& unit) {
+  const double factor = 1 / norm(a, unit);
+  return factor * std::move(a);
+}
 
 Vector in_units(Vector a, const Vector& unit) {
   return combined(std::move(a), unit, std::divides());
@@ -182,7 +195,8 @@ std::vector<Vector> kernel(const Matrix& a, std::size_t count) {
 
 bool has_full_rank(const Matrix& a) {
   Eigen::ColPivHouseholderQR<Eigen::MatrixXd> qr(transpose_of(with_balanced_rows(a)));
-  return qr.setThreshold(1e-13).rank() == to_index(a.rows);
+  constexpr double least_pivot = 1e-13;  // Of the largest; some hundred roundings.
+  return qr.setThreshold(least_pivot).rank() == to_index(a.rows);
 }
 
 }  // namespace bifsweep

@@ -18,7 +18,8 @@ bool is_finite(const Vector& a);
 /// The dot product and the length when each coordinate is measured in its own `unit`.
 double dot(const Vector& a, const Vector& b, const Vector& unit);
 double norm(const Vector& a, const Vector& unit);
-Vector normalised(const Vector& a, const Vector& unit);
+double distance(const Vector& a, const Vector& b, const Vector& unit);
+Vector normalised(Vector a, const Vector& unit);
 /// `a` measured in `unit`, and back.
 Vector in_units(Vector a, const Vector& unit);
 Vector from_units(Vector a, const Vector& unit);

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <map>
 
-#include "engine/continuation/diagram.hpp"
+#include "engine/continuation/tracing/results.hpp"
 #include "engine/errors.hpp"
 #include "tools/plot/data/feasible.hpp"
 #include "tools/plot/data/limits.hpp"

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "engine/continuation/fixed_points/fixed_point_curve.hpp"
+
+namespace bifsweep::continuation {
+
+/// Equilibria, fixed points or cycles as one parameter varies.
+///
+/// Its test functions are the growth rates of the eigenvalues, in order of size. Each is
+/// continuous, and crosses zero just where an eigenvalue changes stability: so a neutral saddle
+/// goes unnoticed, and a double eigenvalue, which leaves the determinant's sign alone, does not.
+class BranchCurve final : public FixedPointCurve {
+ public:
+  using FixedPointCurve::FixedPointCurve;
+
+  Family::Linearisation linearise(const Vector& point, const Vector& context) const override;
+
+ private:
+  std::optional<std::vector<Finding>> special_points(const Segment& step) const override;
+};
+
+Stability stability_at(const CycleEquations& equations, const Node& node);
+
+}  // namespace bifsweep::continuation
