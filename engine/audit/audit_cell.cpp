@@ -44,13 +44,4 @@ bool AuditCell::lies_on_kink(std::size_t index, const StabilityAnalyser& flow) c
   return std::max(std::norm(jumps[0]), std::norm(jumps[1])) > doubt * doubt;
 }
 
-double fastest_rate(const Spectrum& spectrum) {
-  double fastest = 0;
-  for (const Mode& mode : spectrum.modes) {
-    const double rate = std::sqrt(std::norm(mode.rate));
-    if (std::isfinite(rate) && rate > fastest) fastest = rate;
-  }
-  return fastest;
-}
-
 }  // namespace bifsweep

@@ -2,6 +2,7 @@
 
 #include "engine/equilibria/search/root_set.hpp"
 #include "engine/equilibria/stability/stability.hpp"
+#include "engine/limit_sets/limit_set.hpp"
 
 namespace bifsweep {
 
@@ -21,8 +22,5 @@ struct AuditCell {
   /// Whether the ODE's Jacobian jumps at a hyperbolic equilibrium, so that no one of them decides.
   bool lies_on_kink(std::size_t index, const StabilityAnalyser& flow) const;
 };
-
-/// The largest modulus among the finite rates; 0 if there is none.
-double fastest_rate(const Spectrum& spectrum);
 
 }  // namespace bifsweep

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/audit/extent.hpp"
+#include "engine/limit_sets/extent.hpp"
 
 namespace bifsweep {
 namespace {
@@ -14,66 +14,67 @@ constexpr double fine_reach = 0.88;
 
 struct Trial {
   double dt;
-  Ending ending;
+  SchemeOutcome result;
 };
 
 /// One of the two things that the scan looks for.
 struct Check {
-  bool (*fails)(const Ending&);
-  bool (*is_known)(const Ending&);
+  bool (*fails)(const SchemeOutcome&);
+  bool (*is_known)(const SchemeOutcome&);
   int refinements;
 };
 
-constexpr Check negativity = {[](const Ending& e) { return e.went_negative; },
-                              [](const Ending& e) { return e.is_complete; }, 4};
-constexpr Check outcome = {[](const Ending& e) { return e.is_elsewhere(); },
-                           [](const Ending& e) { return e.kind != Ending::Kind::too_many_steps; },
-                           1};
+constexpr Check negativity = {[](const SchemeOutcome& e) { return e.went_negative; },
+                              [](const SchemeOutcome& e) { return e.is_complete; }, 4};
+constexpr Check outcome = {
+    [](const SchemeOutcome& e) { return e.is_elsewhere(); },
+    [](const SchemeOutcome& e) { return e.kind != SchemeOutcome::Kind::too_many_steps; }, 1};
 
-Threshold outcome_at(const Trial& trial, const Fate& fate) {
-  switch (trial.ending.kind) {
-    case Ending::Kind::other_point:
-      return Threshold::at(trial.dt, Cause::ends_at_other_point, centre_of(trial.ending.extent));
-    case Ending::Kind::other_motion:
-      if (trial.ending.is_repelled) {
-        return Threshold::at(trial.dt, Cause::repelled, centre_of(fate.extent));
+Threshold outcome_at(const Trial& trial, const LimitSet& ode) {
+  switch (trial.result.kind) {
+    case SchemeOutcome::Kind::other_point:
+      return Threshold::at(trial.dt, Cause::ends_at_other_point, centre_of(trial.result.extent));
+    case SchemeOutcome::Kind::other_motion:
+      if (trial.result.is_repelled) {
+        return Threshold::at(trial.dt, Cause::repelled, centre_of(ode.extent));
       }
-      return Threshold::at(
-          trial.dt, fate.keeps_moving() ? Cause::range_differs : Cause::ends_in_other_motion);
-    case Ending::Kind::diverged: return Threshold::at(trial.dt, Cause::diverges);
+      return Threshold::at(trial.dt,
+                           ode.keeps_moving() ? Cause::range_differs : Cause::ends_in_other_motion);
+    case SchemeOutcome::Kind::diverged: return Threshold::at(trial.dt, Cause::diverges);
     default: return Threshold::at(trial.dt, Cause::becomes_undefined);
   }
 }
 
-Cause doubt_about(const Fate& fate, const RootSet& equilibria) {
-  switch (fate.kind) {
-    case Fate::Kind::non_hyperbolic:
+Cause doubt_about(const LimitSet& ode, const RootSet& equilibria) {
+  switch (outcome_of(ode)) {
+    case OdeOutcome::non_hyperbolic:
       return equilibria.outcome == SearchOutcome::continuum ? Cause::continuum
                                                             : Cause::non_hyperbolic;
-    case Fate::Kind::not_attracted: return Cause::ode_not_attracted;
-    case Fate::Kind::sensitive: return Cause::ode_sensitive;
+    case OdeOutcome::not_attracted: return Cause::ode_not_attracted;
+    case OdeOutcome::sensitive: return Cause::ode_sensitive;
     default: return Cause::ode_unsettled;
   }
 }
 
 class Scanner {
  public:
-  Scanner(const EndingFinder& finder, const AuditCell& cell, std::span<const double> start,
-          const Fate& fate)
-      : finder_(finder), cell_(cell), start_(start), fate_(fate) {}
+  Scanner(const OutcomeFinder& finder, const AuditCell& cell, std::span<const double> start,
+          const LimitSet& ode)
+      : finder_(finder), cell_(cell), start_(start), ode_(ode) {}
 
   OrbitScan run(double first) {
     for (int retreat = 0; retreat < 3 && fails_early(first); ++retreat) first /= 8;
     climb(first);
 
     OrbitScan scan;
-    const auto complete = std::ranges::find_if(ladder_, negativity.is_known, &Trial::ending);
+    const auto complete = std::ranges::find_if(ladder_, negativity.is_known, &Trial::result);
     if (complete != ladder_.end()) scan.first_step = complete->dt;
 
-    if (const auto trial = first_failure(outcome)) scan.outcome = outcome_at(*trial, fate_);
+    if (const auto trial = first_failure(outcome)) scan.outcome = outcome_at(*trial, ode_);
     note_gaps(scan.outcome, outcome);
-    if (!fate_.is_comparable()) scan.outcome.leave_undecided(doubt_about(fate_, cell_.equilibria));
-    scan.negative = fate_.went_negative ? Threshold{.cause = Cause::nothing_to_check} : negative();
+    if (!is_comparable(ode_)) scan.outcome.leave_undecided(doubt_about(ode_, cell_.equilibria));
+    scan.negative =
+        ode_.condition.went_negative ? Threshold{.cause = Cause::nothing_to_check} : negative();
     return scan;
   }
 
@@ -81,14 +82,14 @@ class Scanner {
   Threshold negative() const {
     Threshold threshold;
     if (const auto trial = first_failure(negativity)) {
-      threshold = Threshold::at(trial->dt, Cause::goes_negative, trial->ending.lowest);
+      threshold = Threshold::at(trial->dt, Cause::goes_negative, trial->result.lowest);
     }
     note_gaps(threshold, negativity);
     // Where nothing holds the orbit, a smaller step may go negative too, only later.
     const bool may_drift =
-        fate_.kind == Fate::Kind::not_attracted || fate_.kind >= Fate::Kind::unsettled;
+        outcome_of(ode_) == OdeOutcome::not_attracted || outcome_of(ode_) >= OdeOutcome::unsettled;
     if (may_drift && std::isfinite(threshold.at_most)) {
-      threshold.leave_undecided(doubt_about(fate_, cell_.equilibria));
+      threshold.leave_undecided(doubt_about(ode_, cell_.equilibria));
     }
     return threshold;
   }
@@ -96,11 +97,11 @@ class Scanner {
   std::vector<Trial> tried(const std::vector<double>& steps) const {
     Cells cells(cell_.parameters.size(), start_.size());
     for (const double dt : steps) cells.add(cell_.parameters_at(dt), start_);
-    std::vector<Ending> endings = finder_.find(cells, std::vector(steps.size(), &fate_));
+    std::vector<SchemeOutcome> results = finder_.find(cells, std::vector(steps.size(), &ode_));
     std::vector<Trial> trials;
     trials.reserve(steps.size());
     for (std::size_t k = 0; k < steps.size(); ++k)
-      trials.push_back({steps[k], std::move(endings[k])});
+      trials.push_back({steps[k], std::move(results[k])});
     return trials;
   }
 
@@ -108,8 +109,9 @@ class Scanner {
   bool fails_early(double first) {
     ladder_.clear();
     add_batch(first);
-    const Ending& ending = ladder_.front().ending;
-    if (!ending.is_elsewhere() && (!ending.went_negative || fate_.went_negative)) return false;
+    const SchemeOutcome& result = ladder_.front().result;
+    if (!result.is_elsewhere() && (!result.went_negative || ode_.condition.went_negative))
+      return false;
     ladder_.clear();
     return true;
   }
@@ -123,14 +125,14 @@ class Scanner {
   }
 
   std::vector<Trial>::const_iterator first_rung(const Check& check) const {
-    return std::ranges::find_if(ladder_, check.fails, &Trial::ending);
+    return std::ranges::find_if(ladder_, check.fails, &Trial::result);
   }
 
   void climb(double first) {
     if (ladder_.empty()) add_batch(first);
     const auto is_open = [&] {
       return first_rung(outcome) == ladder_.end() ||
-             (!fate_.went_negative && first_rung(negativity) == ladder_.end());
+             (!ode_.condition.went_negative && first_rung(negativity) == ladder_.end());
     };
     while (ladder_.back().dt < cell_.max_dt && is_open()) {
       add_batch(ladder_.back().dt * (1 + OrbitScan::resolution));
@@ -144,7 +146,7 @@ class Scanner {
     std::vector<double> steps(count);
     for (std::size_t k = 0; k < count; ++k) steps[k] = low + gap * static_cast<double>(k);
     std::vector<Trial> trials = tried(steps);
-    const auto found = std::ranges::find_if(trials, check.fails, &Trial::ending);
+    const auto found = std::ranges::find_if(trials, check.fails, &Trial::result);
     if (found != trials.end()) bad = std::move(*found);
     return bad.dt - gap;
   }
@@ -171,30 +173,30 @@ class Scanner {
   void note_gaps(Threshold& threshold, const Check& check) const {
     const auto end = first_rung(check);
     if (end == ladder_.begin()) return threshold.leave_undecided(Cause::fails_at_smallest_step);
-    const auto known = std::ranges::find_if(ladder_.begin(), end, check.is_known, &Trial::ending);
-    const auto gap = std::ranges::find_if_not(known, end, check.is_known, &Trial::ending);
+    const auto known = std::ranges::find_if(ladder_.begin(), end, check.is_known, &Trial::result);
+    const auto gap = std::ranges::find_if_not(known, end, check.is_known, &Trial::result);
     if (known == end || end - gap > (end == ladder_.end() ? 0 : 2)) {
       threshold.leave_undecided(Cause::too_many_steps);
     }
   }
 
-  const EndingFinder& finder_;
+  const OutcomeFinder& finder_;
   const AuditCell& cell_;
   std::span<const double> start_;
-  const Fate& fate_;
+  const LimitSet& ode_;
   std::vector<Trial> ladder_;
 };
 
 }  // namespace
 
-OrbitScan scan_orbits(const EndingFinder& finder, const AuditCell& cell,
-                      std::span<const double> start, const Fate& fate, double known_failure) {
+OrbitScan scan_orbits(const OutcomeFinder& finder, const AuditCell& cell,
+                      std::span<const double> start, const LimitSet& ode, double known_failure) {
   // Where time scales lie far apart, the smallest steps cost most and are least likely to fail.
-  const double shortest = 1 / fate.fastest_rate;
+  const double shortest = 1 / ode.fastest_rate;
   double first =
-      std::min(std::clamp(fate.time / 50'000, shortest / 16, shortest / 3), cell.max_dt / 16);
+      std::min(std::clamp(ode.time / 50'000, shortest / 16, shortest / 3), cell.max_dt / 16);
   if (known_failure > 0) first = std::min(first, known_failure / 4);
-  return Scanner(finder, cell, start, fate).run(std::max(first, 1e-290));
+  return Scanner(finder, cell, start, ode).run(std::max(first, 1e-290));
 }
 
 }  // namespace bifsweep

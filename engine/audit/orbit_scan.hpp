@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/audit/ending_finder.hpp"
+#include "engine/audit/outcome.hpp"
 #include "engine/audit/threshold.hpp"
 
 namespace bifsweep {
@@ -18,7 +18,7 @@ struct OrbitScan {
 
 /// Scans the steps upwards from well below the solution's fastest time scale and `known_failure`,
 /// scans again more finely below the first that fails, and refines that one.
-OrbitScan scan_orbits(const EndingFinder& finder, const AuditCell& cell,
-                      std::span<const double> start, const Fate& fate, double known_failure);
+OrbitScan scan_orbits(const OutcomeFinder& finder, const AuditCell& cell,
+                      std::span<const double> start, const LimitSet& ode, double known_failure);
 
 }  // namespace bifsweep

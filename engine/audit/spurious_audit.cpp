@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/audit/extent.hpp"
+#include "engine/limit_sets/extent.hpp"
 
 namespace bifsweep {
 namespace {

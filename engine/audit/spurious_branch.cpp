@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "engine/audit/extent.hpp"
 #include "engine/errors.hpp"
+#include "engine/limit_sets/extent.hpp"
 
 namespace bifsweep {
 namespace {

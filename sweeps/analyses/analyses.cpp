@@ -16,7 +16,8 @@ Analyses make_analyses(const Job& job, const Execution& execution) {
   add_fixed_point_analyses(analyses, job, execution);
   if (job.wants(Compute::orbit)) {
     const bool by_steps = job.record.kind == Record::Kind::steps;
-    analyses.push_back(by_steps ? orbit_analysis(job, execution) : event_analysis(job, execution));
+    analyses.push_back(by_steps ? orbit_analysis(job, execution)
+                                : recording_analysis(job, execution));
     if (!job.model.auxiliaries.empty()) analyses.push_back(auxiliary_analysis(job, execution));
   }
   if (job.wants(Compute::error)) analyses.push_back(error_analysis(job, execution));

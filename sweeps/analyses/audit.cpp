@@ -4,6 +4,7 @@
 #include "engine/audit/orbit_scan.hpp"
 #include "engine/audit/spurious_audit.hpp"
 #include "engine/errors.hpp"
+#include "engine/limit_sets/classifier.hpp"
 #include "sweeps/analyses/audit_datasets.hpp"
 #include "sweeps/analyses/fixed_point_datasets.hpp"
 #include "sweeps/analyses/parallel.hpp"
@@ -37,14 +38,14 @@ class AuditAnalysis : public Analysis {
       : job_(job),
         isa_(isa),
         flow_(job.model.system()),
-        fates_(flow_, job.bound, isa),
+        classifier_(audited_flow(job), {isa}),
         tools_(job.schemes.size()) {
     if (!flow_.is_forced()) equilibria_.emplace(job, isa);
   }
 
   void declare(SchemaBuilder& schema) const override {
     declare_audit(schema);
-    declare_fate(schema);
+    declare_ode_outcome(schema);
     if (equilibria_) declare_equilibria(schema, job_);
     if (job_.certify) declare_proof(schema);
     if (has_q(job_)) declare_q(schema, job_);
@@ -60,10 +61,11 @@ class AuditAnalysis : public Analysis {
     write_q(tile, job_, equilibria);
     equilibria.resize(count, std::make_shared<const Equilibria>());
 
-    std::vector<Fate> fates(count);
+    std::vector<LimitSet> odes(count);
     for_each_in_parallel(count, [&](std::size_t cell) {
-      fates[cell] = fates_.find(tile.cells().parameters(cell), tile.cells().start(cell),
-                                equilibria[cell]->roots, equilibria[cell]->spectra);
+      odes[cell] =
+          classifier_.follow(tile.cells().parameters(cell), tile.cells().start(cell), job_.bound,
+                             {&equilibria[cell]->roots, equilibria[cell]->spectra});
     });
 
     // Two tasks for each scheme, so that even a single cell keeps several threads busy. The
@@ -80,12 +82,12 @@ class AuditAnalysis : public Analysis {
       if (task / tools_.size() % 2 == 0) {
         audit.spurious = spurious(scheme, audited);
       } else {
-        audit_rest(scheme, audited, cells.start(cell), fates[cell], audit);
+        audit_rest(scheme, audited, cells.start(cell), odes[cell], audit);
       }
     });
 
     for (std::size_t cell = 0; cell < count; ++cell) {
-      write_fate(tile, cell, fates[cell]);
+      write_ode_outcome(tile, cell, odes[cell]);
       for (std::size_t scheme = 0; scheme < tools_.size(); ++scheme) {
         write_audit(tile, scheme, cell, audits[cell * tools_.size() + scheme]);
       }
@@ -96,7 +98,7 @@ class AuditAnalysis : public Analysis {
   struct SchemeTools {
     Lazy<MultiplierAudit> multipliers;
     Lazy<SpuriousAudit> spurious;
-    Lazy<EndingFinder> endings;
+    Lazy<OutcomeFinder> outcomes;
   };
 
   static Threshold skipped() { return {not_a_number, infinity, Cause::forced_model}; }
@@ -110,7 +112,7 @@ class AuditAnalysis : public Analysis {
   }
 
   void audit_rest(std::size_t scheme, const AuditCell& cell, std::span<const double> start,
-                  const Fate& fate, SchemeAudit& audit) const {
+                  const LimitSet& ode, SchemeAudit& audit) const {
     const System& map = job_.schemes[scheme].system;
     audit.stability = audit.oscillation = skipped();
     if (equilibria_ && !map.is_forced()) {
@@ -118,8 +120,8 @@ class AuditAnalysis : public Analysis {
       audit.oscillation = tools_[scheme].multipliers.get(flow_, map).oscillation(cell);
     }
     OrbitScan scan =
-        scan_orbits(tools_[scheme].endings.get(flow_, map, job_.bound, audit_step_limit, isa_),
-                    cell, start, fate, audit.stability.at_most);
+        scan_orbits(tools_[scheme].outcomes.get(flow_, map, job_.bound, audit_step_limit, isa_),
+                    cell, start, ode, audit.stability.at_most);
     audit.negative = std::move(scan.negative);
     audit.outcome = std::move(scan.outcome);
     audit.first_scanned = scan.first_step;
@@ -128,12 +130,19 @@ class AuditAnalysis : public Analysis {
   const Job& job_;
   Isa isa_;
   System flow_;
-  FateFinder fates_;
+  Classifier classifier_;
   std::optional<EquilibriumSource> equilibria_;
   std::vector<SchemeTools> tools_;
 };
 
 }  // namespace
+
+System audited_flow(const Job& job) {
+  constexpr double audit_tolerance = 1e-10;  // Far below what the audit compares, and quicker.
+  System flow = job.model.system();
+  flow.tolerance = audit_tolerance;
+  return flow;
+}
 
 void add_audit_analyses(Analyses& analyses, const Job& job, const Execution& execution) {
   check_auditable(job);

@@ -100,7 +100,7 @@ void write_audit(TileWork& tile, std::size_t scheme, std::size_t cell, const Sch
   values("scan_resolution")[cell] = OrbitScan::resolution;
 }
 
-void declare_fate(SchemaBuilder& schema) {
+void declare_ode_outcome(SchemaBuilder& schema) {
   schema.add_per_cell({.name = "ode_outcome",
                        .long_name = "how the ODE's solution from the start ends",
                        .type = ValueType::int8,
@@ -123,12 +123,12 @@ void declare_fate(SchemaBuilder& schema) {
                        .dimensions = {"variable"}});
 }
 
-void write_fate(TileWork& tile, std::size_t cell, const Fate& fate) {
-  tile.values<std::int8_t>("ode_outcome")[cell] = static_cast<std::int8_t>(fate.kind);
+void write_ode_outcome(TileWork& tile, std::size_t cell, const LimitSet& ode) {
+  tile.values<std::int8_t>("ode_outcome")[cell] = static_cast<std::int8_t>(outcome_of(ode));
   const std::size_t at = cell * tile.cells().dimension();
-  std::ranges::transform(fate.extent, tile.values<double>("ode_low").subspan(at).begin(),
+  std::ranges::transform(ode.extent, tile.values<double>("ode_low").subspan(at).begin(),
                          &Range::low);
-  std::ranges::transform(fate.extent, tile.values<double>("ode_high").subspan(at).begin(),
+  std::ranges::transform(ode.extent, tile.values<double>("ode_high").subspan(at).begin(),
                          &Range::high);
 }
 

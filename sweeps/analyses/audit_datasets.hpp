@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "engine/audit/fate.hpp"
+#include "engine/audit/outcome.hpp"
 #include "engine/audit/threshold.hpp"
 #include "sweeps/analyses/analysis.hpp"
 
@@ -22,8 +22,8 @@ void declare_audit(SchemaBuilder& schema);
 void write_audit(TileWork& tile, std::size_t scheme, std::size_t cell, const SchemeAudit& audit);
 
 /// Declares `ode_outcome`.
-void declare_fate(SchemaBuilder& schema);
+void declare_ode_outcome(SchemaBuilder& schema);
 /// Writes it, and where the solution ends.
-void write_fate(TileWork& tile, std::size_t cell, const Fate& fate);
+void write_ode_outcome(TileWork& tile, std::size_t cell, const LimitSet& ode);
 
 }  // namespace bifsweep

@@ -3,6 +3,7 @@
 #include "engine/errors.hpp"
 #include "engine/jit/kernel.hpp"
 #include "sweeps/analyses/orbit.hpp"
+#include "sweeps/job/durations.hpp"
 
 namespace bifsweep {
 namespace {
@@ -62,8 +63,9 @@ class AuxiliaryAnalysis : public Analysis {
       const auto sample = [&](std::size_t lane) { return (first + lane) * job_.keep + k; };
       for (std::size_t lane = 0; lane < lanes; ++lane) {
         block.set_state(lane, orbit.subspan(sample(lane) * n, n));
-        const double step = job_.model.is_map ? 1 : block.input(job_.dt_slot())[lane];
-        block.state(n)[lane] = by_steps ? static_cast<double>(job_.transient + k) * step
+        const double dt = block.input(job_.dt_slot())[lane];
+        const double steps = transient_steps(job_, s, dt) + static_cast<double>(k);
+        block.state(n)[lane] = by_steps ? steps * (job_.model.is_map ? 1 : dt)
                                         : times[sample(lane)] - job_.model.start_time;
       }
       kernel_.evaluate(block);

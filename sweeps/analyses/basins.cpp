@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
-#include "engine/limit_sets/basins/atlas.hpp"
-#include "engine/limit_sets/period/forcing.hpp"
+#include "engine/limit_sets/basins/attractor_set.hpp"
+#include "engine/limit_sets/forcing.hpp"
 #include "engine/numbers.hpp"
 #include "sweeps/analyses/long_run.hpp"
 #include "sweeps/analyses/long_run_settings.hpp"
@@ -16,6 +16,16 @@ namespace {
 constexpr std::size_t most_slices = 1024;
 /// Labels may depend on it, so it must not depend on the tiles.
 constexpr std::size_t cells_per_piece = 1 << 16;
+
+/// Of a point or cycle whose `end_kind` is 1, 2 or 3.
+constexpr std::array stability_of_end = {Stability::stable, Stability::non_hyperbolic,
+                                         Stability::unstable};
+
+std::int8_t end_kind_of(const LimitSet& set) {
+  if (set.period == 0) return set.kind == LimitSet::Kind::failed ? 5 : 4;
+  return static_cast<std::int8_t>(std::ranges::find(stability_of_end, set.stability) -
+                                  stability_of_end.begin() + 1);
+}
 
 /// The grid cut into slices, in each of which only the starts vary.
 Tiling slices_of(const Job& job) {
@@ -79,21 +89,18 @@ class Labeller {
         file_(file),
         n_(job.start.size()),
         unit_(unit_of_grid(job)),
-        request_(end_request(job)),
+        request_(cycle_request(job)),
         slices_(slices_of(job)),
-        pieces_(row_major_pieces(slices_.tile_shape, cells_per_piece)) {
-    request_.first_step = 0;  // An end is a state at a multiple of the forcing's period.
-  }
+        pieces_(row_major_pieces(slices_.tile_shape, cells_per_piece)) {}
 
   void run() {
     add_basin_dataset();
     for (std::size_t s = 0; s < job_.schemes.size(); ++s) {
-      const Dynamics dynamics = dynamics_of(job_, job_.schemes[s], best_isa());
-      Surveyor surveyor(dynamics, request_);
+      const auto classifier = basin_classifier(job_, job_.schemes[s], best_isa());
       for (std::size_t index = 0; index < slices_.tile_count(); ++index) {
         const Slab slice = slices_.tile(index);
-        Atlas atlas(dynamics, surveyor, parameters_of(s, slice), unit_, request_);
-        label_slice(s, slice, atlas, dynamics.tolerance());
+        AttractorSet found(*classifier, parameters_of(s, slice), unit_, request_, job_.bound);
+        label_slice(s, slice, found);
       }
     }
     write_table();
@@ -125,35 +132,39 @@ class Labeller {
     return parameters;
   }
 
-  std::vector<OrbitEnd> read_ends(Slab piece) const {
+  std::vector<LimitSet> read_ends(Slab piece) const {
     const std::vector<double> status = file_.read("status", piece);
     const std::vector<double> kinds = file_.read("end_kind", piece);
     const std::vector<double> periods = file_.read("end_period", piece);
     piece.offset.push_back(0);
     piece.count.push_back(n_);
     const std::vector<double> states = file_.read("end_state", piece);
-    std::vector<OrbitEnd> ends(kinds.size());
+    std::vector<LimitSet> ends(kinds.size());
     for (std::size_t k = 0; k < ends.size(); ++k) {
-      OrbitEnd& end = ends[k];
-      end.fate.status = static_cast<OrbitStatus>(status[k]);
-      end.kind = end.fate.is_bounded() ? static_cast<EndKind>(kinds[k]) : EndKind::failed;
+      LimitSet& end = ends[k];
+      end.condition.status = static_cast<OrbitStatus>(status[k]);
       end.period = static_cast<int>(periods[k]);
+      if (end.period > 0) {
+        end.kind = end.period == 1 ? LimitSet::Kind::fixed_point : LimitSet::Kind::cycle;
+        end.stability = stability_of_end.at(static_cast<std::size_t>(kinds[k]) - 1);
+      }
+      if (!end.condition.is_bounded()) end.kind = LimitSet::Kind::failed;
       const double* state = &states[k * n_];
       if (!std::isnan(*state)) end.state.assign(state, state + n_);
     }
     return ends;
   }
 
-  void label_slice(std::size_t scheme, const Slab& slice, Atlas& atlas, double tolerance) {
-    std::vector<std::size_t> rows;  // In the table, of each of the atlas's attractors.
+  void label_slice(std::size_t scheme, const Slab& slice, AttractorSet& found) {
+    std::vector<std::size_t> rows;  // In the table, of each attractor that was found.
     for (std::size_t index = 0; index < pieces_.tile_count(); ++index) {
       throw_if_stopped();
       Slab piece = pieces_.tile(index);
       std::ranges::transform(piece.offset, slice.offset, piece.offset.begin(), std::plus{});
       piece = with_scheme(scheme, piece);
-      const std::vector<int> labels = atlas.label(read_ends(piece));
-      while (rows.size() < atlas.attractors().size())
-        rows.push_back(row_of(atlas.attractors()[rows.size()], rows, tolerance));
+      const std::vector<int> labels = found.label(read_ends(piece));
+      while (rows.size() < found.attractors().size())
+        rows.push_back(row_of(found.attractors()[rows.size()], rows, found.tolerance()));
 
       std::vector<double> basins(labels.begin(), labels.end());
       for (std::size_t k = 0; k < labels.size(); ++k) {
@@ -186,10 +197,10 @@ class Labeller {
     std::vector<double> lows;
     std::vector<double> highs;
     for (const Attractor& attractor : table_) {
-      kinds.emplace_back(kind_name(attractor.kind));
+      kinds.emplace_back(attractor.kind_name());
       periods.push_back(attractor.period);
       states.insert(states.end(), attractor.state.begin(), attractor.state.end());
-      for (const Range& range : attractor.box) {
+      for (const Range& range : attractor.extent) {
         lows.push_back(range.low);
         highs.push_back(range.high);
       }
@@ -221,7 +232,7 @@ class Labeller {
   ResultFile& file_;
   std::size_t n_;
   double unit_;
-  EndRequest request_;
+  CycleRequest request_;
   Tiling slices_;
   Tiling pieces_;  ///< Of a slice.
   std::vector<Attractor> table_;
@@ -247,6 +258,13 @@ void check_basin_job(const Job& job) {
   }
 }
 
+std::unique_ptr<const Classifier> basin_classifier(const Job& job, const Scheme& scheme, Isa isa) {
+  std::optional<Sampling> strobe;
+  if (scheme.system.is_forced()) strobe = sampling_of(job, scheme);
+  return std::make_unique<Classifier>(scheme.system, compilation_of(job, isa), strobe,
+                                      interpolation_degree(job, scheme));
+}
+
 void declare_ends(SchemaBuilder& schema) {
   schema.add_per_scheme({.name = "end_kind",
                          .long_name = "what the orbit was seen to end on",
@@ -265,12 +283,12 @@ void declare_ends(SchemaBuilder& schema) {
                          .dimensions = {"variable"}});
 }
 
-void write_ends(const std::vector<OrbitEnd>& ends, TileWork& tile, std::size_t scheme) {
+void write_ends(const std::vector<LimitSet>& ends, TileWork& tile, std::size_t scheme) {
   const auto kinds = tile.values<std::int8_t>("end_kind", scheme);
   const auto periods = tile.values<std::int32_t>("end_period", scheme);
   const auto states = tile.values<double>("end_state", scheme);
   for (std::size_t cell = 0; cell < ends.size(); ++cell) {
-    kinds[cell] = static_cast<std::int8_t>(ends[cell].kind);
+    kinds[cell] = end_kind_of(ends[cell]);
     periods[cell] = ends[cell].period;
     std::ranges::copy(ends[cell].state, &states[cell * tile.cells().dimension()]);
   }

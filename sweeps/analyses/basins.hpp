@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/limit_sets/period/orbit_end.hpp"
+#include "engine/limit_sets/classifier.hpp"
 #include "sweeps/analyses/analysis.hpp"
 
 namespace bifsweep {
@@ -10,6 +10,9 @@ void check_basin_job(const Job& job);
 
 /// `end_kind`, `end_period` and `end_state`: what `label_basins` needs to know of each cell.
 void declare_ends(SchemaBuilder& schema);
-void write_ends(const std::vector<OrbitEnd>& ends, TileWork& tile, std::size_t scheme);
+void write_ends(const std::vector<LimitSet>& ends, TileWork& tile, std::size_t scheme);
+
+/// For a scheme's attractors, which under forcing are those of its strobe.
+std::unique_ptr<const Classifier> basin_classifier(const Job& job, const Scheme& scheme, Isa isa);
 
 }  // namespace bifsweep

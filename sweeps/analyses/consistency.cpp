@@ -1,6 +1,7 @@
 #include <map>
 
-#include "engine/audit/ending_finder.hpp"
+#include "engine/audit/outcome.hpp"
+#include "engine/limit_sets/classifier.hpp"
 #include "models/text.hpp"
 #include "sweeps/analyses/audit.hpp"
 #include "sweeps/analyses/audit_datasets.hpp"
@@ -19,7 +20,7 @@ enum Fault {
 };
 
 constexpr std::int64_t consistency_step_limit = 1 << 19;
-constexpr std::size_t remembered_fates = 50'000;
+constexpr std::size_t remembered_sets = 50'000;
 
 std::vector<Flag> consistency_flags() {
   const std::array<std::string, 5> names = {"stability_differs", "spurious_fixed_point",
@@ -78,14 +79,16 @@ bool differs_in_stability(const PointList& exact, const PointList& fixed, std::s
   return false;
 }
 
-int faults_of_orbit(const Fate& fate, const Ending& ending, bool has_failed, bool went_negative) {
+int faults_of_orbit(const LimitSet& ode, const SchemeOutcome& result, bool has_failed,
+                    bool went_negative) {
   int faults = 0;
-  if ((went_negative || ending.went_negative) && !fate.went_negative) faults += positivity_lost;
-  if (ending.kind == Ending::Kind::diverged || ending.kind == Ending::Kind::undefined ||
-      (has_failed && fate.is_confined)) {
+  if ((went_negative || result.went_negative) && !ode.condition.went_negative)
+    faults += positivity_lost;
+  if (result.kind == SchemeOutcome::Kind::diverged ||
+      result.kind == SchemeOutcome::Kind::undefined || (has_failed && ode.is_confined)) {
     return faults + diverged;
   }
-  return faults + (ending.is_elsewhere() ? ends_elsewhere : 0);
+  return faults + (result.is_elsewhere() ? ends_elsewhere : 0);
 }
 
 class ConsistencyAnalysis : public Analysis {
@@ -94,9 +97,10 @@ class ConsistencyAnalysis : public Analysis {
       : job_(job),
         isa_(isa),
         flow_(job.model.system()),
-        finder_(flow_, job.bound, isa),
+        classifier_(audited_flow(job), {isa}),
+        depends_on_dt_(uses_dt(flow_)),
         stability_(flow_),
-        endings_(job.schemes.size()) {}
+        finders_(job.schemes.size()) {}
 
   void declare(SchemaBuilder& schema) const override {
     schema.add_per_scheme({.name = "consistency",
@@ -116,7 +120,7 @@ class ConsistencyAnalysis : public Analysis {
                                      {5, "undecided_too_many_steps"},
                                      {6, "undecided_for_the_ode"}},
                            .absent = -1});
-    declare_fate(schema);
+    declare_ode_outcome(schema);
   }
 
   double steps_per_cell() const override {
@@ -127,30 +131,30 @@ class ConsistencyAnalysis : public Analysis {
 
   void compute(TileWork& tile) const override {
     const PointList equilibria(tile, "equilibrium", "equilibrium_stability");
-    std::vector<std::shared_ptr<const Fate>> owned;
-    std::vector<const Fate*> fates;
+    std::vector<std::shared_ptr<const LimitSet>> owned;
+    std::vector<const LimitSet*> odes;
     for (std::size_t cell = 0; cell < tile.cell_count(); ++cell) {
-      owned.push_back(fate_of(tile.cells(), cell, equilibria));
-      fates.push_back(owned.back().get());
-      write_fate(tile, cell, *fates.back());
+      owned.push_back(limit_set_of(tile.cells(), cell, equilibria));
+      odes.push_back(owned.back().get());
+      write_ode_outcome(tile, cell, *odes.back());
     }
-    for (std::size_t scheme = 0; scheme < endings_.size(); ++scheme) {
-      judge(tile, scheme, equilibria, fates);
+    for (std::size_t scheme = 0; scheme < finders_.size(); ++scheme) {
+      judge(tile, scheme, equilibria, odes);
     }
   }
 
  private:
   /// The ODE is solved once for all steps, even those in other tiles.
-  std::shared_ptr<const Fate> fate_of(const Cells& cells, std::size_t cell,
-                                      const PointList& equilibria) const {
+  std::shared_ptr<const LimitSet> limit_set_of(const Cells& cells, std::size_t cell,
+                                               const PointList& equilibria) const {
     std::vector<double> values(cells.values(cell).begin(), cells.values(cell).end());
     values[job_.q_slot()] = 0;
-    if (!finder_.depends_on_dt()) values[job_.dt_slot()] = 0;
+    if (!depends_on_dt_) values[job_.dt_slot()] = 0;
     const std::string key(reinterpret_cast<const char*>(values.data()),
                           values.size() * sizeof(double));
     {
       const std::lock_guard lock(mutex_);
-      if (const auto found = fates_.find(key); found != fates_.end()) return found->second;
+      if (const auto found = odes_.find(key); found != odes_.end()) return found->second;
     }
     RootSet roots{cells.dimension()};
     std::vector<Spectrum> spectra;
@@ -160,15 +164,15 @@ class ConsistencyAnalysis : public Analysis {
       // That verdict allowed for the doubt in the point's place.
       spectra.back().stability = equilibria.stability(i);
     }
-    auto fate = std::make_shared<const Fate>(
-        finder_.find(cells.parameters(cell), cells.start(cell), roots, spectra));
+    auto ode = std::make_shared<const LimitSet>(classifier_.follow(
+        cells.parameters(cell), cells.start(cell), job_.bound, {&roots, spectra}));
     const std::lock_guard lock(mutex_);
-    if (fates_.size() >= remembered_fates) fates_.clear();
-    return fates_[key] = std::move(fate);
+    if (odes_.size() >= remembered_sets) odes_.clear();
+    return odes_[key] = std::move(ode);
   }
 
   void judge(TileWork& tile, std::size_t scheme, const PointList& equilibria,
-             const std::vector<const Fate*>& fates) const {
+             const std::vector<const LimitSet*>& odes) const {
     const auto codes = [&](const char* name) { return tile.values<std::int8_t>(name, scheme); };
     const auto consistency = codes("consistency");
     const auto outcome = codes("outcome");
@@ -178,34 +182,35 @@ class ConsistencyAnalysis : public Analysis {
       std::ranges::fill(outcome, 0);
       return;
     }
-    const std::vector<Ending> endings =
-        endings_[scheme]
+    const std::vector<SchemeOutcome> results =
+        finders_[scheme]
             .get(flow_, map, job_.bound, consistency_step_limit, isa_)
-            .find(tile.cells(scheme), fates);
+            .find(tile.cells(scheme), odes);
     const PointList fixed(tile, "fixed_point", "stability", scheme);
     const auto spurious = codes("spurious");
     const auto status = codes("status");
     const auto went_negative = codes("went_negative");
-    for (std::size_t cell = 0; cell < endings.size(); ++cell) {
+    for (std::size_t cell = 0; cell < results.size(); ++cell) {
       const bool has_failed = status[cell] != static_cast<std::int8_t>(OrbitStatus::bounded);
       int faults =
-          faults_of_orbit(*fates[cell], endings[cell], has_failed, went_negative[cell] == 1);
+          faults_of_orbit(*odes[cell], results[cell], has_failed, went_negative[cell] == 1);
       if (differs_in_stability(equilibria, fixed, cell)) faults += stability_differs;
       const auto marks = spurious.subspan(fixed.first(cell), fixed.end(cell) - fixed.first(cell));
       if (std::ranges::count(marks, 1) > 0) faults += spurious_point;
       consistency[cell] = static_cast<std::int8_t>(faults);
-      outcome[cell] = static_cast<std::int8_t>(endings[cell].kind);
+      outcome[cell] = static_cast<std::int8_t>(results[cell].kind);
     }
   }
 
   const Job& job_;
   Isa isa_;
   System flow_;
-  FateFinder finder_;
+  Classifier classifier_;
+  bool depends_on_dt_;
   StabilityAnalyser stability_;
-  std::vector<Lazy<EndingFinder>> endings_;
+  std::vector<Lazy<OutcomeFinder>> finders_;
   mutable std::mutex mutex_;
-  mutable std::map<std::string, std::shared_ptr<const Fate>> fates_;
+  mutable std::map<std::string, std::shared_ptr<const LimitSet>> odes_;
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "sweeps/analyses/orbit.hpp"
+#include "sweeps/job/durations.hpp"
 
 namespace bifsweep {
 namespace {
@@ -26,7 +27,7 @@ class ErrorAnalysis : public Analysis {
   }
 
   void compute(TileWork& tile) const override {
-    const Orbits solution = solver_.run(tile.cells(), {job_.transient, job_.keep, job_.bound});
+    const Orbits solution = solver_.run(tile.cells(), {transient_of(job_), job_.keep, job_.bound});
     std::ranges::copy(solution.status, tile.values<std::int8_t>("solution_status").begin());
     for (std::size_t s = 0; s < job_.schemes.size(); ++s) {
       std::ranges::transform(tile.values<double>("orbit", s), solution.samples,

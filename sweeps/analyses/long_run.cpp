@@ -1,9 +1,10 @@
 #include "sweeps/analyses/long_run.hpp"
 
 #include <cmath>
+#include <deque>
 
-#include "engine/limit_sets/period/forcing.hpp"
-#include "engine/limit_sets/period/return_search.hpp"
+#include "engine/limit_sets/forcing.hpp"
+#include "engine/limit_sets/lyapunov/lyapunov.hpp"
 #include "sweeps/analyses/basins.hpp"
 #include "sweeps/analyses/long_run_settings.hpp"
 #include "sweeps/analyses/orbit.hpp"
@@ -15,7 +16,7 @@ class LyapunovAnalysis : public Analysis {
  public:
   LyapunovAnalysis(const Job& job, const Execution& execution) : job_(job) {
     for (const Scheme& scheme : job.schemes)
-      solvers_.emplace_back(scheme.system, execution.isa, uniform_parameters(job));
+      solvers_.emplace_back(scheme.system, compilation_of(job, execution.isa));
   }
 
   void declare(SchemaBuilder& schema) const override {
@@ -24,6 +25,9 @@ class LyapunovAnalysis : public Analysis {
     schema.add_per_scheme({.name = "lyapunov",
                            .long_name = job_.model.is_map ? "Lyapunov exponent, per step"
                                                           : "Lyapunov exponent, per unit time",
+                           .dimensions = {"mode"}});
+    schema.add_per_scheme({.name = "lyapunov_error",
+                           .long_name = "estimated error of the exponent's average",
                            .dimensions = {"mode"}});
     schema.add_per_scheme(
         {.name = "lyapunov_status",
@@ -42,15 +46,18 @@ class LyapunovAnalysis : public Analysis {
     const std::size_t n = job_.start.size();
     for (std::size_t s = 0; s < solvers_.size(); ++s) {
       const Spectra spectra =
-          solvers_[s].run(tile.cells(s), {job_.transient, job_.average, job_.bound});
-      const FateWriter fates(tile, s);
+          solvers_[s].run(tile.cells(s), {transient_of(job_), average_of(job_), job_.bound});
+      const StatusWriter status(tile, s);
       const auto exponents = tile.values<double>("lyapunov", s);
+      const auto errors = tile.values<double>("lyapunov_error", s);
       const auto codes = tile.values<std::int8_t>("lyapunov_status", s);
       for (std::size_t cell = 0; cell < codes.size(); ++cell) {
-        fates.add(cell, spectra.fates[cell]);
+        status.add(cell, spectra.conditions[cell]);
         const double* own = &spectra.exponents[cell * n];
-        codes[cell] = !fates.is_bounded(cell) ? 2 : std::isnan(*own) ? 3 : 1;
-        if (codes[cell] == 1) std::copy_n(own, n, &exponents[cell * n]);
+        codes[cell] = !status.is_bounded(cell) ? 2 : std::isnan(*own) ? 3 : 1;
+        if (codes[cell] != 1) continue;
+        std::copy_n(own, n, &exponents[cell * n]);
+        std::copy_n(&spectra.errors[cell * n], n, &errors[cell * n]);
       }
     }
   }
@@ -61,23 +68,20 @@ class LyapunovAnalysis : public Analysis {
 };
 
 /// `period`, and what `label_basins` needs of each cell: both ask where an orbit ends.
-class EndAnalysis : public Analysis {
+class LimitSetAnalysis : public Analysis {
  public:
-  EndAnalysis(const Job& job, const Execution& execution) : job_(job) {
-    const State uniform = uniform_parameters(job);
+  LimitSetAnalysis(const Job& job, const Execution& execution) : job_(job) {
     for (const Scheme& scheme : job.schemes) {
-      Method& method = methods_.emplace_back(OrbitSolver(scheme.system, execution.isa, uniform));
+      Classifiers& own = classifiers_.emplace_back();
       const bool has_own_period =
           job.record.kind != Record::Kind::steps &&
           !(scheme.system.is_forced() && job.record.kind == Record::Kind::strobe);
       if (job.wants(Compute::period) && has_own_period) {
-        const EventRequest events = event_request(job, scheme);
-        method.returns = return_search(
-            make_event_recorder(scheme.system, event_of(job, scheme), execution.isa, uniform),
-            {events.patience, events.degree > 0, scheme.system.is_forced()});
+        own.of_samples.emplace(scheme.system, compilation_of(job, execution.isa),
+                               sampling_of(job, scheme), interpolation_degree(job, scheme));
       }
-      if (job.wants(Compute::basins) || !method.returns)
-        method.dynamics.emplace(dynamics_of(job, scheme, execution.isa));
+      if (job.wants(Compute::basins) || !own.of_samples)
+        own.of_states = basin_classifier(job, scheme, execution.isa);
     }
   }
 
@@ -96,62 +100,61 @@ class EndAnalysis : public Analysis {
   double steps_per_cell() const override {
     const double returns = job_.record.kind == Record::Kind::steps ? 0 : 2000.0 * job_.max_period;
     return cost_of_a_step(job_) *
-           (static_cast<double>(job_.transient + end_request(job_).steps) + returns);
+           (static_cast<double>(job_.transient + std::max(job_.transient, job_.average)) + returns);
   }
 
   void compute(TileWork& tile) const override {
-    for (std::size_t s = 0; s < methods_.size(); ++s) {
-      const Method& method = methods_[s];
-      const FateWriter fates(tile, s);
-      const Cells starts = after_transient(tile, s, fates);
+    const CycleRequest request = cycle_request(job_);
+    for (std::size_t s = 0; s < classifiers_.size(); ++s) {
+      const auto& [of_states, of_samples] = classifiers_[s];
+      const OrbitSolver& solver = (of_states ? *of_states : *of_samples).solver();
+      Cells starts = tile.cells(s);
+      const Trajectories orbits = after_transient(solver, tile, s, starts);
       std::vector<double> units;
-      for (std::size_t cell = 0; cell < starts.size(); ++cell)
-        units.push_back(unit_of(tile.cells(s).start(cell), starts.start(cell)));
+      for (std::size_t cell = 0; cell < orbits.size(); ++cell)
+        units.push_back(unit_of(tile.cells(s).start(cell), orbits.state(cell)));
 
-      std::vector<OrbitEnd> ends;
-      const auto add_fates = [&] {
-        for (std::size_t cell = 0; cell < ends.size(); ++cell) fates.add(cell, ends[cell].fate);
+      std::vector<LimitSet> sets;
+      const StatusWriter status(tile, s);
+      const auto add_status = [&] {
+        for (std::size_t cell = 0; cell < sets.size(); ++cell)
+          status.add(cell, sets[cell].condition);
       };
-      const EndRequest request = end_request(job_);
-      if (method.dynamics) ends = method.dynamics->ends().run(starts, units, request);
-      add_fates();
-      if (job_.wants(Compute::basins)) write_ends(ends, tile, s);
+      if (of_states) sets = of_states->find_cycles(orbits, units, request);
+      add_status();
+      if (job_.wants(Compute::basins)) write_ends(sets, tile, s);
       if (!job_.wants(Compute::period)) continue;
 
-      if (method.returns) ends = method.returns->run(starts, units, request);
-      if (const System& system = job_.schemes[s].system; system.is_forced())
-        withdraw_passing_periods(system, method.orbits, tile.cells(s), units, request, ends);
-      add_fates();
-      std::ranges::transform(ends, tile.values<std::int32_t>("period", s).begin(),
-                             &OrbitEnd::period);
+      if (of_samples) sets = of_samples->find_cycles(orbits, units, request);
+      if (solver.system().is_forced())
+        withdraw_passing_periods(solver, orbits, units, request, sets);
+      add_status();
+      std::ranges::transform(sets, tile.values<std::int32_t>("period", s).begin(),
+                             &LimitSet::period);
     }
   }
 
  private:
-  struct Method {
-    explicit Method(OrbitSolver solver) : orbits(std::move(solver)) {}
-    OrbitSolver orbits;
-    std::optional<Dynamics> dynamics;
-    std::unique_ptr<const EndFinder> returns;  ///< Where the period is not that of the dynamics.
+  struct Classifiers {
+    std::unique_ptr<const Classifier> of_states;
+    std::optional<Classifier> of_samples;  ///< Where their period is not that of the states.
   };
 
-  Cells after_transient(TileWork& tile, std::size_t s, const FateWriter& fates) const {
-    if (job_.wants(Compute::orbit) && job_.record.kind == Record::Kind::steps) {
-      Cells starts = tile.cells(s);
-      const std::size_t n = starts.dimension();
-      const auto orbit = tile.values<double>("orbit", s);
-      for (std::size_t cell = 0; cell < starts.size(); ++cell)
-        std::copy_n(&orbit[cell * job_.keep * n], n, starts.start(cell).begin());
-      return starts;
-    }
-    Arrivals arrivals = after_steps(methods_[s].orbits, tile.cells(s), job_.transient, job_.bound);
-    for (std::size_t cell = 0; cell < arrivals.fates.size(); ++cell)
-      fates.add(cell, arrivals.fates[cell]);
-    return std::move(arrivals.cells);
+  /// A map's first sample, where there is one, is all that there is to know of its orbit.
+  Trajectories after_transient(const OrbitSolver& solver, TileWork& tile, std::size_t s,
+                               Cells& starts) const {
+    if (solver.is_continuous() || !job_.wants(Compute::orbit) ||
+        job_.record.kind != Record::Kind::steps)
+      return solver.after(starts, transient_of(job_), job_.bound);
+    const std::size_t n = starts.dimension();
+    const auto orbit = tile.values<double>("orbit", s);
+    for (std::size_t cell = 0; cell < starts.size(); ++cell)
+      std::copy_n(&orbit[cell * job_.keep * n], n, starts.start(cell).begin());
+    return solver.start(starts, job_.bound, transient_of(job_));
   }
 
   const Job& job_;
-  std::vector<Method> methods_;
+  std::deque<Classifiers> classifiers_;
 };
 
 }  // namespace
@@ -159,7 +162,8 @@ class EndAnalysis : public Analysis {
 void add_long_run_analyses(Analyses& analyses, const Job& job, const Execution& execution) {
   if (job.wants(Compute::basins)) check_basin_job(job);
   if (job.wants(Compute::period) || job.wants(Compute::basins))
-    analyses.push_back(std::make_unique<EndAnalysis>(job, execution));
+    analyses.push_back(std::make_unique<LimitSetAnalysis>(job, execution));
+  if (job.wants(Compute::extremes)) analyses.push_back(extremes_analysis(job, execution));
   if (job.wants(Compute::lyapunov))
     analyses.push_back(std::make_unique<LyapunovAnalysis>(job, execution));
 }

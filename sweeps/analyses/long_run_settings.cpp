@@ -3,41 +3,26 @@
 #include "sweeps/analyses/orbit.hpp"
 
 namespace bifsweep {
-namespace {
+
+Compilation compilation_of(const Job& job, Isa isa) { return {isa, uniform_parameters(job)}; }
+
+Sampling sampling_of(const Job& job, const Scheme& scheme) {
+  switch (job.record.kind) {
+    case Record::Kind::maxima: return {Sampling::Kind::maximum, job.record.argument};
+    case Record::Kind::minima: return {Sampling::Kind::maximum, -job.record.argument};
+    case Record::Kind::section: return {Sampling::Kind::section, job.record.argument};
+    case Record::Kind::strobe: return {Sampling::Kind::strobe, job.record.argument};
+    case Record::Kind::steps: break;
+  }
+  return {Sampling::Kind::strobe, scheme.system.step};
+}
 
 int interpolation_degree(const Job& job, const Scheme& scheme) {
   return job.model.is_map ? 0 : std::max(scheme.order, 1);
 }
 
-}  // namespace
-
-Event event_of(const Job& job, const Scheme& scheme) {
-  switch (job.record.kind) {
-    case Record::Kind::maxima: return {Event::Kind::maximum, job.record.argument};
-    case Record::Kind::minima: return {Event::Kind::maximum, -job.record.argument};
-    case Record::Kind::section: return {Event::Kind::section, job.record.argument};
-    case Record::Kind::strobe: return {Event::Kind::strobe, job.record.argument};
-    case Record::Kind::steps: break;
-  }
-  return {Event::Kind::strobe, scheme.system.step};
-}
-
-EventRequest event_request(const Job& job, const Scheme& scheme) {
-  return {.first_step = job.transient,
-          .keep = job.keep,
-          .patience = std::max<std::int64_t>(100000, 10 * end_request(job).steps),
-          .bound = job.bound,
-          .degree = interpolation_degree(job, scheme)};
-}
-
-EndRequest end_request(const Job& job) {
-  return {job.transient, std::max(job.average, job.transient), job.max_period, job.bound};
-}
-
-Dynamics dynamics_of(const Job& job, const Scheme& scheme, Isa isa) {
-  std::optional<Expr> strobe;
-  if (scheme.system.is_forced()) strobe = event_of(job, scheme).argument;
-  return {scheme.system, strobe, interpolation_degree(job, scheme), isa, uniform_parameters(job)};
+CycleRequest cycle_request(const Job& job) {
+  return {transient_of(job), average_of(job), job.max_period};
 }
 
 double cost_of_a_step(const Job& job) {
@@ -46,17 +31,17 @@ double cost_of_a_step(const Job& job) {
   return cost;
 }
 
-FateWriter::FateWriter(TileWork& tile, std::size_t scheme)
+StatusWriter::StatusWriter(TileWork& tile, std::size_t scheme)
     : status_(tile.values<std::int8_t>("status", scheme)),
       went_negative_(tile.values<std::int8_t>("went_negative", scheme)) {}
 
-void FateWriter::add(std::size_t cell, const OrbitFate& fate) const {
+void StatusWriter::add(std::size_t cell, const OrbitCondition& condition) const {
   if (static_cast<OrbitStatus>(status_[cell]) > OrbitStatus::bounded) return;
-  status_[cell] = static_cast<std::int8_t>(fate.status);
-  if (fate.went_negative) went_negative_[cell] = 1;
+  status_[cell] = static_cast<std::int8_t>(condition.status);
+  if (condition.went_negative) went_negative_[cell] = 1;
 }
 
-bool FateWriter::is_bounded(std::size_t cell) const {
+bool StatusWriter::is_bounded(std::size_t cell) const {
   return static_cast<OrbitStatus>(status_[cell]) == OrbitStatus::bounded;
 }
 

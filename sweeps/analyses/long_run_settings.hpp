@@ -1,31 +1,30 @@
 #pragma once
 
-#include "engine/limit_sets/basins/dynamics.hpp"
+#include "engine/limit_sets/classifier.hpp"
 #include "sweeps/analyses/analysis.hpp"
+#include "sweeps/job/durations.hpp"
 
 namespace bifsweep {
 
+Compilation compilation_of(const Job& job, Isa isa);
+
 /// The job's `--record`; for `steps`, a strobe at every step.
-Event event_of(const Job& job, const Scheme& scheme);
+Sampling sampling_of(const Job& job, const Scheme& scheme);
 
-/// For the job's samples, from the end of the transient on.
-EventRequest event_request(const Job& job, const Scheme& scheme);
+/// Of the polynomial on which samples between a scheme's steps are found; 0 for a map.
+int interpolation_degree(const Job& job, const Scheme& scheme);
 
-/// For the search for a cycle, from the end of the transient on.
-EndRequest end_request(const Job& job);
-
-/// What a scheme's attractors are those of.
-Dynamics dynamics_of(const Job& job, const Scheme& scheme, Isa isa);
+CycleRequest cycle_request(const Job& job);
 
 /// Under all the schemes together, in the unit of `Analysis::steps_per_cell`.
 double cost_of_a_step(const Job& job);
 
 /// Adds what an analysis saw of the orbits to `status` and `went_negative`.
-class FateWriter {
+class StatusWriter {
  public:
-  FateWriter(TileWork& tile, std::size_t scheme);
+  StatusWriter(TileWork& tile, std::size_t scheme);
 
-  void add(std::size_t cell, const OrbitFate& fate) const;
+  void add(std::size_t cell, const OrbitCondition& condition) const;
   bool is_bounded(std::size_t cell) const;
 
  private:

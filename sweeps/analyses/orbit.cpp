@@ -1,12 +1,14 @@
 #include "sweeps/analyses/orbit.hpp"
 
+#include "sweeps/job/durations.hpp"
+
 namespace bifsweep {
 namespace {
 
 class OrbitAnalysis : public Analysis {
  public:
   OrbitAnalysis(const Job& job, const Execution& execution)
-      : job_(job), request_{job.transient, job.keep, job.bound, execution.every_step} {
+      : job_(job), request_{transient_of(job), job.keep, job.bound, execution.every_step} {
     for (const Scheme& scheme : job.schemes)
       solvers_.emplace_back(scheme.system, execution.isa, uniform_parameters(job));
   }
@@ -71,7 +73,7 @@ State uniform_parameters(const Job& job) {
 }
 
 double step_cost(const System& system) {
-  return system.is_flow() ? 2000 : system.is_implicit() ? 10 : 1;
+  return system.is_flow() ? 20 : system.is_implicit() ? 10 : 1;
 }
 
 std::unique_ptr<const Analysis> orbit_analysis(const Job& job, const Execution& execution) {

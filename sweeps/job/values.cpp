@@ -136,13 +136,13 @@ Axis read_axis_values(const std::string& text, const std::string& where, Purpose
 
 Record read_record(const Setting& setting, const Model& model) {
   const std::size_t colon = setting.value.find(':');
-  const std::vector<std::string> kinds = {"steps", "maxima", "section", "strobe"};
+  const std::vector<std::string> kinds = {"steps", "maxima", "section", "strobe", "minima"};
   const std::size_t index =
       read_choice(trimmed(setting.value.substr(0, colon)), kinds, setting.where);
   Record record{.kind = static_cast<Record::Kind>(index), .text = kinds[index]};
   if ((record.kind == Record::Kind::steps) != (colon == std::string::npos)) {
     throw InputError(setting.where + ": '" + setting.value +
-                     "' must read steps, maxima:VAR, section:EXPR or strobe:TIME");
+                     "' must read steps, maxima:VAR, minima:VAR, section:EXPR or strobe:TIME");
   }
   if (record.kind == Record::Kind::steps) return record;
 
@@ -163,8 +163,8 @@ Record read_record(const Setting& setting, const Model& model) {
 }
 
 const std::vector<std::string>& compute_names() {
-  static const std::vector<std::string> names = {"orbit",  "fixed-points", "error", "consistency",
-                                                 "period", "lyapunov",     "basins"};
+  static const std::vector<std::string> names = {"orbit",  "fixed-points", "error",  "consistency",
+                                                 "period", "lyapunov",     "basins", "extremes"};
   return names;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/equilibria/search/root_set.hpp"
 #include "models/text.hpp"
 #include "tools/cli/audit_results.hpp"
 #include "tools/cli/audit_wording.hpp"
@@ -37,12 +38,12 @@ std::string fate_line(const AuditResults& audit) {
   Box extent;
   for (std::size_t i = 0; i < low.size(); ++i) extent.push_back({low[i], high[i]});
   const auto kind =
-      static_cast<Fate::Kind>(static_cast<int>(audit.file.read("ode_outcome").front()));
+      static_cast<OdeOutcome>(static_cast<int>(audit.file.read("ode_outcome").front()));
   const std::string names = audit.variables.size() > 1 && audit.variables.size() < 6
                                 ? "(" + listed(audit.variables) + ") = "
                                 : "";
   return "From " + names + state_text(audit.variables, audit.job.start) + " the ODE's solution " +
-         fate_text(kind, extent, audit.variables) + ".\n";
+         ode_outcome_text(kind, extent, audit.variables) + ".\n";
 }
 
 /// The equilibrium that matters most is then missing from the checks that are solved for.
@@ -58,7 +59,7 @@ std::string outside_note(const AuditResults& audit) {
       const double slack = 1e-9 * box[i].width();
       is_outside = is_outside || end < box[i].low - slack || end > box[i].high + slack;
     }
-    count += is_outside && kinds[cell] == static_cast<int>(Fate::Kind::equilibrium) ? 1 : 0;
+    count += is_outside && kinds[cell] == static_cast<int>(OdeOutcome::equilibrium) ? 1 : 0;
   }
   if (count == 0) return "";
   return "Note: " + (kinds.size() == 1 ? "" : "in " + format_count(count, "cell") + " ") +

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/audit/extent.hpp"
+#include "engine/limit_sets/extent.hpp"
 #include "models/text.hpp"
 
 namespace bifsweep {
@@ -96,10 +96,10 @@ std::string cause_text(std::size_t check, const Threshold& threshold, const Name
   return "";
 }
 
-std::string fate_text(Fate::Kind kind, const Box& extent, const Names& variables) {
+std::string ode_outcome_text(OdeOutcome kind, const Box& extent, const Names& variables) {
   const std::string state = state_text(variables, centre_of(extent));
   switch (kind) {
-    using enum Fate::Kind;
+    using enum OdeOutcome;
     case equilibrium: return "ends at " + state;
     case cycle: return "ends on a cycle with " + ranges_text(extent, variables);
     case irregular: return "ends up ranging over " + ranges_text(extent, variables);

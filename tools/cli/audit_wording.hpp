@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "engine/audit/fate.hpp"
+#include "engine/audit/outcome.hpp"
 #include "engine/audit/threshold.hpp"
 
 namespace bifsweep {
@@ -16,6 +16,6 @@ std::string state_text(const Names& variables, std::span<const double> state);
 std::string cause_text(std::size_t check, const Threshold& threshold, const Names& variables);
 
 /// What follows "The ODE's solution".
-std::string fate_text(Fate::Kind kind, const Box& extent, const Names& variables);
+std::string ode_outcome_text(OdeOutcome kind, const Box& extent, const Names& variables);
 
 }  // namespace bifsweep

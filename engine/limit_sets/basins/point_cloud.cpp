@@ -68,7 +68,7 @@ double PointCloud::distance(std::span<const double> point, double limit, double 
 double PointCloud::share_within(std::span<const double> points, double radius) const {
   double within = 0;
   for (std::size_t at = 0; at < points.size(); at += n_)
-    within += distance(points.subspan(at, n_), radius, 0.99 * radius) < radius ? 1 : 0;
+    within += distance(points.subspan(at, n_), radius, just_within * radius) < radius ? 1 : 0;
   return within * static_cast<double>(n_) / static_cast<double>(points.size());
 }
 

@@ -10,6 +10,9 @@ namespace bifsweep {
 /// is the largest difference in a variable, each in its own unit.
 class PointCloud {
  public:
+  /// A search that asks only whether there is a point within a limit can stop at this share of it.
+  static constexpr double just_within = 0.99;
+
   /// `points` is [point][variable].
   PointCloud(std::span<const double> points, std::vector<double> units);
 

@@ -10,6 +10,9 @@
 namespace bifsweep {
 namespace {
 
+/// Of the terms that were taken from a component, twice over.
+constexpr double rounding_share = 4e-15;
+
 double dot(std::span<const double> a, std::span<const double> b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
@@ -44,7 +47,7 @@ void Frame::remove_earlier(std::size_t k) {
     }
   }
   for (std::size_t i = 0; i < n_; ++i) {
-    if (std::abs(own[i]) < 4e-15 * terms_[i]) own[i] = 0;
+    if (std::abs(own[i]) < rounding_share * terms_[i]) own[i] = 0;
   }
 }
 

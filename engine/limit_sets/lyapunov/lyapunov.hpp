@@ -1,13 +1,15 @@
 #pragma once
 
-#include "engine/stepping/ensemble/fate.hpp"
+#include "engine/lazy.hpp"
+#include "engine/limit_sets/lyapunov/tangent_frames.hpp"
+#include "engine/stepping/orbit/orbit.hpp"
 
 namespace bifsweep {
 
-/// The exponents are averages over the `average` steps that follow the `transient`.
+/// The exponents are averages over the stretch that follows the transient.
 struct LyapunovRequest {
-  std::int64_t transient = 1000;
-  std::int64_t average = 10000;
+  Duration transient = 1000;
+  Duration average = 10000;
   double bound = 1e30;
 };
 
@@ -15,23 +17,29 @@ struct Spectra {
   /// [cell][mode], per unit time, the largest first. NaN where the orbit fails, or meets a point
   /// at which the system has no finite derivative.
   std::vector<double> exponents;
-  std::vector<OrbitFate> fates;
-
-  /// The cells that have not failed, and yet have no exponents.
-  std::vector<std::size_t> missing() const;
+  /// Two standard errors, from the scatter of the averages over eight parts of the stretch.
+  std::vector<double> errors;
+  std::vector<OrbitCondition> conditions;
 };
 
 /// The full Lyapunov spectrum by exact tangent dynamics and repeated orthogonalisation (Benettin,
 /// Galgani, Giorgilli and Strelcyn, Meccanica 15, 1980). Safe in several threads.
 class LyapunovSolver {
  public:
-  explicit LyapunovSolver(const System& system, Isa isa = best_isa(), const State& uniform = {});
+  explicit LyapunovSolver(const System& system, const Compilation& compilation = {});
 
   Spectra run(const Cells& cells, const LyapunovRequest& request) const;
 
  private:
-  struct Methods;
-  std::shared_ptr<Methods> methods_;
+  /// From the fastest to the most general. Most sweeps need only the first that there is.
+  struct Tier {
+    Tier(const System& system, const Compilation& compilation, std::size_t rank);
+    std::unique_ptr<const FrameMethod> method;
+  };
+
+  Compilation compilation_;
+  OrbitSolver solver_;
+  std::vector<Lazy<Tier>> tiers_;
 };
 
 }  // namespace bifsweep

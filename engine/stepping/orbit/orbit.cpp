@@ -1,73 +1,91 @@
 #include "engine/stepping/orbit/orbit.hpp"
 
 #include <algorithm>
-#include <cmath>
-
-#include "engine/jit/flush_subnormals.hpp"
-#include "engine/numbers.hpp"
-#include "engine/stepping/flow/flow_solver.hpp"
-#include "engine/stepping/orbit/iteration.hpp"
 
 namespace bifsweep {
 namespace {
 
-void judge_starts(const Cells& cells, double bound, const OrbitOutput& output) {
-  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
-    const OrbitFate fate = fate_of_start(cells.start(cell), bound);
-    output.status[cell] = static_cast<std::int8_t>(fate.status);
-    output.went_negative[cell] = static_cast<std::int8_t>(fate.went_negative);
+/// Takes every `stride`th value. With much output this is the hottest loop outside the kernel.
+[[gnu::noinline]] void gather(const double* __restrict from, std::size_t stride,
+                              double* __restrict to, std::size_t count) {
+  std::size_t i = 0;
+  for (; i + 4 <= count; i += 4) {
+#pragma GCC unroll 4
+    for (std::size_t k = i; k < i + 4; ++k) to[k] = from[k * stride];
   }
+  for (; i < count; ++i) to[i] = from[i * stride];
 }
 
-void sample_flow(const FlowSolver& solver, const Cells& cells, std::size_t cell,
-                 const OrbitRequest& request, const OrbitOutput& output) {
-  const std::size_t n = cells.dimension();
-  const std::span<double> samples =
-      output.samples.subspan(cell * request.keep * n, request.keep * n);
-  auto status = static_cast<OrbitStatus>(output.status[cell]);
-  auto end = samples.begin();
-  FlowSolution solution = solver.start(cells.parameters(cell), cells.start(cell));
-  for (std::int64_t k = 0; k < request.keep && status == OrbitStatus::bounded; ++k) {
-    const auto steps = static_cast<double>(k == 0 ? request.transient : 1);
-    status = solution.advance(steps * solution.sample_time(), request.bound);
-    if (status == OrbitStatus::bounded) end = std::ranges::copy(solution.state(), end).out;
+class Sampler : public Observer {
+ public:
+  Sampler(const Trajectories& orbits, const Members& members, std::span<double> samples)
+      : n_(orbits.cells().dimension()), rooms_(orbits.size()) {
+    const std::size_t room = samples.size() / members.size();
+    for (std::size_t k = 0; k < members.size(); ++k) {
+      const std::size_t cell = members[k];
+      rooms_[cell] = samples.subspan(k * room, room);
+      if (!orbits.condition(cell).is_bounded()) continue;
+      std::ranges::copy(orbits.state(cell), rooms_[cell].begin());
+      rooms_[cell] = rooms_[cell].subspan(n_);
+    }
   }
-  std::fill(end, samples.end(), not_a_number);
-  output.status[cell] = static_cast<std::int8_t>(status);
-  if (solution.went_negative()) output.went_negative[cell] = 1;
-}
+
+  void plan(std::size_t cell, Leg& leg) override {
+    const std::size_t count = rooms_[cell].size() / n_;
+    if (count == 0) return;
+    leg.schedule = {leg.position + 1, 1};
+    leg.goal = leg.schedule.at(count - 1);
+  }
+
+  std::optional<std::size_t> see(std::size_t cell, const Arc& arc, const Leg& leg) override {
+    std::size_t first = arc.first_new;
+    if (first < arc.size && arc.position(first) < leg.schedule.at(0)) ++first;
+    std::span<double>& room = rooms_[cell];
+    const double* from = arc.values + first * arc.node_stride;
+    if (arc.node_stride == n_ * arc.row_stride) {
+      gather(from, arc.row_stride, room.data(), (arc.size - first) * n_);
+    } else {
+      for (std::size_t k = 0; first + k < arc.size; ++k)
+        gather(from + k * arc.node_stride, arc.row_stride, &room[k * n_], n_);
+    }
+    room = room.subspan((arc.size - first) * n_);
+    return std::nullopt;
+  }
+
+  void mark_missing() {
+    for (const std::span<double> room : rooms_) std::ranges::fill(room, not_a_number);
+  }
+
+ private:
+  std::size_t n_;
+  std::vector<std::span<double>> rooms_;  ///< What is left of each cell's.
+};
 
 }  // namespace
 
-OrbitFate fate_of_start(std::span<const double> start, double bound) {
-  OrbitFate fate;
-  for (const double value : start) {
-    if (std::abs(value) > bound) fate.status = std::max(fate.status, OrbitStatus::diverged);
-    if (std::isnan(value)) fate.status = OrbitStatus::undefined;
-    fate.went_negative = fate.went_negative || value < 0;
-  }
-  return fate;
+Trajectories OrbitSolver::after(const Cells& cells, Duration transient, double bound) const {
+  Trajectories orbits = start(cells, bound);
+  advance(orbits, transient);
+  return orbits;
 }
 
-OrbitSolver::OrbitSolver(const System& system, Isa isa, const State& uniform) {
-  if (system.is_flow()) {
-    flow_ = std::make_shared<const FlowSolver>(system, isa);
-  } else {
-    map_ = std::make_shared<const StepperVariants>(system, isa, uniform);
-  }
+void OrbitSolver::sample(Trajectories& orbits, const Members& members,
+                         std::span<double> samples) const {
+  if (members.empty()) return;
+  Sampler sampler(orbits, members, samples);
+  observe(orbits, members, sampler);
+  sampler.mark_missing();
 }
 
 void OrbitSolver::run(const Cells& cells, const OrbitRequest& request,
                       const OrbitOutput& output) const {
-  judge_starts(cells, request.bound, output);
-  if (flow_) {
-    for (std::size_t cell = 0; cell < cells.size(); ++cell)
-      sample_flow(*flow_, cells, cell, request, output);
-    return;
-  }
-  for (const auto& [stepper, members] : map_->group(cells, request.bound)) {
-    const FlushSubnormals flush;
-    iterate(*stepper, cells, members, request, output);
+  Trajectories orbits = start(cells, request.bound);
+  if (request.every_step) orbits.take_every_step();
+  advance(orbits, request.transient);
+  sample(orbits, every_cell(orbits.size()), output.samples);
+  for (std::size_t cell = 0; cell < orbits.size(); ++cell) {
+    output.status[cell] = static_cast<std::int8_t>(orbits.condition(cell).status);
+    output.went_negative[cell] = orbits.condition(cell).went_negative ? 1 : 0;
   }
 }
 

@@ -1,7 +1,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "engine/stepping/orbit/fewer_divisions.hpp"
+#include "engine/stepping/maps/fewer_divisions.hpp"
 #include "engine/symbolic/branches.hpp"
 #include "engine/symbolic/tape.hpp"
 #include "engine/symbolic/traversal.hpp"

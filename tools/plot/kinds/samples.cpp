@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/stepping/sampling/events.hpp"
+#include "engine/stepping/sampling/recorder.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {
@@ -14,7 +14,7 @@ std::vector<double> read_status(const Source& source, const View& view) {
   if (!source.has("record_status")) return status;
   const std::vector<double> recorded = source.read("record_status", view);
   for (std::size_t cell = 0; cell < status.size(); ++cell) {
-    if (status[cell] == bounded && recorded[cell] == static_cast<double>(EventOutcome::gave_up))
+    if (status[cell] == bounded && recorded[cell] == static_cast<double>(RecordOutcome::gave_up))
       status[cell] = eventless;
   }
   return status;

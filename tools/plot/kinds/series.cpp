@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sweeps/job/durations.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/samples.hpp"
@@ -28,9 +29,9 @@ struct Clock {
 Clock clock_of(const Source& source, const View& view) {
   const Job& job = source.job();
   if (job.record.kind != Record::Kind::steps) return {"sample (" + job.record.text + ")"};
-  const auto transient = static_cast<double>(job.transient);
-  if (job.model.is_map) return {"step", job.model.start_time + transient};
   const double dt = source.parameters(view)[job.dt_slot()];
+  const double transient = transient_steps(job, view.scheme, dt);
+  if (job.model.is_map) return {"step", job.model.start_time + transient};
   return {"t", job.model.start_time + transient * dt, dt};
 }
 

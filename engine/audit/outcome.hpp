@@ -1,0 +1,69 @@
+#pragma once
+
+#include "engine/limit_sets/limit_set.hpp"
+
+namespace bifsweep {
+
+/// Where the ODE's solution ends. The values are those of result files, and the first four can be
+/// compared with a scheme's orbit.
+enum class OdeOutcome : std::int8_t {
+  equilibrium = 0,
+  cycle = 1,
+  irregular = 2,  ///< Chaos, a torus, or whatever a forced model does.
+  diverges = 3,
+  non_hyperbolic = 4,  ///< At rest, but on a continuum or at a degenerate equilibrium.
+  not_attracted = 5,   ///< On one of a family of orbits, as in a conservative system.
+  sensitive = 6,       ///< Settled, but by a way that the least error changes.
+  unsettled = 7,
+  undefined = 8
+};
+
+OdeOutcome outcome_of(const LimitSet& ode);
+inline bool is_comparable(const LimitSet& ode) { return outcome_of(ode) <= OdeOutcome::diverges; }
+
+/// Where a scheme's orbit ends, compared with the ODE's.
+struct SchemeOutcome {
+  /// The values are those of result files.
+  enum class Kind : std::int8_t {
+    same = 0,
+    other_point = 1,
+    other_motion = 2,
+    diverged = 3,
+    undefined = 4,
+    too_many_steps = 5,
+    ode_undecided = 6
+  };
+
+  Kind kind = Kind::too_many_steps;
+  bool went_negative = false;
+  bool is_repelled = false;    ///< Whether the scheme makes the ODE's final equilibrium unstable.
+  bool is_complete = false;    ///< Whether the orbit was followed for as long as the ODE's needs.
+  Box extent;                  ///< Of the last stretch.
+  std::vector<double> lowest;  ///< Each variable's least value when one had gone negative.
+
+  bool is_elsewhere() const { return kind != Kind::same && kind <= Kind::undefined; }
+};
+
+/// Follows a scheme's orbits, each until it is plain whether it ends as the ODE's does. An orbit's
+/// result depends on its own cell alone. Safe in several threads.
+class OutcomeFinder {
+ public:
+  /// `step_limit` bounds each orbit; an implicit scheme gets a quarter of it.
+  OutcomeFinder(const System& flow, const System& map, double bound, std::int64_t step_limit,
+                Isa isa = best_isa());
+
+  /// `odes` has the ODE's limit set for each cell.
+  std::vector<SchemeOutcome> find(const Cells& cells, std::span<const LimitSet* const> odes) const;
+
+ private:
+  class Comparison;
+
+  double bound_;
+  bool is_forced_;
+  double step_limit_;
+  Stepper stepper_;
+  Tape slopes_;  ///< The ODE's rate, then the scheme's increment, at the start.
+  std::optional<StabilityAnalyser> multipliers_;
+};
+
+}  // namespace bifsweep

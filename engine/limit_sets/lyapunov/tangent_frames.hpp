@@ -1,0 +1,43 @@
+#pragma once
+
+#include "engine/stepping/stepper.hpp"
+
+namespace bifsweep {
+
+/// Orbits, each with a frame of tangent vectors that sets out along the axes and is kept
+/// orthogonal.
+class TangentFrames {
+ public:
+  virtual ~TangentFrames() = default;
+
+  virtual void advance(const std::function<double(std::size_t)>& steps) = 0;
+  /// The logarithm of each direction's growth since this was last asked; NaN if the frame is lost.
+  virtual void take_growth(std::size_t cell, std::span<double> growth) = 0;
+  virtual const OrbitCondition& condition(std::size_t cell) const = 0;
+  /// Of an orbit that was seen to come to rest; else empty.
+  virtual std::span<const double> exact_exponents(std::size_t /*cell*/) const { return {}; }
+};
+
+/// A way to carry frames, compiled. Safe in several threads.
+class FrameMethod {
+ public:
+  virtual ~FrameMethod() = default;
+  virtual std::unique_ptr<TangentFrames> attach(const Trajectories& orbits,
+                                                const Members& members) const = 0;
+};
+
+/// How a compiled frame's vectors are kept within range.
+enum class FrameScaling {
+  seldom,     ///< They are normalised every few dozen steps, which is fastest.
+  every_step  ///< By powers of two. It bears far greater rates, and singular steps.
+};
+
+/// A map and its whole frame in one kernel. Null for a flow, and where that would be too large.
+std::unique_ptr<const FrameMethod> compiled_frame(const System& system,
+                                                  const Compilation& compilation,
+                                                  FrameScaling scaling);
+
+/// For any system. A single tangent vector is compiled, and each of a frame's takes a lane.
+std::unique_ptr<const FrameMethod> qr_method(const System& system, const Compilation& compilation);
+
+}  // namespace bifsweep

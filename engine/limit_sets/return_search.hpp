@@ -1,0 +1,23 @@
+#pragma once
+
+#include "engine/limit_sets/limit_set.hpp"
+#include "engine/stepping/sampling/recorder.hpp"
+
+namespace bifsweep {
+
+/// The period of a recorder's samples. Between a scheme's steps there is no exact return map to
+/// solve, so the samples must repeat over a long stretch, within the error of their interpolation,
+/// be far from repeating sooner, and show no sign of leaving. Every cycle is reported as stable.
+struct ReturnSearch {
+  const Recorder& recorder;
+  bool interpolates;  ///< Whether there is anything between the system's steps.
+  /// Whether the times between samples must repeat too, as where the time is part of the state.
+  bool is_timed;
+  std::span<const double> more_parameters;  ///< For every one of the orbits; see Stepper::resume.
+
+  /// `open` are the orbits to look at.
+  std::vector<LimitSet> run(const Trajectories& orbits, Members open, std::span<const double> units,
+                            const CycleRequest& request) const;
+};
+
+}  // namespace bifsweep

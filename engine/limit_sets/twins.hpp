@@ -1,0 +1,28 @@
+#pragma once
+
+#include "engine/limit_sets/extent.hpp"
+#include "engine/stepping/stepper.hpp"
+
+namespace bifsweep {
+
+/// Experiments on orbits that start close together. Unlike Lyapunov exponents, they cost no more
+/// where a flow is stiff.
+struct Twins {
+  enum class Distance { closes, stays, parts };
+
+  const Stepper& stepper;  ///< It tracks extents.
+  std::span<const double> parameters;
+  double bound;
+  std::vector<double> scale;
+
+  /// What becomes of a difference of a `share` of each variable, over a number of steps.
+  Distance compare(std::span<const double> state, double position, double share,
+                   double steps) const;
+
+  /// Whether the motion of this extent comes back after a push from each of two states on it, each
+  /// with its position. It gets some stretches of so many steps for that.
+  bool comes_back(const Box& extent, const std::array<std::vector<double>, 2>& states,
+                  const std::array<double, 2>& positions, double stretch) const;
+};
+
+}  // namespace bifsweep

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "engine/lazy.hpp"
+#include "engine/stepping/failure.hpp"
+#include "engine/stepping/flows/flow_rows.hpp"
+#include "engine/stepping/flows/radau_step.hpp"
+
+namespace bifsweep {
+
+/// A flow with all that is compiled for it. Most never need the implicit method.
+struct CompiledFlow {
+  CompiledFlow(const System& flow, const Attachments& attachments, Compilation how);
+
+  FlowEquations equations;
+  FlowRows rows;
+  Compilation compilation;
+  std::size_t step_slot;
+  Tape readings;  ///< From the parameters, the variables and the time.
+  StepFailures failures;
+  Lazy<RadauKernels> radau;
+};
+
+/// Does for one lane's rows what `taylor_step` does, by the implicit method. That method also gets
+/// through points where no series exists, so it alone says that a solution cannot be continued.
+class ImplicitLanes {
+ public:
+  /// Unless `can_return`, a lane stays with this method even where the flow is not stiff.
+  ImplicitLanes(const CompiledFlow& flow, Workspace& workspace, double bound, bool can_return);
+
+  /// Call it when a lane gets another cell.
+  void forget(std::size_t lane);
+  /// Takes a step or shows the target, and returns how that went.
+  OrbitStatus step(std::size_t lane);
+
+ private:
+  struct Progress {
+    RadauStep step;
+    bool is_under_way = false;  ///< Whether the step begins at the lane's time, or ended there.
+  };
+
+  double& row(std::size_t index) { return workspace_.state(index)[lane_]; }
+  std::size_t coordinate_row(std::size_t i) const {
+    return flow_.equations.is_logarithmic(i) ? rows_.logarithm[i] : rows_.value[i];
+  }
+  /// The parameters, the variables that are shown, and the time.
+  std::vector<double>& inputs();
+  OrbitStatus begin_step(RadauStep& step);
+  OrbitStatus failure(std::span<const double> rates);
+  void show(const RadauStep& step, double share, double time);
+  void note_sign(std::size_t i, double value);
+  void choose_method(const RadauStep& step);
+
+  const CompiledFlow& flow_;
+  const FlowRows& rows_;
+  Workspace& workspace_;
+  double bound_;
+  bool can_return_;
+  RadauSolver solver_;
+  std::size_t lane_ = 0;
+  bool has_parameters_ = false;
+  std::vector<Progress> progress_;
+  std::vector<double> coordinates_;
+  std::vector<double> origins_;
+  std::vector<double> inputs_;
+};
+
+}  // namespace bifsweep

@@ -1,0 +1,70 @@
+#include "engine/stepping/maps/map_step.hpp"
+
+#include <algorithm>
+
+#include "engine/numbers.hpp"
+#include "engine/symbolic/derivative.hpp"
+#include "engine/symbolic/linear_solve.hpp"
+#include "engine/symbolic/term_sizes.hpp"
+#include "engine/symbolic/traversal.hpp"
+
+namespace bifsweep {
+namespace {
+
+/// Convergence is quadratic, so applying a correction of this share reaches rounding level.
+constexpr double last_correction = 1e-9;
+/// Below this size, flushed subnormal numbers take digits from an unknown.
+constexpr double least_unknown = 1e-290;
+constexpr int most_newton_turns = 100;
+
+/// Each unknown is judged by its own size, and each equation by its own rounding, so the units of
+/// one variable do not bear on the accuracy of another.
+InnerIteration newton_iteration(const State& unknowns, const State& guess, const State& residual) {
+  // An unknown near 0 may never settle relative to itself. So from the fourth turn on, a residual
+  // counts as 0 within this share of its terms.
+  const Expr allowance = Expr::symbol("#allowance");
+  const Expr next_allowance = min(allowance + machine_epsilon, 4 * machine_epsilon);
+
+  const ExprMatrix slopes = jacobian(residual, unknowns);
+  State sizes = term_sizes(residual, unknowns);
+  State significant;
+  Expr unsettled = 0;
+  for (std::size_t i = 0; i < unknowns.size(); ++i) {
+    for (std::size_t j = 0; j < unknowns.size(); ++j)
+      sizes[i] = sizes[i] + abs(slopes[i][j]) * abs(unknowns[j]);
+    significant.push_back(select(less(abs(residual[i]), allowance * sizes[i]), 0, residual[i]));
+    // An infinite slope gives a correction of 0 without a solution.
+    unsettled = select(less(sizes[i], infinity), unsettled,
+                       select(less(0, abs(residual[i])), 1, unsettled));
+  }
+  const State correction = solve_linear(slopes, significant, sizes);
+  for (std::size_t i = 0; i < unknowns.size(); ++i)
+    unsettled = select(less(last_correction * abs(unknowns[i]) + least_unknown, abs(correction[i])),
+                       1, unsettled);
+  return {joined(unknowns, {allowance}), joined(guess, {-2 * machine_epsilon}),
+          joined(unknowns - correction, {next_allowance}), equal(unsettled, 0), most_newton_turns};
+}
+
+}  // namespace
+
+Expr step_count_symbol() { return Expr::symbol("#steps"); }
+
+State in_counted_time(const System& map, const State& expressions) {
+  return substitute(expressions, {time_symbol()}, {step_count_symbol() * map.step});
+}
+
+bool counts_steps(const System& map, const State& readings) {
+  return map.is_forced() || std::ranges::count(nodes_in_order(readings), time_symbol()) > 0;
+}
+
+KernelSpec stepping_spec(const System& map) {
+  KernelSpec spec{
+      .inputs = map.parameters, .state = map.variables, .next = in_counted_time(map, map.next)};
+  if (map.is_implicit()) {
+    spec.inner = newton_iteration(map.implicit.unknowns, in_counted_time(map, map.implicit.guess),
+                                  in_counted_time(map, map.implicit.residual));
+  }
+  return spec;
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,135 @@
+#include "engine/stepping/maps/variants.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/numbers.hpp"
+#include "engine/stepping/maps/fewer_divisions.hpp"
+#include "engine/stepping/maps/map_step.hpp"
+#include "engine/symbolic/branches.hpp"
+#include "engine/symbolic/traversal.hpp"
+
+namespace bifsweep {
+namespace {
+
+/// The largest state for which fractions are rewritten.
+constexpr double usual_bound = 1e30;
+/// A cell's kind names, for each parameter, the first of these that holds its value.
+constexpr std::array<Range, 4> classes = {
+    {{0x1p-40, 0x1p40}, {-0x1p40, -0x1p-40}, {0, 0}, {-infinity, infinity}}};
+
+char class_of(double value) {
+  char index = 0;
+  while (index < 3 && !classes[index].contains(value)) ++index;
+  return index;
+}
+
+bool has_nested_fractions(const System& map) {
+  const ExprSet moving = dependents(map.next, map.variables);
+  const auto divides = [&](const Expr& e) {
+    return e.op() == Op::divide && moving.contains(e.arg(1));
+  };
+  return !map.is_implicit() && std::ranges::count_if(moving, divides) > 1;
+}
+
+/// The step with a row for each attachment, in the order of a RowLayout.
+KernelSpec attached_spec(const System& map, const Attachments& attachments, bool counts) {
+  const RowLayout layout(map, attachments);
+  KernelSpec spec = stepping_spec(map);
+  const State next(spec.next.begin(), spec.next.begin() + std::ssize(map.variables));
+  spec.state = joined(map.variables, private_symbols("row", layout.first_own - map.dimension()));
+  spec.next = joined(next, substitute(attachments.readings, joined(map.variables, {time_symbol()}),
+                                      joined(next, {(step_count_symbol() + 1) * map.step})));
+  spec.next.resize(layout.first_own);
+  for (std::size_t i = 0; i < layout.first_high - layout.first_low; ++i) {
+    spec.next[layout.first_low + i] = min(spec.state[layout.first_low + i], next[i]);
+    spec.next[layout.first_high + i] = max(spec.state[layout.first_high + i], next[i]);
+  }
+  if (counts) {
+    spec.state.push_back(step_count_symbol());
+    spec.next.push_back(step_count_symbol() + 1);
+  }
+  spec.watched = layout.dimension;
+  spec.outputs = attachments.renewal;
+  return spec;
+}
+
+}  // namespace
+
+MapKernel::MapKernel(const KernelSpec& spec, Isa isa)
+    : kernel(spec, isa),
+      parameter_count(spec.inputs.size()),
+      row_count(spec.state.size()),
+      renewed_rows(spec.outputs.size()) {
+  if (!spec.inner.symbols.empty()) return;
+  State judged = spec.next;
+  judged.resize(spec.watched);
+  failures = std::make_unique<const StepFailures>(spec.inputs, spec.state, judged);
+}
+
+MapVariants::MapVariants(System map, Attachments attachments, Compilation compilation)
+    : map_(std::move(map)),
+      attachments_(std::move(attachments)),
+      compilation_(std::move(compilation)),
+      conditions_(map_.parameters, parameter_conditions(map_.next, map_.parameters)),
+      has_nested_fractions_(attachments_.passengers == 0 && has_nested_fractions(map_)) {}
+
+// A kind is: whether fractions may be rewritten, the parameters' classes if so, and the conditions.
+void MapVariants::describe(const Cells& cells, std::size_t cell, double bound,
+                           std::string& kind) const {
+  const bool rewrite_fractions =
+      has_nested_fractions_ && bound <= usual_bound &&
+      std::ranges::all_of(cells.start(cell), [](double start) { return start >= 0; });
+  kind.assign(1, static_cast<char>(rewrite_fractions));
+  if (rewrite_fractions) {
+    for (const double value : cells.parameters(cell)) kind.push_back(class_of(value));
+  }
+  if (conditions_.output_slots().empty()) return;
+  thread_local std::vector<double> slots;
+  conditions_.trace(cells.parameters(cell), slots);
+  for (const std::uint32_t slot : conditions_.output_slots())
+    kind.push_back(static_cast<char>(slots[slot] != 0));
+}
+
+std::size_t MapVariants::variant_for(const std::string& kind,
+                                     std::span<const double> parameters) const {
+  const std::lock_guard lock(mutex_);
+  if (const auto found = by_kind_.find(kind); found != by_kind_.end()) return found->second;
+
+  State next = resolve_branches(map_.next, map_.parameters, parameters);
+  if (kind.front() != 0) {
+    Box ranges;
+    for (const double value : parameters) ranges.push_back(classes[class_of(value)]);
+    next = with_fewer_divisions(next, map_.variables, usual_bound, map_.parameters, ranges);
+  }
+  const std::size_t variant =
+      std::ranges::find(variants_, next, &Variant::next) - variants_.begin();
+  if (variant == variants_.size()) variants_.push_back({next});
+  return by_kind_[kind] = variant;
+}
+
+std::vector<std::size_t> MapVariants::of(const Cells& cells, double bound) const {
+  std::vector<std::size_t> variants(cells.size());
+  std::string kind;
+  std::string previous_kind;
+  for (std::size_t cell = 0; cell < variants.size(); ++cell) {
+    describe(cells, cell, bound, kind);
+    const bool is_new = kind != previous_kind;
+    variants[cell] = is_new ? variant_for(kind, cells.parameters(cell)) : variants[cell - 1];
+    if (is_new) previous_kind = kind;
+  }
+  return variants;
+}
+
+const MapKernel& MapVariants::kernel(std::size_t variant) const {
+  const std::lock_guard lock(mutex_);
+  std::optional<MapKernel>& kernel = variants_[variant].kernel;
+  if (kernel) return *kernel;
+  System special = map_;
+  special.next = variants_[variant].next;
+  KernelSpec spec = attached_spec(special, attachments_, counts_steps(map_, attachments_.readings));
+  spec.uniform = compilation_.uniform;
+  return kernel.emplace(spec, compilation_.isa);
+}
+
+}  // namespace bifsweep

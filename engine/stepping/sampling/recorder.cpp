@@ -1,0 +1,292 @@
+// A sample lies between two nodes of an arc, and is found on the polynomial through the nodes
+// around them. A flow has a node at each crossing and at each of a strobe's times, so there a line
+// will do.
+
+#include "engine/stepping/sampling/recorder.hpp"
+
+#include <algorithm>
+
+#include "engine/errors.hpp"
+#include "engine/numerics/bracketing.hpp"
+#include "engine/stepping/sampling/interpolant.hpp"
+#include "engine/symbolic/derivative.hpp"
+#include "engine/symbolic/term_sizes.hpp"
+
+namespace bifsweep {
+namespace {
+
+using Kind = Sampling::Kind;
+
+/// An orbit is at rest once it moves by less than this share of its size in a step.
+constexpr double resting_move = 1e-14;
+/// Nobody would wait for a strobe's sample that is more steps away than this.
+constexpr double longest_strobe = 1e9;
+
+/// What is watched, and the size of its terms. For a flow's maximum that is the argument's descent.
+Attachments watched(const System& system, const Sampling& sampling) {
+  if (sampling.kind == Kind::strobe) return {};
+  const State moving = joined(system.variables, {time_symbol()});
+  State signal = {sampling.argument};
+  if (sampling.kind == Kind::maximum && system.is_flow())
+    signal = -1 * directional_derivative(signal, moving, joined(system.increment, {1}));
+  return {.readings = joined(signal, term_sizes(signal, moving))};
+}
+
+}  // namespace
+
+class Recorder::Watcher : public Observer {
+ public:
+  Watcher(const Recorder& recorder, const Trajectories& orbits, const RecordRequest& request)
+      : recorder_(recorder),
+        cells_(orbits.cells()),
+        request_(request),
+        n_(cells_.dimension()),
+        is_continuous_(recorder.stepper_.is_continuous()),
+        seeks_peaks_(recorder.kind_ == Kind::maximum && !is_continuous_),
+        degree_(is_continuous_                        ? 1
+                : request.degree == 1 && seeks_peaks_ ? 2
+                                                      : request.degree),
+        watches_(orbits.size()),
+        recordings(orbits.size()) {
+    for (Recording& recording : recordings)
+      recording.sizes = recording.errors = std::vector(n_, 0.0);
+  }
+
+  void plan(std::size_t cell, Leg& leg) override {
+    Watch& watch = watches_[cell];
+    watch = {.waiting_since = leg.position};
+    leg.goal = infinity;
+    if (recorder_.kind_ != Kind::strobe) return;
+    watch.interval = argument(cell, cells_.start(cell), 0);
+    if (!(watch.interval > 0 && watch.interval < infinity)) {
+      throw InputError("--record: the time between a strobe's samples is " +
+                       format_number(watch.interval, 6) +
+                       " in a cell; it must be finite and above 0");
+    }
+    const double steps = watch.interval / step_time(cell);
+    watch.first_multiple = std::ceil(Schedule{leg.position / steps}.at(0));
+    leg.schedule = {watch.first_multiple * steps, steps};
+    if (steps <= longest_strobe) return;
+    recordings[cell].outcome = RecordOutcome::gave_up;
+    leg.goal = leg.position;
+  }
+
+  std::optional<std::size_t> see(std::size_t cell, const Arc& arc, const Leg& leg) override {
+    if (arc.size == 0) return std::nullopt;
+    Watch& watch = watches_[cell];
+    // A node is examined once the nodes that its polynomial needs are there, or will never be.
+    const std::size_t ahead = leg.is_over() ? 1 : std::max(degree_ - 1, 1);
+    const std::size_t first = arc.first_new - watch.unexamined;
+    const std::size_t end = std::max(first, arc.size - std::min(ahead, arc.size));
+    watch.unexamined = arc.size - end;
+    const bool is_still = note_motion(cell, arc);
+    if (recorder_.kind_ == Kind::strobe) return strobe(cell, arc, first, end, leg.schedule);
+    for (std::size_t node = first; node < end; ++node) {
+      if (cross(cell, arc, node)) return node + 1;
+    }
+    if (leg.is_over()) return std::nullopt;
+
+    Recording& recording = recordings[cell];
+    const std::size_t last = arc.size - 1;
+    const double patience = recorder_.stepper_.steps_in(request_.patience, cells_.parameters(cell));
+    const bool is_late = arc.position(last) - watch.waiting_since >= patience;
+    // Forcing may yet wake an orbit that is still.
+    if (is_still && (is_late || !recorder_.is_forced_)) {
+      for (locate(cell, arc, last, 0); !add(cell, watch.point, watch.time);) continue;
+      recording.outcome = RecordOutcome::at_rest;
+    } else if (is_late) {
+      recording.outcome = RecordOutcome::gave_up;
+    }
+    return recording.outcome == RecordOutcome::not_computed ? std::nullopt : std::optional(last);
+  }
+
+ private:
+  struct Watch {
+    std::size_t unexamined = 0;  ///< Nodes at the end of the last arc.
+    double waiting_since = 0;
+    double interval = 0;  ///< Of a strobe, and the multiple of it that is its first time.
+    double first_multiple = 0;
+    /// Noise must not pass for an oscillation. So a crossing counts only after the signal was
+    /// clearly below 0, and a maximum only once it is then clearly above.
+    bool is_armed = false;
+    bool is_pending = false;
+    std::vector<double> point;
+    double time = 0;
+  };
+
+  double step_time(std::size_t cell) const {
+    return recorder_.stepper_.step_time(cells_.parameters(cell));
+  }
+
+  double argument(std::size_t cell, std::span<const double> state, double time) {
+    inputs_.assign(cells_.parameters(cell).begin(), cells_.parameters(cell).end());
+    inputs_.insert(inputs_.end(), state.begin(), state.end());
+    inputs_.push_back(time);
+    double value = 0;
+    recorder_.argument_.evaluate(inputs_, {&value, 1});
+    return value;
+  }
+
+  /// Tells whether the orbit is at rest: over the last nodes each variable hardly moves and, unlike
+  /// one that leaves a saddle, no faster than over those before them.
+  bool note_motion(std::size_t cell, const Arc& arc) {
+    const std::size_t last = arc.size - 1;
+    const std::size_t span = std::min(Arc::overlap, last / 2);
+    const auto steps_to = [&](std::size_t end) {
+      return arc.position(end) - arc.position(end - span);
+    };
+    const double noise = recorder_.stepper_.noise();
+    bool is_still = steps_to(last) > 0;
+    for (std::size_t i = 0; i < n_; ++i) {
+      double& size = recordings[cell].sizes[i];
+      size = std::max({size, std::abs(arc.value(last, i)), std::abs(arc.value(0, i))});
+      const auto move_to = [&](std::size_t end) {
+        double move = 0;
+        for (std::size_t node = end - span; node < end; ++node)
+          move = std::max(move, std::abs(arc.value(end, i) - arc.value(node, i)));
+        return move;
+      };
+      is_still = is_still &&
+                 move_to(last) <= std::max(resting_move * steps_to(last), noise) * size &&
+                 (move_to(last) <= noise * std::abs(arc.value(last, i)) ||
+                  move_to(last) * steps_to(last - span) <= move_to(last - span) * steps_to(last));
+    }
+    return is_still;
+  }
+
+  /// Returns whether the recording is complete.
+  bool add(std::size_t cell, std::span<const double> state, double time) {
+    Recording& recording = recordings[cell];
+    recording.samples.insert(recording.samples.end(), state.begin(), state.end());
+    recording.times.push_back(time);
+    for (std::size_t i = 0; i < n_; ++i)
+      recording.sizes[i] = std::max(recording.sizes[i], std::abs(state[i]));
+    if (std::ssize(recording.times) == request_.keep) recording.outcome = RecordOutcome::complete;
+    return recording.outcome == RecordOutcome::complete;
+  }
+
+  std::optional<std::size_t> strobe(std::size_t cell, const Arc& arc, std::size_t node,
+                                    std::size_t end, const Schedule& schedule) {
+    Watch& watch = watches_[cell];
+    for (std::size_t count = recordings[cell].times.size();; ++count) {
+      const double position = degree_ == 0 ? std::ceil(schedule.at(count)) : schedule.at(count);
+      if (position > arc.position(arc.size - 1)) return std::nullopt;
+      if (!is_continuous_) node = static_cast<std::size_t>(position - arc.first_position);
+      while (node + 1 < arc.size && arc.position(node + 1) <= position) ++node;
+      const double share = position - arc.position(node);
+      if (share > 0 && node >= end) return std::nullopt;
+      locate(cell, arc, node, share);
+      if (degree_ > 0)
+        watch.time = (watch.first_multiple + static_cast<double>(count)) * watch.interval;
+      if (add(cell, watch.point, watch.time)) return node + (share > 0 ? 1 : 0);
+    }
+  }
+
+  /// Looks between a node and the next. Returns whether that completes the recording.
+  bool cross(std::size_t cell, const Arc& arc, std::size_t node) {
+    Watch& watch = watches_[cell];
+    const double here = arc.value(node, n_);
+    const double next = arc.value(node + 1, n_);
+    const double signal = seeks_peaks_ ? here - next : next;
+    const double before = !seeks_peaks_ ? here : node > 0 ? arc.value(node - 1, n_) - here : 0;
+    if (before < 0 && -before > recorder_.stepper_.noise() * arc.value(node, n_ + 1))
+      watch.is_armed = true;
+    if (!watch.is_armed) return false;
+    if (before < 0 && signal >= 0) {
+      locate(cell, arc, node, std::nullopt);
+      watch.is_pending = true;
+    }
+    if (!watch.is_pending) return false;
+    if (recorder_.kind_ == Kind::maximum &&
+        !(signal > recorder_.stepper_.noise() * arc.value(node + 1, n_ + 1)))
+      return false;
+    watch.is_armed = watch.is_pending = false;
+    watch.waiting_since = arc.position(node);
+    return add(cell, watch.point, watch.time);
+  }
+
+  /// Sets the watch's point and time: at a `share` of the way from a node to the next, or else at
+  /// the crossing or peak there.
+  void locate(std::size_t cell, const Arc& arc, std::size_t node, std::optional<double> share) {
+    Watch& watch = watches_[cell];
+    const std::size_t first = degree_ > 1 && node > 0 ? node - 1 : node;
+    const std::size_t count =
+        share == 0.0 ? 0 : std::min<std::size_t>(std::max(degree_, 1) + 1, arc.size - first);
+    watch.time = interpolate(cell, arc, node, first, count, share, watch.point);
+    if (!request_.estimates_error || count <= 3) return;
+    const double rougher_time = interpolate(cell, arc, node, first, count - 1, share, rougher_);
+    Recording& recording = recordings[cell];
+    recording.time_error = std::max(recording.time_error, std::abs(rougher_time - watch.time));
+    for (std::size_t i = 0; i < n_; ++i)
+      recording.errors[i] = std::max(recording.errors[i], std::abs(watch.point[i] - rougher_[i]));
+  }
+
+  /// The same through `count` nodes from `first` on. Returns the time.
+  double interpolate(std::size_t cell, const Arc& arc, std::size_t node, std::size_t first,
+                     std::size_t count, std::optional<double> share, std::vector<double>& point) {
+    const std::size_t rows = share ? n_ : n_ + 1;
+    nodes_.clear();
+    for (std::size_t at = 0; at < count * rows; ++at)
+      nodes_.push_back(arc.value(first + at / rows, at % rows));
+    curve_.fit(nodes_, rows, first < node ? -1 : 0);
+    point.resize(n_);
+    const auto move_to = [&](double at) {
+      const bool is_node = at == 0 || at == 1;  // It then keeps every bit.
+      for (std::size_t i = 0; i < n_; ++i)
+        point[i] = is_node ? arc.value(node + (at == 1), i) : curve_.at(at, i).value;
+      const double gap = at == 0 ? 0 : arc.position(node + 1) - arc.position(node);
+      return (arc.position(node) + at * gap) * step_time(cell);
+    };
+    if (share) return move_to(*share);
+    if (degree_ == 0) return move_to(seeks_peaks_ ? 0 : 1);
+    if (seeks_peaks_) {
+      const auto descent = [&](double at) { return -curve_.at(at, n_).slope; };
+      const double low = descent(0) > 0 ? -1 : 0;
+      const bool has_peak = descent(low) < 0 && descent(low + 1) > 0;
+      return move_to(has_peak ? rising_zero(descent, {low, low + 1}) : 0);
+    }
+    const auto height = [&](double at) {
+      return is_continuous_ ? curve_.at(at, n_).value : argument(cell, point, move_to(at));
+    };
+    return move_to(rising_zero(height, {0, 1}));
+  }
+
+  const Recorder& recorder_;
+  const Cells& cells_;
+  const RecordRequest& request_;
+  std::size_t n_;
+  bool is_continuous_;
+  bool seeks_peaks_;  ///< Among a map's steps, where no rate tells them.
+  int degree_;
+  std::vector<Watch> watches_;
+  Interpolant curve_;
+  std::vector<double> nodes_;
+  std::vector<double> inputs_;
+  std::vector<double> rougher_;
+
+ public:
+  std::vector<Recording> recordings;
+};
+
+Recorder::Recorder(const System& system, const Sampling& sampling, const Compilation& compilation)
+    : kind_(sampling.kind),
+      is_forced_(system.is_forced()),
+      stepper_(system, compilation, watched(system, sampling)),
+      argument_(joined(joined(system.parameters, system.variables), {time_symbol()}),
+                {sampling.argument}) {}
+
+std::vector<Recording> Recorder::run(const Trajectories& earlier, const Members& members,
+                                     const RecordRequest& request,
+                                     std::span<const double> more_parameters) const {
+  Trajectories orbits = stepper_.resume(earlier, members, more_parameters);
+  Watcher watcher(*this, orbits, request);
+  stepper_.observe(orbits, every_cell(orbits.size()), watcher);
+  for (std::size_t cell = 0; cell < orbits.size(); ++cell) {
+    Recording& recording = watcher.recordings[cell];
+    recording.condition = orbits.condition(cell);
+    if (!recording.condition.is_bounded()) recording.outcome = RecordOutcome::orbit_failed;
+  }
+  return std::move(watcher.recordings);
+}
+
+}  // namespace bifsweep
