@@ -6,6 +6,7 @@
 
 #include "engine/errors.hpp"
 #include "engine/numbers.hpp"
+#include "engine/structure/limits/limits.hpp"
 #include "engine/symbolic/traversal.hpp"
 #include "models/ode/directives.hpp"
 #include "models/ode/lines.hpp"
@@ -100,6 +101,10 @@ void add_equations(Model& model, const Context& context) {
     }
     model.variables.push_back({definition.name});
     model.right_side.push_back(context.resolver.resolve(definition.formula));
+  }
+  model.right_side = with_limits(model.right_side, model.state());
+  for (NamedExpr& auxiliary : model.auxiliaries) {
+    auxiliary.value = with_limits({auxiliary.value}, model.state()).front();
   }
   check_derived(model, context);
 }

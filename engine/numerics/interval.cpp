@@ -217,6 +217,10 @@ Interval operator/(Interval a, Interval b) {
   if (b.low == 0 && b.high == 0) return nothing;
   if (b.low < 0 && b.high > 0) return anything;
   if (b.low < 0) return negated(a / negated(b));
+  if (b.low * tiny > 1 && b.is_bounded()) {  // Its inverse would be rounded outward to 0.
+    const Interval scale = Interval::exactly(0x1p-400);
+    return (a * scale) / (b * scale);
+  }
   const Interval inverse = {std::max(below(1 / b.high), 0.0), above(1 / std::abs(b.low))};
   const Interval result = a * inverse;
   return {result.low, result.high, b.low > 0};

@@ -6,6 +6,7 @@
 
 #include "engine/numbers.hpp"
 #include "engine/numerics/rounded.hpp"
+#include "engine/symbolic/primitives.hpp"
 #include "engine/symbolic/tape.hpp"
 #include "engine/symbolic/traversal.hpp"
 
@@ -97,6 +98,7 @@ Linearizer::Linearizer(const State& functions, const State& variables, const Sta
     // The wrap of `mod` is that of an angle, which is no jump.
     step.can_tie = moves && has_pieces(op) &&
                    !(op == Op::less && tape.instructions()[operands[0]].op == Op::fmod);
+    step.is_cap = is_exponent_cap(op, tape.instructions()[operands[1]].constant);
     row_of_.push_back(step.row);
     if (op != Op::symbol) (moves ? moving_ : fixed_).push_back(step);
   }
@@ -158,6 +160,9 @@ void Linearizer::run(const std::vector<Step>& steps, Tables& tables, bool is_car
         const double second = deciding[step.operands[1]].value;
         const bool wins = step.op == Op::min ? first < second : first > second;
         pass_on(wins || std::isnan(first) ? 0 : 1, 1);
+        for (std::size_t j = 0; step.is_cap && !wins && j < n; ++j) {
+          if (!by_a[j].is_exact_zero()) gradient[j].error = Rounded::underflow_error;
+        }
         continue;
       }
       case Op::abs:

@@ -54,6 +54,7 @@ class Linearizer {
     std::array<std::uint32_t, 3> operand_rows;
     double constant;
     bool can_tie = false;
+    bool is_cap = false;  ///< Of an exponent: the slopes beyond it are minute, and not truly 0.
   };
   struct Tables;
 

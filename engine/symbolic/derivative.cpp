@@ -37,7 +37,9 @@ Expr slope(const Expr& f) {
     case Op::atan: return 1 / (1 + a * a);
     case Op::sinh: return applied(Op::cosh, a);
     case Op::cosh: return applied(Op::sinh, a);
-    case Op::tanh: return 1 / pow(applied(Op::cosh, a), 2);
+    case Op::tanh:  // Far out, the slopes of this quotient would be 0 times infinity.
+      return select(less(largest_exponent * largest_exponent, 4 * a * a), 0,
+                    1 / pow(applied(Op::cosh, a), 2));
     case Op::erf: return 2 * std::numbers::inv_sqrtpi * exp(-(a * a));
     case Op::erfc: return -2 * std::numbers::inv_sqrtpi * exp(-(a * a));
     default: throw std::logic_error("no slope for " + std::string(op_name(f.op())));

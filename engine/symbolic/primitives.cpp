@@ -1,5 +1,6 @@
 #include "engine/symbolic/primitives.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "engine/symbolic/traversal.hpp"
@@ -8,6 +9,8 @@ namespace bifsweep {
 namespace {
 
 constexpr double largest_multiplied_power = 64;
+/// A cap is a whole number plus this, which tells it from any `min` that a model has.
+constexpr double cap_mark = 0x1p-31;
 
 Expr whole_power(const Expr& base, int exponent) {
   if (exponent <= 1) return exponent == 1 ? base : 1;
@@ -29,9 +32,24 @@ Expr expanded_power(const Expr& base, const Expr& exponent) {
 
 Expr expanded_exprel(const Expr& z) {
   constexpr int series_terms = 12;  // Enough for full precision below the switch-over.
+  constexpr double series_reach = 0.1;
   Expr series = 1;
   for (int k = series_terms; k >= 2; --k) series = 1 + z * (1.0 / k) * series;
-  return select(less(abs(z), 0.1), series, Expr::make(Op::expm1, {z}) / z);
+  return select(less(z * z, series_reach * series_reach), series, Expr::make(Op::expm1, {z}) / z);
+}
+
+Expr capped_exponent(const Expr& z, double degree, bool is_two_sided) {
+  const double cap = std::floor(largest_exponent / std::max(degree, 1.0)) + cap_mark;
+  return is_two_sided ? max(min(z, cap), -cap) : min(z, cap);
+}
+
+bool is_exponent_cap(Op op, double bound) {
+  return (op == Op::min || op == Op::max) && std::abs(bound) > 1 &&
+         std::abs(std::fmod(bound, 1)) == cap_mark;
+}
+
+bool is_exponent_cap(const Expr& node) {
+  return node.args().size() == 2 && is_exponent_cap(node.op(), node.arg(1).value());
 }
 
 State in_primitives(const State& roots) {

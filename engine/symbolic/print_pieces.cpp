@@ -1,5 +1,6 @@
 #include "engine/symbolic/print_pieces.hpp"
 
+#include "engine/symbolic/primitives.hpp"
 #include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep::printing {
@@ -18,7 +19,7 @@ std::string assemble(const Expr& root, const std::function<Piece(const Expr&, Pi
       args.push_back(printed.at(arg));
       if (--uses[arg] == 0) printed.erase(arg);
     }
-    Piece piece = rule(node, std::move(args));
+    Piece piece = is_exponent_cap(node) ? args.front() : rule(node, std::move(args));
     printed[node] = piece.text.size() > longest_text ? Piece{"..."} : std::move(piece);
   }
   return printed.at(root).text;

@@ -69,7 +69,7 @@ TEST_CASE("printed text reads back to the same values, with no warning") {
     const Model read = read_model("x'=" + text + "\ny'=0", "printed.ode");
     REQUIRE(read.warnings.empty());
     const Tape before(read.state(), {original});
-    const Tape after(read.state(), {read.right_side[0]});
+    const Tape after(read.state(), {read_expression(text, read, "printed")});
     for (const auto& point : {std::array{0.7, 1.9}, std::array{-1.3, 0.4}, std::array{2.0, -3.0}}) {
       // The graph drops 0*z and the sign of 0, which shows only beside what is not finite.
       std::vector<double> steps;

@@ -4,6 +4,7 @@
 
 #include "engine/numbers.hpp"
 #include "engine/numerics/pivoted_lu.hpp"
+#include "engine/symbolic/primitives.hpp"
 #include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
@@ -162,7 +163,8 @@ std::optional<Spectrum> judged(const Kink& kink, const Linearization& centre,
 bool has_kinks(const System& system) {
   const ExprSet moving = dependents(joined(system.increment, system.implicit.residual),
                                     joined(system.variables, system.implicit.unknowns));
-  return std::ranges::any_of(moving, [](const Expr& node) { return has_pieces(node.op()); });
+  return std::ranges::any_of(
+      moving, [](const Expr& node) { return has_pieces(node.op()) && !is_exponent_cap(node); });
 }
 
 std::optional<Spectrum> spectrum_at(const Kink& kink, const Linearization& centre) {
