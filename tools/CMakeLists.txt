@@ -16,9 +16,14 @@ target_compile_features(api INTERFACE cxx_std_17)
 set_target_properties(api PROPERTIES OUTPUT_NAME bifsweep EXPORT_NAME bifsweep
                       VERSION ${PROJECT_VERSION} SOVERSION 0)
 
-# The peers that tools/bench/sweeps.py times. Unlike the program, they are built for this very CPU.
+# The peers that the benchmarks time. Unlike the program, they are built for this very CPU.
 add_executable(bench_peers EXCLUDE_FROM_ALL bench/peers.cpp)
 target_compile_options(bench_peers PRIVATE -O3 -march=native -ffp-contract=fast)
 target_link_libraries(bench_peers PRIVATE Boost::headers TBB::tbb sleef)
+add_executable(bench_ode_peers EXCLUDE_FROM_ALL bench/ode_peers.cpp)
+target_compile_options(bench_ode_peers PRIVATE -O3 -march=native -mprefer-vector-width=512
+                                               -ffp-contract=fast -fno-math-errno
+                                               -Wno-uninitialized)  # Boost 1.74 copies idle buffers.
+target_link_libraries(bench_ode_peers PRIVATE Boost::headers TBB::tbb sundials_cvode)
 
 include(cmake/install.cmake)
