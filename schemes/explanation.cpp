@@ -1,6 +1,7 @@
 #include "schemes/explanation.hpp"
 
 #include "engine/numbers.hpp"
+#include "engine/structure/laws/processes.hpp"
 #include "engine/symbolic/branches.hpp"
 #include "engine/symbolic/traversal.hpp"
 
@@ -33,6 +34,28 @@ Expr tidied(const Expr& e) {
   return e.op() == Op::multiply ? tidy_product(e.arg(0), e.arg(1)) : e;
 }
 
+/// A flow's shares of a coefficient mostly cancel once their signs are known.
+Expr with_short_terms(const Expr& e) {
+  if (e.op() == Op::add) return with_short_terms(e.arg(0)) + with_short_terms(e.arg(1));
+  return shortened(e);
+}
+
+/// The sides of the formulas, without those of the flows that do not run at these parameters.
+State without_idle_flows(const Scheme& scheme, const State& sides) {
+  State idle;
+  State kept;
+  for (std::size_t i = 0; i < sides.size(); i += 2) {
+    if (scheme.formulas[i / 2].where != flow_formula) {
+      kept.insert(kept.end(), {sides[i], sides[i + 1]});
+    } else if (sides[i + 1].is(0)) {
+      idle.push_back(sides[i]);
+    } else {
+      kept.insert(kept.end(), {sides[i], with_short_terms(sides[i + 1])});
+    }
+  }
+  return substitute(kept, idle, State(idle.size()));
+}
+
 }  // namespace
 
 Explanation explain(const Scheme& scheme, std::span<const double> parameters) {
@@ -40,9 +63,9 @@ Explanation explain(const Scheme& scheme, std::span<const double> parameters) {
   for (const SchemeEquation& formula : scheme.formulas)
     sides = joined(sides, {formula.left, formula.right});
   const State resolved = resolve_branches(sides, scheme.system.parameters, parameters);
-  const State tidy = rewrite(resolved, [](const Expr& node, State args) {
-    return tidied(rebuilt(node, std::move(args)));
-  });
+  const State tidy =
+      rewrite(without_idle_flows(scheme, resolved),
+              [](const Expr& node, State args) { return tidied(rebuilt(node, std::move(args))); });
 
   Explanation explanation{.depends_on_signs = resolved != sides};
   for (std::size_t i = 0; i < tidy.size(); i += 2)

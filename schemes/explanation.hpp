@@ -4,6 +4,9 @@
 
 namespace bifsweep {
 
+/// The `where` of a formula that states a flow.
+inline constexpr const char* flow_formula = "flow";
+
 struct Explanation {
   std::vector<SchemeEquation> formulas;
   /// Whether some term would stand on the other side at other values of the parameters.

@@ -31,6 +31,9 @@ Scheme trapezoid(const SchemeRequest& request);
 Scheme esn(const SchemeRequest& request);
 Scheme patankar(const SchemeRequest& request);
 Scheme nsfd(const SchemeRequest& request);
+Scheme mpe(const SchemeRequest& request);
+Scheme mprk22(const SchemeRequest& request);
+Scheme mprk43(const SchemeRequest& request);
 Scheme neds(const SchemeRequest& request);
 
 /// Solves a scheme's equations for the next state. Throws InputError if that cannot be done.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/structure/terms.hpp"
+
 namespace bifsweep {
 
 Signs::Signs(const State& changing) {
@@ -38,6 +40,12 @@ Expr Signs::condition(const Expr& node) {
     case Op::multiply:
     case Op::divide:
     case Op::min: return of(0) * of(1);
+    case Op::subtract: {
+      if (!node.arg(0).is(1) || node.arg(1).op() != Op::exp) return 0;
+      Term decay = factorised(node.arg(1).arg(0));
+      decay.number = -decay.number;
+      return never_negative_if(decay.value());
+    }
     case Op::max: return less(0, of(0) + of(1));
     case Op::select: return of(1) * of(2);
     case Op::power:

@@ -6,6 +6,7 @@
 #include "models/limits.hpp"
 #include "models/ode/angle_lines.hpp"
 #include "models/ode/arrays.hpp"
+#include "models/ode/flow_lines.hpp"
 #include "models/text.hpp"
 
 namespace bifsweep::ode {
@@ -167,13 +168,15 @@ void read_directives(const std::vector<Line>& lines, Model& model, const Context
     const std::string lower = lower_case(word.text());
     if (lower == "box") return read_box(rest, model, context);
     if (lower == "angle") return read_angles(rest, angles, context);
+    if (lower == "flow") return read_flow(rest, model, context);
     if (lower == "scheme") return read_scheme_line(rest, schemes, context.messages);
-    const std::string hint = suggestion(word.text(), {"angle", "box", "scheme"});
+    const std::string hint = suggestion(word.text(), {"angle", "box", "flow", "scheme"});
     context.messages.fail(
-        word.place(), "unknown directive " + quoted(word.text()) +
-                          (hint.empty() ? "; '#:' is followed by angle, box or scheme, and a plain "
-                                          "comment begins with '# '"
-                                        : hint));
+        word.place(),
+        "unknown directive " + quoted(word.text()) +
+            (hint.empty() ? "; '#:' is followed by angle, box, flow or scheme, and a plain "
+                            "comment begins with '# '"
+                          : hint));
   });
   add_angles(std::move(angles), model, context);
   for (const SchemeText& text : schemes) model.schemes.push_back(resolve_scheme(text, context));

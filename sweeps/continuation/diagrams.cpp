@@ -122,9 +122,10 @@ void check_continuation(const Job& job) {
   }
   const auto is_forced = [](const Scheme& scheme) { return scheme.system.is_forced(); };
   if (job.model.system().is_forced() || std::ranges::any_of(job.schemes, is_forced)) {
-    throw InputError(job.model.name +
-                     " depends on the time t, so it has no equilibria to follow; "
-                     "'run --record strobe:PERIOD' draws its orbit diagram");
+    throw InputError(
+        job.model.name +
+        " depends on the time t, so it has no equilibria to follow; "
+        "--freeze-time T holds t at T, and 'run --record strobe:PERIOD' draws its orbit diagram");
   }
 }
 

@@ -8,6 +8,7 @@
 #include "models/catalogue.hpp"
 #include "models/reader.hpp"
 #include "models/text.hpp"
+#include "sweeps/job/model_structure.hpp"
 #include "sweeps/job/quantities.hpp"
 #include "sweeps/job/values.hpp"
 
@@ -103,7 +104,7 @@ void resolve_compute(Job& job, const Options& options) {
   }
   if (is_forced && (job.wants(Compute::consistency) || job.certify)) {
     throw InputError("consistency and --certify need equilibria, but " + job.model.name +
-                     " depends on t");
+                     " depends on t; --freeze-time T holds it at T");
   }
   if (job.wants(Compute::error) && job.record.kind != Record::Kind::steps) {
     throw InputError("--compute error compares states step by step; leave out --record");
@@ -113,8 +114,10 @@ void resolve_compute(Job& job, const Options& options) {
   if (job.wants(Compute::consistency) || job.certify) compute.push_back(Compute::fixed_points);
   if (is_forced && job.purpose == Purpose::run && std::erase(compute, Compute::fixed_points) > 0) {
     if (compute.empty())
-      throw InputError("--compute: " + job.model.name + " depends on t, so it has no fixed points");
-    job.notes.emplace_back("the model depends on t, so fixed points are skipped");
+      throw InputError("--compute: " + job.model.name +
+                       " depends on t, so it has no fixed points; --freeze-time T holds it at T");
+    job.notes.emplace_back(
+        "the model depends on t, so fixed points are skipped; --freeze-time T holds it at T");
   }
   std::ranges::sort(compute);
   compute.erase(std::unique(compute.begin(), compute.end()), compute.end());
@@ -128,8 +131,10 @@ Job resolve_job(const Options& given, Purpose purpose) {
   const Options options = decoded(given);
   Job job{.purpose = purpose, .model = resolve_model(options), .certify = options.flag("certify")};
   job.notes = job.model.warnings;
-  job.schemes = resolve_schemes(job.model, options);
   resolve_quantities(job, options);
+  resolve_structure(job, options);
+  job.schemes = resolve_schemes(job.model, options);
+  warn_of_signs(job);
   resolve_numbers(job, options);
   if (const Setting* record = options.find("record")) job.record = read_record(*record, job.model);
   resolve_compute(job, options);

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "engine/jit/isa.hpp"
+#include "engine/structure/laws/conservation_law.hpp"
 #include "schemes/scheme.hpp"
 #include "sweeps/job/axis.hpp"
 #include "sweeps/job/options.hpp"
@@ -32,7 +33,9 @@ struct Assignment {
 /// What is to be computed: everything that a result's values depend on, and nothing else.
 struct Job {
   Purpose purpose = Purpose::run;
-  Model model;
+  Model model;                        ///< Without the time, where that is frozen or does nothing.
+  State written_right_side;           ///< The model's, with the time.
+  std::vector<ConservationLaw> laws;  ///< Those that hold in every cell.
   std::vector<Scheme> schemes;
   std::vector<Axis> axes;
   std::vector<double>

@@ -59,6 +59,7 @@ std::span<const OptionSpec> job_option_table() {
       {"max-period", "N", "the longest cycle sought (64; for continue, 1)"},
       {"bound", "X", "beyond it an orbit has diverged (1e30)"},
       {"max-dt", "X", "the largest step that audit looks at (1000)"},
+      {"freeze-time", "T", "hold t at T, so that a forced model has equilibria and branches"},
       {"certify", "", "prove that no equilibrium in the box was missed"},
       {"output", "OUT.h5", "the result file", false, 'o'},
       {"threads", "N", "threads to use (all that the job was granted)"},

@@ -72,6 +72,7 @@ std::string job_text(const Job& job) {
   line("max-period", std::to_string(job.max_period));
   line("bound", format_number(job.bound));
   line("max-dt", format_number(job.max_dt));
+  if (job.freeze_time) line("freeze-time", format_number(*job.freeze_time));
   line("certify", job.certify ? "true" : "false");
   return text;
 }

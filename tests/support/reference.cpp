@@ -4,6 +4,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "tests/support/json_file.hpp"
 #include "tests/support/locations.hpp"
 
 namespace bifsweep::testing {
@@ -46,9 +47,12 @@ std::string Json::assignments() const {
   return list;
 }
 
+Json read_json(const std::string& relative_path) {
+  return converted(nlohmann::ordered_json::parse(std::ifstream(source_path(relative_path))));
+}
+
 const Json& reference() {
-  static const Json values = converted(
-      nlohmann::ordered_json::parse(std::ifstream(source_path("tests/data/reference.json"))));
+  static const Json values = read_json("tests/data/reference.json");
   return values;
 }
 

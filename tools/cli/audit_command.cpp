@@ -64,8 +64,8 @@ Command audit_command() {
               "bifsweep audit --model mutualism --scheme euler,rk4,nsfd --set x=30,y=10\n"
               "bifsweep audit --model my.ode --scheme euler,heun --vary a=0:1:50 -o audit.h5\n",
           .options = job_option_specs({"model", "scheme", "vary", "set", "box", "bound", "max-dt",
-                                       "certify", "output", "threads", "shard", "isa", "every-step",
-                                       "compress", "force", "quiet"}),
+                                       "freeze-time", "certify", "output", "threads", "shard",
+                                       "isa", "every-step", "compress", "force", "quiet"}),
           .most_operands = 1,
           .run = audit};
 }

@@ -44,8 +44,8 @@ void follow_branches(const Invocation& invocation) {
 
 Command continue_command() {
   std::vector<OptionSpec> options =
-      job_option_specs({"model", "scheme", "vary", "set", "box", "max-period", "output", "threads",
-                        "isa", "force", "quiet"});
+      job_option_specs({"model", "scheme", "vary", "set", "box", "max-period", "freeze-time",
+                        "output", "threads", "isa", "force", "quiet"});
   options.push_back({"infeasible", "", "also list the points at which a population is negative"});
   return {.name = "continue",
           .usage = "[JOB.ini] [options] -o OUT.h5",

@@ -1,10 +1,11 @@
+#include <algorithm>
 #include <iostream>
 
 #include "engine/numbers.hpp"
 #include "engine/symbolic/print.hpp"
 #include "engine/symbolic/traversal.hpp"
 #include "schemes/explanation.hpp"
-#include "sweeps/job/job.hpp"
+#include "sweeps/job/totals.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/latex.hpp"
 #include "tools/cli/warnings.hpp"
@@ -13,7 +14,8 @@ namespace bifsweep {
 namespace {
 
 /// What a reader needs besides the formulas.
-std::vector<std::string> remarks(const Scheme& scheme, const Explanation& explanation) {
+std::vector<std::string> remarks(const Job& job, const Scheme& scheme,
+                                 const Explanation& explanation) {
   std::vector<std::string> lines;
   if (scheme.system.is_flow())
     lines.push_back("The equation itself, solved adaptively to " +
@@ -24,12 +26,27 @@ std::vector<std::string> remarks(const Scheme& scheme, const Explanation& explan
     lines.emplace_back("Solved by Newton's method from the old state.");
   bool has_split = false;
   bool has_rate = false;
+  bool has_by_product = false;
   for (const SchemeEquation& formula : explanation.formulas) {
+    has_by_product = has_by_product || formula.left.name().starts_with("B_");
     has_split = has_split || formula.left.name().starts_with("P_");
     has_rate = has_rate || formula.left.name() == "R" || formula.left.name().starts_with("R_");
   }
   if (has_split) lines.emplace_back("P is the production and D the destruction.");
   if (has_rate) lines.emplace_back("R is the linear rate; where it is 0, phi is dt.");
+  if (std::ranges::count(scheme.formulas, flow_formula, &SchemeEquation::where) > 0) {
+    lines.emplace_back("F_a_b is the flow from a to b; 'in' and 'out' are the outside.");
+    if (has_by_product)
+      lines.emplace_back("B_a_b is what b gains as a is used up, taking nothing from a.");
+    lines.emplace_back("The equations of each stage are linear, and are solved together.");
+  }
+  if (job.written_right_side != job.model.right_side) {
+    lines.emplace_back("At these values t has no effect, and its terms are left out.");
+  }
+  for (const std::string& law : law_sentences(job)) lines.push_back("In the model, " + law + ".");
+  if (!job.laws.empty() && !scheme.system.rates.empty()) {
+    lines.push_back("The scheme " + keeping_text(job, scheme) + ".");
+  }
   if (explanation.depends_on_signs) {
     lines.emplace_back("This holds for parameters with the signs that they now have; see --set.");
   }
@@ -43,7 +60,8 @@ Expr with_plain_q(const Expr& e, const Model& model) {
   return substitute(e, {automatic_q_symbol()}, {Expr::symbol(is_taken ? "q_s" : "q")});
 }
 
-void print_text(const Model& model, const Scheme& scheme, const Explanation& explanation) {
+void print_text(const Job& job, const Scheme& scheme, const Explanation& explanation) {
+  const Model& model = job.model;
   std::cout << "# " << model.name << " under " << scheme.label << '\n';
   for (std::size_t i = 0; i < model.variables.size() && !model.is_map; ++i) {
     std::cout << model.variables[i].name << "' = " << to_text(model.right_side[i]) << '\n';
@@ -53,7 +71,8 @@ void print_text(const Model& model, const Scheme& scheme, const Explanation& exp
     std::cout << to_text(formula.left) << " = " << to_text(with_plain_q(formula.right, model))
               << '\n';
   }
-  for (const std::string& line : remarks(scheme, explanation)) std::cout << "# " << line << '\n';
+  for (const std::string& line : remarks(job, scheme, explanation))
+    std::cout << "# " << line << '\n';
 }
 
 /// The symbols of the model and of the scheme's helpers, but not the step.
@@ -68,7 +87,8 @@ std::vector<std::string> names_in(const Model& model, const Explanation& explana
   return names;
 }
 
-void print_latex(const Model& model, const Scheme& scheme, const Explanation& explanation) {
+void print_latex(const Job& job, const Scheme& scheme, const Explanation& explanation) {
+  const Model& model = job.model;
   const std::vector<std::string> names = names_in(model, explanation);
   const LatexSymbols symbol(names);
   LatexNames continuous = {{"dt", "h"}};
@@ -95,7 +115,8 @@ void print_latex(const Model& model, const Scheme& scheme, const Explanation& ex
   for (const std::string& line : lines)
     std::cout << "  " << line << (&line == &lines.back() ? "\n" : " \\\\\n");
   std::cout << "\\end{align*}\n";
-  for (const std::string& line : remarks(scheme, explanation)) std::cout << "% " << line << '\n';
+  for (const std::string& line : remarks(job, scheme, explanation))
+    std::cout << "% " << line << '\n';
 }
 
 void explain_schemes(const Invocation& invocation) {
@@ -106,10 +127,11 @@ void explain_schemes(const Invocation& invocation) {
   for (const Scheme& scheme : job.schemes) {
     if (&scheme != &job.schemes.front()) std::cout << '\n';
     const Explanation explanation = explain(scheme, job.parameters);
-    print(job.model, scheme, explanation);
+    print(job, scheme, explanation);
     depends_on_signs = depends_on_signs || explanation.depends_on_signs;
   }
-  if (depends_on_signs) return;
+  if (depends_on_signs || !job.laws.empty() || job.written_right_side != job.model.right_side)
+    return;
   warn_if_given(invocation.options, "set", "here: the formulas hold for all values");
 }
 

@@ -44,7 +44,7 @@ void warn_of_run_options(const Job& job, const Options& options) {
 
 /// The nodes of every formula that the job evaluates.
 ExprSet nodes_of(const Job& job) {
-  State roots = joined(job.model.right_side, {job.record.argument});
+  State roots = joined(job.written_right_side, {job.record.argument});
   for (const NamedExpr& auxiliary : job.model.auxiliaries) roots.push_back(auxiliary.value);
   for (const Scheme& scheme : job.schemes) {
     const System& system = scheme.system;

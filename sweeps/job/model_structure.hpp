@@ -1,0 +1,16 @@
+#pragma once
+
+// What the equations say once the job's values are known.
+
+#include "sweeps/job/job.hpp"
+
+namespace bifsweep {
+
+/// Freezes the model's time or drops it where it does nothing, fixes the periods of its angles, and
+/// finds its laws. It needs the job's values and axes, and comes before its schemes.
+void resolve_structure(Job& job, const Options& options);
+
+/// Warns of each positive scheme if the ODE does not keep all variables at or above 0.
+void warn_of_signs(Job& job);
+
+}  // namespace bifsweep
