@@ -5,6 +5,7 @@
 
 #include "engine/numbers.hpp"
 #include "models/text.hpp"
+#include "tools/cli/array_report.hpp"
 #include "tools/cli/table.hpp"
 
 namespace bifsweep {
@@ -46,47 +47,61 @@ std::string meaning_of(const std::vector<Flag>& flags, double code) {
 }
 
 std::string point_table(const ResultFile& file, const PointList& list,
-                        std::optional<std::size_t> scheme) {
-  TableRows rows{file.read_text("variable")};
-  const std::size_t size = rows.front().size();
-  rows.front().insert(rows.front().end(), {"stability", list.spectrum + "s"});
+                        std::optional<std::size_t> scheme, bool shows_infeasible) {
+  const std::vector<std::string> variables = file.read_text("variable");
+  const std::size_t size = variables.size();
+  const StateColumns columns(variables);
+  // An array has as many modes as members, and the first decides its stability.
+  const std::size_t modes = columns.has_arrays() ? 1 : size;
+  TableRows rows{columns.headings()};
+  const std::string alignment = std::string(rows.front().size(), 'r') + "l";
+  rows.front().insert(rows.front().end(), {"stability", modes < size ? "leading " + list.spectrum
+                                                                     : list.spectrum + "s"});
   const auto points = values_of(file, list.points, scheme);
   const auto real = values_of(file, list.spectrum + "_re", scheme);
   const auto imaginary = values_of(file, list.spectrum + "_im", scheme);
   const auto stability = values_of(file, list.stability, scheme);
   const auto spurious = scheme ? values_of(file, "spurious", scheme) : std::vector<double>();
+  const auto feasible = values_of(file, list.points + "_feasible", scheme);
 
+  std::size_t left_out = 0;
   for (std::size_t point = 0; point < stability.size(); ++point) {
     if (std::isnan(points.at(point * size))) continue;
-    std::vector<std::string>& row = rows.emplace_back();
-    std::vector<std::string> spectrum;
-    for (std::size_t at = point * size; at < (point + 1) * size; ++at) {
-      row.push_back(format_number(points.at(at), digits));
-      spectrum.push_back(complex_text(real.at(at), imaginary.at(at)));
+    const bool is_infeasible = point < feasible.size() && feasible[point] == 0;
+    if (is_infeasible && !shows_infeasible) {
+      ++left_out;
+      continue;
     }
+    std::vector<std::string>& row =
+        rows.emplace_back(columns.cells(std::span(points).subspan(point * size, size), digits));
+    std::vector<std::string> spectrum;
+    for (std::size_t at = point * size; at < point * size + modes; ++at)
+      spectrum.push_back(complex_text(real.at(at), imaginary.at(at)));
     row.push_back(meaning_of(file.spec(list.stability).flags, stability[point]));
     if (point < spurious.size() && spurious[point] == 1) row.back() += ", spurious";
+    if (is_infeasible) row.back() += ", infeasible";
     row.push_back(listed(spectrum));
   }
-  if (rows.size() == 1) return "  none found in the box\n";
-  return format_table(rows, std::string(size, 'r') + "l", "  ");
+  const std::string table = rows.size() > 1 ? format_table(rows, alignment, "  ") : "";
+  if (left_out == 0) return table.empty() ? "  none found in the box\n" : table;
+  return table + "  " + format_count(left_out, "point") + " with a negative population left out; see --infeasible\n";
 }
 
 }  // namespace
 
-std::string points_of_single_cell(const ResultFile& file) {
+std::string points_of_single_cell(const ResultFile& file, bool shows_infeasible) {
   for (const std::string& axis : file.axes()) {
     if (file.shape(axis) != std::vector<std::size_t>{1}) return "";
   }
   std::string text;
   if (file.has("equilibrium")) {
     text += "\nEquilibria\n" +
-            point_table(file, {"equilibrium", "eigenvalue", "equilibrium_stability"}, std::nullopt);
+            point_table(file, {"equilibrium", "eigenvalue", "equilibrium_stability"}, std::nullopt, shows_infeasible);
   }
   if (!file.has("fixed_point")) return text;
   for (std::size_t scheme = 0; const std::string& label : file.read_text("scheme")) {
     text += "\nFixed points of " + label + "\n" +
-            point_table(file, {"fixed_point", "multiplier", "stability"}, scheme++);
+            point_table(file, {"fixed_point", "multiplier", "stability"}, scheme++, shows_infeasible);
   }
   return text;
 }

@@ -3,6 +3,7 @@
 #include "models/text.hpp"
 #include "sweeps/driver/shards.hpp"
 #include "sweeps/store/output_lock.hpp"
+#include "tools/cli/array_report.hpp"
 #include "tools/cli/attractor_report.hpp"
 #include "tools/cli/audit_report.hpp"
 #include "tools/cli/bifurcation_report.hpp"
@@ -28,19 +29,20 @@ std::string dataset_table(const ResultFile& file) {
 }
 
 /// What the command that made the file found.
-std::string findings_of(const ResultFile& file) {
+std::string findings_of(const ResultFile& file, bool shows_infeasible) {
   if (file.attribute("command") == "audit") return heading_of(file) + audit_report(file);
   if (file.has("bifurcation_type")) {
-    return heading_of(file) + continuation_summary(file) + "\n" + bifurcation_table(file);
+    return heading_of(file) + continuation_summary(file, shows_infeasible) + "\n" + bifurcation_table(file, shows_infeasible);
   }
-  return heading_of(file) + outcomes_of(file) + attractor_table(file) + points_of_single_cell(file);
+  return heading_of(file) + outcomes_of(file) + attractor_table(file) + last_profiles(file) +
+         points_of_single_cell(file, shows_infeasible);
 }
 
-std::string description_of(const ResultFile& file) {
-  return findings_of(file) + "\nJob\n" + indented(file.attribute("job").value_or("")) +
-         "\nDatasets in " + file.path() + " (" +
-         format_bytes(static_cast<double>(file_size(file.path()))) + ", from bifsweep " +
-         file.attribute("program_version").value_or("") + ")\n" + dataset_table(file);
+std::string description_of(const ResultFile& file, bool shows_infeasible) {
+  return findings_of(file, shows_infeasible) + "\nJob\n" + indented(short_job_text(file)) + "\nDatasets in " +
+         file.path() + " (" + format_bytes(static_cast<double>(file_size(file.path()))) +
+         ", from bifsweep " + file.attribute("program_version").value_or("") + ")\n" +
+         dataset_table(file);
 }
 
 /// Empty unless work on `output` has begun and not ended.
@@ -84,7 +86,7 @@ void show(const Invocation& invocation) {
     if (!shards.empty()) std::cout << shards_text(path, shards);
     if (!unfinished.empty() || !shards.empty()) return;
   }
-  std::cout << description_of(ResultFile::open(path));
+  std::cout << description_of(ResultFile::open(path), invocation.options.flag("infeasible"));
   if (!unfinished.empty()) std::cout << "\nA run that will replace it is " << unfinished << ".\n";
 }
 
@@ -95,6 +97,7 @@ Command show_command() {
           .usage = "OUT.h5",
           .summary = "Summarise a result, or say how far an unfinished job is",
           .examples = "bifsweep show budworm.h5\n",
+          .options = {{"infeasible", "", "also list the points at which a population is negative"}},
           .least_operands = 1,
           .most_operands = 1,
           .run = show};

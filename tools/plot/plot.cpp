@@ -7,6 +7,8 @@
 
 #include "engine/errors.hpp"
 #include "models/text.hpp"
+#include "tools/plot/data/quantities.hpp"
+#include "tools/plot/diagrams/diagram.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/maps.hpp"
 #include "tools/plot/kinds/panels.hpp"
@@ -30,9 +32,17 @@ struct Kind {
 
 constexpr std::array kinds{
     Kind{"orbit", 1, Subject::variables, Sharing::never, orbit_diagram},
+    Kind{"orbit-lyapunov", 1, Subject::variables, Sharing::never, orbit_diagram_with_exponent},
+    Kind{"extremes", 2, Subject::variables, Sharing::never, extremes_plot},
+    Kind{"minimum", 2, Subject::variables, Sharing::never, extremes_plot},
+    Kind{"maximum", 2, Subject::variables, Sharing::never, extremes_plot},
+    Kind{"mean", 2, Subject::variables, Sharing::never, extremes_plot},
+    Kind{"turn-time", 2, Subject::other, Sharing::never, extremes_plot},
     Kind{"outcome", 2, Subject::other, Sharing::never, outcome_map},
     Kind{"time", 0, Subject::variables, Sharing::on_request, nullptr, time_series},
     Kind{"phase", 0, Subject::variables, Sharing::on_request, nullptr, phase_portrait},
+    Kind{"space-time", 1, Subject::variables, Sharing::never, space_time_plot},
+    Kind{"profile", 1, Subject::variables, Sharing::never, profile_plot},
     Kind{"cobweb", 0, Subject::variables, Sharing::never, cobweb},
     Kind{"error", 1, Subject::variables, Sharing::always, error_plot},
     Kind{"fixed-points", 2, Subject::variables, Sharing::never, fixed_point_plot},
@@ -45,29 +55,58 @@ constexpr std::array kinds{
     Kind{"period", 2, Subject::other, Sharing::never, period_map},
     Kind{"basins", 2, Subject::other, Sharing::never, basin_map}};
 
+/// One cell's orbit: a long array has too many members for a line each, unless some are named.
+std::string kind_for_one_orbit(const Source& source) {
+  const Request& request = source.request();
+  const Model& model = source.job().model;
+  const bool names_variables = std::ranges::any_of(request.variables, [&](const std::string& name) {
+    const auto is_named = [&](const auto& own) { return lower_case(own.name) == lower_case(name); };
+    return std::ranges::any_of(model.variables, is_named) ||
+           std::ranges::any_of(model.auxiliaries, is_named);
+  });
+  return has_long_array(model) && !names_variables && !request.together ? "space-time" : "time";
+}
+
 /// The most particular analysis that the file holds and that its free axes can show.
 std::string default_kind(const Source& source) {
   if (source.job().purpose == Purpose::continuation) return "branches";
   if (source.job().purpose == Purpose::audit) return "audit";
-  using Choices = std::vector<std::pair<const char*, const char*>>;
-  const Choices for_one_cell{{"error", "error"}, {"orbit", "time"}, {"fixed_point", "multipliers"}};
-  const Choices for_one_axis{{"basin", "basins"},
-                             {"consistency", "consistency"},
-                             {"lyapunov", "lyapunov"},
-                             {"error", "error"},
-                             {"orbit", "orbit"},
-                             {"period", "period"},
-                             {"fixed_point", "fixed-points"}};
-  const Choices for_more{{"basin", "basins"},      {"consistency", "consistency"},
-                         {"lyapunov", "lyapunov"}, {"period", "period"},
-                         {"orbit", "outcome"},     {"fixed_point", "fixed-points"}};
+  using Choices = std::vector<std::pair<const char*, std::string>>;
+  const std::string exponents =
+      source.has("orbit") && !source.request().together ? "orbit-lyapunov" : "lyapunov";
+  const Choices for_one_cell{
+      {"error", "error"}, {"orbit", kind_for_one_orbit(source)}, {"fixed_point", "multipliers"}};
+  const Choices for_one_axis{{"basin", "basins"},     {"consistency", "consistency"},
+                             {"lyapunov", exponents}, {"error", "error"},
+                             {"minimum", "extremes"}, {"orbit", "orbit"},
+                             {"period", "period"},    {"fixed_point", "fixed-points"}};
+  const Choices for_starts{{"basin", "basins"},
+                           {"consistency", "consistency"},
+                           {"lyapunov", exponents},
+                           {"minimum", "extremes"},
+                           {"orbit", "orbit"},
+                           {"period", "period"},
+                           {"fixed_point", "fixed-points"}};
+  const Choices for_more{{"basin", "basins"},
+                         {"consistency", "consistency"},
+                         {"lyapunov", "lyapunov"},
+                         {"period", "period"},
+                         {"minimum", "extremes"},
+                         {"orbit", "outcome"},
+                         {"fixed_point", "fixed-points"}};
   const std::size_t axes = source.free_axes().size();
   const bool is_map = axes > 2 ? source.request().axes.size() != 1 : spans_a_plane(source);
-  for (const auto& [dataset, kind] : axes == 0 ? for_one_cell : is_map ? for_more : for_one_axis) {
+  // A colour scale is asked for only of a map.
+  const bool has_starts = is_diagram_of_starts(source) && !source.request().colour.limits;
+  for (const auto& [dataset, kind] : axes == 0    ? for_one_cell
+                                     : !is_map    ? for_one_axis
+                                     : has_starts ? for_starts
+                                                  : for_more) {
     if (source.has(dataset)) return kind;
   }
   source.refuse(
-      "one cell's period, exponents or basin make no picture; 'bifsweep show' prints them");
+      "one cell's period, exponents, extremes or basin make no picture; 'bifsweep export' prints "
+      "them");
 }
 
 /// The kind that the other result can be drawn over.
@@ -75,7 +114,10 @@ std::string default_kind_under(const Source& source, const Source& other) {
   if (other.job().purpose == Purpose::run) return "time";
   const bool has_branches =
       other.job().purpose == Purpose::continuation && other.job().axes.size() == 1;
-  return has_branches && source.has("orbit") ? "orbit" : default_kind(source);
+  const std::string kind = default_kind(source);
+  const bool is_diagram = kind == "orbit-lyapunov" || kind == "extremes";
+  return has_branches && source.has("orbit") && !(is_diagram && !spans_a_plane(source)) ? "orbit"
+                                                                                        : kind;
 }
 
 /// Refuses the options that this kind of plot has no use for.
@@ -85,6 +127,8 @@ void check_options(const Request& request, const Kind& kind) {
     throw InputError("--together: the schemes cannot share a panel of the kind " + request.kind);
   if (request.nullclines && request.kind != "phase")
     throw InputError("--nullclines belong in a phase portrait; add --kind phase");
+  if (request.style && request.kind != "phase")
+    throw InputError("--style is for the orbits of a phase portrait; add --kind phase");
   if (request.nullclines == Nullclines::scheme && request.together)
     throw InputError("--nullclines scheme needs a panel for each scheme; leave out --together");
   if (!request.variables.empty() && kind.subject != Subject::variables) {
@@ -99,9 +143,11 @@ void check_options(const Request& request, const Kind& kind) {
 
 /// Refuses the options for scales that the figure turns out not to have.
 void check_scales(const Request& request, const Figure& figure) {
-  if (request.colour.limits && !figure.bar) {
+  const bool is_of_starts = request.kind.starts_with("orbit");
+  if (request.colour.limits && (!figure.bar || is_of_starts)) {
     throw InputError(
-        "--clim: this plot has no colour scale; lyapunov and audit have one, over two axes");
+        "--clim: this plot has no colour scale; space-time has one, and over two axes so have "
+        "lyapunov, extremes and audit");
   }
   if ((request.y.limits || request.y.is_log) && !figure.panels.front().y.named_ticks.empty()) {
     throw InputError((request.y.limits    ? "--ylim"
@@ -129,6 +175,15 @@ void say_if_empty(Panel& panel) {
     panel.notes.push_back({{panel.x.at(0.05), panel.y.at(0.9)}, "nothing to draw", true});
 }
 
+std::vector<std::string> symbols_of(const Model& model) {
+  std::vector<std::string> names{"t", "dt"};
+  for (const Variable& variable : model.variables) names.push_back(variable.name);
+  for (const Parameter& parameter : model.parameters) names.push_back(parameter.name);
+  for (const NamedExpr& auxiliary : model.auxiliaries) names.push_back(auxiliary.name);
+  for (const VariableArray& array : arrays_among(names)) names.push_back(array.stem);
+  return names;
+}
+
 Figure figure_of(const Kind& kind, const Source& source, const Source* other) {
   if (other != nullptr) check_same_variables(source, *other);
   const bool has_orbits = other != nullptr && other->job().purpose == Purpose::run;
@@ -145,6 +200,7 @@ Figure figure_of(const Kind& kind, const Source& source, const Source* other) {
   check_scales(source.request(), figure);
   for (Panel& panel : figure.panels) say_if_empty(panel);
   figure.title = source.request().title.value_or(figure_title(source));
+  if (source.request().typesets) figure.symbols = symbols_of(source.job().model);
   return figure;
 }
 

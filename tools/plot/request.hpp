@@ -17,6 +17,8 @@ struct ScaleRequest {
 
 enum class Nullclines { model, scheme, none };
 
+enum class OrbitStyle { dots, lines };
+
 /// What is to be drawn from a result. Where a list is empty, the kind of plot chooses.
 struct Request {
   std::string kind;
@@ -29,6 +31,8 @@ struct Request {
   ScaleRequest colour{"--clim"};
   bool together = false;  ///< Whether the schemes share a panel.
   bool shows_infeasible = false;
+  bool typesets = false;  ///< Whether the model's names are set as mathematics.
+  std::optional<OrbitStyle> style;
   std::optional<Nullclines> nullclines;
   std::optional<std::string> title;
 };

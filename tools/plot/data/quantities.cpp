@@ -17,6 +17,17 @@ double typical_size(const Job& job, std::size_t variable) {
   return size > 0 ? size : 1;
 }
 
+std::vector<VariableArray> arrays_of(const Model& model) {
+  std::vector<std::string> names;
+  for (const Variable& variable : model.variables) names.push_back(variable.name);
+  return arrays_among(names);
+}
+
+void check_variable_count(const Source& source, std::size_t most) {
+  if (source.request().variables.size() > most)
+    throw InputError("--var: this plot takes at most " + std::to_string(most));
+}
+
 }  // namespace
 
 std::vector<Quantity> chosen_quantities(const Source& source, std::size_t most) {
@@ -26,15 +37,12 @@ std::vector<Quantity> chosen_quantities(const Source& source, std::size_t most) 
     all.push_back({job.model.variables[i].name, "orbit", i, typical_size(job, i)});
   if (source.request().variables.empty()) {
     // A diagram of maxima is that of the variable that has them.
-    const State state = job.model.state();
-    const auto peaking = std::ranges::find(state, job.record.argument) - state.begin();
-    if (most == 1 && job.record.kind == Record::Kind::maxima && peaking < std::ssize(state))
-      return {all[peaking]};
+    const auto turning = std::ranges::find(all, turning_variable(job), &Quantity::name);
+    if (most == 1 && turning != all.end()) return {*turning};
     all.resize(std::min(most, all.size()));
     return all;
   }
-  if (source.request().variables.size() > most)
-    throw InputError("--var: this plot takes at most " + std::to_string(most));
+  check_variable_count(source, most);
   for (std::size_t i = 0; source.has("auxiliary") && i < job.model.auxiliaries.size(); ++i)
     all.push_back({job.model.auxiliaries[i].name, "auxiliary", i});
   std::vector<std::string> names;
@@ -45,6 +53,10 @@ std::vector<Quantity> chosen_quantities(const Source& source, std::size_t most) 
   return chosen;
 }
 
+std::vector<Quantity> row_quantities(const Source& source, std::size_t most) {
+  return chosen_quantities(source, source.request().variables.empty() ? 1 : most);
+}
+
 std::vector<Quantity> chosen_variables(const Source& source, std::size_t most) {
   std::vector<Quantity> chosen = chosen_quantities(source, most);
   for (const Quantity& quantity : chosen) {
@@ -53,6 +65,36 @@ std::vector<Quantity> chosen_variables(const Source& source, std::size_t most) {
                        "' is auxiliary");
   }
   return chosen;
+}
+
+std::vector<VariableArray> chosen_arrays(const Source& source, std::size_t most) {
+  std::vector<VariableArray> all = arrays_of(source.job().model);
+  if (all.empty()) source.refuse("this plot needs an array of variables, such as u[1..50]");
+  check_variable_count(source, most);
+  std::vector<std::string> stems;
+  for (const VariableArray& array : all) stems.push_back(array.stem);
+  std::vector<VariableArray> chosen;
+  for (const std::string& name : source.request().variables)
+    chosen.push_back(all[source.place_of(name.substr(0, name.find('[')), stems, "--var", "array")]);
+  if (!chosen.empty()) return chosen;
+  if (has_long_array(source.job().model))
+    std::erase_if(all, [](const VariableArray& array) { return !array.is_long(); });
+  if (all.size() > most) {
+    source.remark("there is also " + all[most].name() + ", which --var " + all[most].stem +
+                  " draws");
+    all.resize(most);
+  }
+  return all;
+}
+
+bool has_long_array(const Model& model) {
+  return std::ranges::any_of(arrays_of(model), &VariableArray::is_long);
+}
+
+std::string turning_variable(const Job& job) {
+  const Record::Kind kind = job.record.kind;
+  const bool turns = kind == Record::Kind::maxima || kind == Record::Kind::minima;
+  return turns && job.record.argument.op() == Op::symbol ? job.record.argument.name() : "";
 }
 
 void refuse_variables(const Source& source) {

@@ -95,4 +95,27 @@ Line divided(const Line& line, const Projection& projection, double longest) {
   return places;
 }
 
+Line arrowhead_on(const Line& line, const Projection& projection) {
+  std::vector<double> travelled{0};
+  for (std::size_t k = 1; k < line.size(); ++k) {
+    travelled.push_back(travelled.back() +
+                        distance(projection.place(line[k - 1]), projection.place(line[k])));
+  }
+  if (travelled.back() < 30) return {};
+  // A third of the way along, or sooner on a long spiral, whose later turns lie close.
+  const double wanted = std::clamp(travelled.back() / 3, 20.0, 120.0);
+  const auto k =
+      static_cast<std::size_t>(std::ranges::lower_bound(travelled, wanted) - travelled.begin());
+  const Point from = projection.place(line[k - 1]);
+  const Point to = projection.place(line[k]);
+  const auto corner = [&](double ahead, double aside) {
+    const double length = travelled[k] - travelled[k - 1];
+    const Point unit{(to.x - from.x) / length, (to.y - from.y) / length};
+    ahead += wanted - travelled[k - 1];
+    return Point{from.x + ahead * unit.x - aside * unit.y,
+                 from.y + ahead * unit.y + aside * unit.x};
+  };
+  return {corner(6, 0), corner(-6, 4.5), corner(-6, -4.5)};
+}
+
 }  // namespace bifsweep::plot

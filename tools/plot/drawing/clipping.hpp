@@ -32,4 +32,7 @@ Line visible_points(const std::vector<Point>& points, const Projection& projecti
 /// Places in the figure along a visible line, at most `longest` apart.
 Line divided(const Line& line, const Projection& projection, double longest);
 
+/// The corners, in the figure, of a triangle that shows the direction; none on a short line.
+Line arrowhead_on(const Line& line, const Projection& projection);
+
 }  // namespace bifsweep::plot

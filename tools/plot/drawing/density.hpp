@@ -8,8 +8,14 @@ namespace bifsweep::plot {
 /// The ink saturates, so a thin branch is a solid line and chaos beside it still shows its bands.
 class Density {
  public:
-  /// `dot` is the radius of a lone point, in natural pixels.
-  Density(const Canvas& canvas, double dot);
+  /// `dot` is the radius of a lone point, in natural pixels. With `has_hues`, each place gets the
+  /// `dark_diverging_colour` of its points' mean hue.
+  Density(const Canvas& canvas, double dot, bool has_hues = false);
+
+  struct Ink {
+    float weight;  ///< How many points it stands for.
+    float hue;     ///< From 0 to 1.
+  };
 
   /// The columns of bins from `first` up to `end`.
   struct Columns {
@@ -18,7 +24,9 @@ class Density {
   };
   /// Those that a stretch of the horizontal scale, in fractions, touches.
   Columns columns(Range fractions) const;
-  void add(Columns columns, double value);
+  void add(Columns columns, double value, Ink ink = {1, 0});
+  /// Its ends are in fractions of the scales.
+  void add_line(Point from, Point to, Ink ink);
 
   /// Each column against its own points, as a distribution for each value of a parameter.
   Raster shaded_by_column();
@@ -26,6 +34,7 @@ class Density {
   Raster shaded();
 
  private:
+  void add_at(Columns columns, double fraction, Ink ink);
   Raster inked();
 
   Canvas canvas_;
@@ -34,6 +43,7 @@ class Density {
   std::size_t height_;
   double radius_;
   std::vector<float> bins_;  ///< Column by column.
+  std::vector<float> hues_;  ///< Their sum in each bin; or empty.
 };
 
 }  // namespace bifsweep::plot

@@ -120,6 +120,8 @@ struct Figure {
   /// These come first in the legend, and then each other label that a curve has.
   std::vector<LegendEntry> legend;
   std::optional<ColourBar> bar;
+  /// The names that are set as mathematics wherever they stand in its text.
+  std::vector<std::string> symbols;
 };
 
 }  // namespace bifsweep::plot

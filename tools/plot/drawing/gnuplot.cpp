@@ -129,8 +129,7 @@ void check_destination(const Destination& destination) {
 
 void draw(const Figure& figure, const Destination& destination) {
   const std::string target = followed(destination.path);
-  const Picture picture{file_name(destination.path), format_of(destination.path),
-                        destination.pixels};
+  const Picture picture{file_name(destination.path), format_of(destination.path), destination.size};
   const Workshop workshop(target);
   std::vector<std::string> sources;
   const FileSink save = [&](const std::string& name, const std::string& bytes) {

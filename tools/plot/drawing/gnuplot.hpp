@@ -7,7 +7,7 @@ namespace bifsweep::plot {
 /// Where a figure goes.
 struct Destination {
   std::string path;
-  std::optional<Point> pixels;
+  PictureSize size;
   bool keeps_script = false;  ///< Beside the picture, with its data.
 };
 

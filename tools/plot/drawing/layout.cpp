@@ -2,18 +2,22 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+
+#include "engine/errors.hpp"
+#include "tools/plot/drawing/legend.hpp"
 
 namespace bifsweep::plot {
 namespace {
 
-constexpr double border = 12;
 constexpr double below_panel = 64;
-constexpr double above_titled_panel = 34;
+constexpr double above_panel = 11;
+constexpr double within_stack = 18;
 constexpr double right_of_panel = 26;
-constexpr double bar_room = 125;
-constexpr double legend_row = 27;
-constexpr double legend_gap = 26;
-constexpr std::size_t most_title_lines = 8;
+constexpr double bar_width = 20;
+constexpr double text_line = text_font * line_spacing;
+constexpr double least_frame_edge = 36;
+constexpr double narrow_frame = 160;  // Rather than make panels narrower, a row takes fewer.
 
 double widest(const std::vector<Tick>& ticks) {
   double width = 0;
@@ -29,177 +33,205 @@ std::vector<Tick> horizontal_ticks(const Scale& scale, double width) {
   return scale.ticks(width / room);
 }
 
+/// Closer together on a low panel, rather than too few to read values from.
+std::vector<Tick> vertical_ticks(const Scale& scale, double height) {
+  std::vector<Tick> ticks;
+  for (const double spacing : {50, 36, 24, 18}) {
+    ticks = scale.ticks(height / spacing);
+    const auto labelled =
+        std::ranges::count_if(ticks, [](const Tick& tick) { return !tick.text.empty(); });
+    if (labelled >= (spacing > 30 ? 3 : 2)) break;
+  }
+  return ticks;
+}
+
+std::size_t stack_count(const Figure& figure) { return figure.panels.size() / figure.stack.size(); }
+
 std::size_t column_count(const Figure& figure) {
-  const std::size_t count = figure.panels.size();
+  const std::size_t count = stack_count(figure);
   if (figure.aspect < 0.3) return 1;
   if (figure.row_length > 1 && figure.row_length < count && figure.row_length <= 4)
     return figure.row_length;
   return count <= 3 ? count : count == 4 ? 2 : count <= 6 || count == 9 ? 3 : 4;
 }
 
-std::vector<std::string> wrapped(const std::string& text, double width) {
-  std::vector<std::string> lines(text.empty() ? 0 : 1);
-  for (const char character : text) {
-    if (character == '\n') {
-      lines.emplace_back();
-      continue;
-    }
-    std::string& line = lines.back() += character;
-    const std::size_t space = line.rfind(' ');
-    if (space == std::string::npos || text_width(line, title_font) <= width) continue;
-    std::string rest = line.substr(space + 1);
-    line.erase(space);
-    lines.push_back(std::move(rest));
-  }
-  if (lines.size() > most_title_lines) {
-    lines.resize(most_title_lines);
-    lines.back() += "…";
-  }
-  return lines;
-}
-
-/// A line may cross the panel between its points, so it always counts.
-bool is_in_sight(const Curve& curve, const Panel& panel) {
-  const Range inside{-1e-9, 1 + 1e-9};
-  return std::ranges::any_of(curve.points, [&](Point point) {
-    return curve.style.dash != Dash::none || (inside.contains(panel.x.fraction(point.x)) &&
-                                              inside.contains(panel.y.fraction(point.y)));
-  });
-}
-
-std::vector<LegendEntry> legend_of(const Figure& figure) {
-  std::vector<LegendEntry> entries;
-  const auto add = [&](const std::string& label, const Style& style) {
-    if (!label.empty() && std::ranges::count(entries, label, &LegendEntry::label) == 0)
-      entries.push_back({label, style});
-  };
-  for (const LegendEntry& entry : figure.legend) add(entry.label, entry.style);
-  for (const bool are_lines : {true, false}) {
-    for (const Panel& panel : figure.panels) {
-      for (const Curve& curve : panel.curves) {
-        if ((curve.style.dash != Dash::none) == are_lines && is_in_sight(curve, panel))
-          add(curve.label, curve.style);
-      }
-    }
-  }
-  // Whichever was drawn first, "stable" is read first.
-  const auto stable = std::ranges::find(entries, "stable", &LegendEntry::label);
-  const auto unstable = std::ranges::find(entries, "unstable", &LegendEntry::label);
-  if (unstable < stable && stable != entries.end()) std::rotate(unstable, stable, stable + 1);
-  return entries;
-}
-
-/// Sets the entries in centred rows at the foot of the figure, and returns the height they take.
-double place_legend(const Figure& figure, Layout& layout) {
-  layout.legend.clear();
-  std::vector<double> row_widths;
-  for (const LegendEntry& entry : legend_of(figure)) {
-    const double width = sample_width(entry.style) + 8 + text_width(entry.label, tick_font);
-    if (row_widths.empty() || row_widths.back() + width > layout.size.x - 2 * border)
-      row_widths.push_back(0);
-    layout.legend.push_back({entry, {row_widths.back(), static_cast<double>(row_widths.size())}});
-    row_widths.back() += width + legend_gap;
-  }
-  const auto rows = static_cast<double>(row_widths.size());
-  for (auto& [entry, at] : layout.legend) {
-    const double width = row_widths[static_cast<std::size_t>(at.y) - 1] - legend_gap;
-    at = {at.x + (layout.size.x - width) / 2, border + (rows - at.y + 0.5) * legend_row};
-  }
-  return rows * legend_row;
-}
-
-/// The panels as a grid, and the room that each needs around its frame.
+/// The stacks of panels as a grid, and the room that each needs around its frame.
 class Grid {
  public:
-  explicit Grid(const Figure& figure)
-      : figure_(figure),
-        columns_(column_count(figure)),
-        rows_((figure.panels.size() + columns_ - 1) / columns_) {
+  Grid(const Figure& figure, std::size_t columns)
+      : figure_(&figure), columns_(columns), rows_((stack_count(figure) + columns - 1) / columns) {
     const double width = columns_ == 1 ? 680 : columns_ == 2 ? 500 : 440;
     frame_ = {width, width * figure.aspect};
-    for (const Panel& panel : figure.panels) {
-      left_ = std::max(left_, widest(panel.y.ticks(frame_.y / 50)) + 48);
-      if (!panel.title.empty()) above_ = above_titled_panel;
+    const std::size_t depth = figure.stack.size();
+    for (std::size_t k = depth; k < figure.panels.size(); ++k) {
+      if (figure.panels[k].y.label != figure.panels[k - depth].y.label) shares_y_labels_ = false;
     }
+    set_margins();
   }
 
   Point size() const {
-    return {static_cast<double>(columns_) * (left_ + frame_.x + right_of_panel),
+    return {label_room_ + static_cast<double>(columns_) * (left_ + frame_.x + right_of_panel),
             static_cast<double>(rows_) * (above_ + frame_.y + below_panel)};
   }
+  Point frame() const { return frame_; }
+  double least_edge() const {
+    return std::min(frame_.x, row_height(std::ranges::min(figure_->stack)));
+  }
 
-  /// Frames lie on whole pixels, so that rasters and rules stay sharp.
-  std::vector<PanelPlace> fill(const Rectangle& room, double zoom) const {
+  /// Without a height, the panels keep their shape.
+  void fit(double width, std::optional<double> height) {
+    // The frames decide the ticks and how text wraps, which decide the margins in turn.
+    for (int round = 0; round < 3; ++round) {
+      if (round > 0) set_margins();
+      frame_.x = (width - label_room_) / static_cast<double>(columns_) - left_ - right_of_panel;
+      frame_.y = height ? *height / static_cast<double>(rows_) - above_ - below_panel
+                        : std::max(frame_.x * figure_->aspect, least_height());
+    }
+  }
+
+  /// From the top left `corner`. Frames lie on whole pixels, so that rasters and rules stay sharp.
+  std::vector<PanelPlace> fill(Point corner, double zoom) const {
     const auto snapped = [&](double length) { return std::round(length * zoom) / zoom; };
-    const Point cell{room.x.width() / static_cast<double>(columns_),
-                     room.y.width() / static_cast<double>(rows_)};
-    const Point frame{snapped(cell.x - left_ - right_of_panel),
-                      snapped(cell.y - above_ - below_panel)};
+    const std::size_t depth = figure_->stack.size();
     std::vector<PanelPlace> places;
-    for (const Panel& panel : figure_.panels) {
-      const std::size_t row = places.size() / columns_;
-      const std::size_t column = places.size() % columns_;
-      const double x = snapped(room.x.low + static_cast<double>(column) * cell.x + left_);
-      const double y = snapped(room.y.high - static_cast<double>(row + 1) * cell.y + below_panel);
-      const std::vector<Tick> y_ticks = panel.y.ticks(frame.y / 50);
-      places.push_back({{{x, x + frame.x}, {y, y + frame.y}},
-                        horizontal_ticks(panel.x, frame.x),
-                        y_ticks,
-                        x - std::min(widest(y_ticks) + 34, left_ - 10)});
+    for (std::size_t stack = 0; stack < stack_count(*figure_); ++stack) {
+      const std::size_t row = stack / columns_;
+      const double x =
+          snapped(corner.x + label_room_ + left_ +
+                  static_cast<double>(stack % columns_) * (left_ + frame_.x + right_of_panel));
+      double top = corner.y - above_ - static_cast<double>(row) * (above_ + frame_.y + below_panel);
+      double tick_room = 0;
+      for (std::size_t k = stack * depth; k < (stack + 1) * depth; ++k) {
+        const double height = row_height(figure_->stack[k % depth]);
+        PanelPlace& place = places.emplace_back(text_around(k));
+        place.frame = {{x, x + snapped(frame_.x)}, {snapped(top - height), snapped(top)}};
+        top -= height + within_stack;
+        tick_room = std::max(tick_room, widest(place.y_ticks));
+      }
+      for (std::size_t k = stack * depth; k < places.size(); ++k)
+        places[k].y_label_at = x - tick_room - 34;
     }
     return places;
   }
 
  private:
-  const Figure& figure_;
+  double gaps() const { return within_stack * static_cast<double>(figure_->stack.size() - 1); }
+  double shares() const { return std::reduce(figure_->stack.begin(), figure_->stack.end()); }
+  double row_height(double share) const { return (frame_.y - gaps()) * share / shares(); }
+  double least_height() const {
+    return gaps() + (least_frame_edge + 1) * shares() / std::ranges::min(figure_->stack);
+  }
+
+  /// A stack has one title above it, and one horizontal scale below.
+  PanelPlace text_around(std::size_t index) const {
+    const Panel& panel = figure_->panels[index];
+    const std::size_t row = index % figure_->stack.size();
+    const double height = row_height(figure_->stack[row]);
+    PanelPlace place{.x_ticks = horizontal_ticks(panel.x, frame_.x),
+                     .y_ticks = vertical_ticks(panel.y, height),
+                     .y_label_lines = wrapped(panel.y.label, text_font, height + within_stack)};
+    if (shares_y_labels_ && index / figure_->stack.size() % columns_ > 0) place.y_label_lines.clear();
+    if (row == 0)
+      place.title_lines = wrapped(panel.title, text_font, frame_.x + 2 * right_of_panel);
+    if (row + 1 == figure_->stack.size()) {
+      place.x_label = panel.x.label;
+    } else {
+      for (Tick& tick : place.x_ticks) tick.text.clear();
+    }
+    return place;
+  }
+
+  void set_margins() {
+    double tick_room = 0;
+    std::size_t label_lines = 1;
+    std::size_t title_lines = 0;
+    for (std::size_t k = 0; k < figure_->panels.size(); ++k) {
+      const PanelPlace place = text_around(k);
+      tick_room = std::max(tick_room, widest(place.y_ticks));
+      label_lines = std::max(label_lines, place.y_label_lines.size());
+      title_lines = std::max(title_lines, place.title_lines.size());
+    }
+    const double labels = 25 + static_cast<double>(label_lines) * text_line;
+    label_room_ = shares_y_labels_ ? labels - 10 : 0;
+    left_ = tick_room + labels - label_room_;
+    above_ = above_panel + static_cast<double>(title_lines) * text_line;
+  }
+
+  const Figure* figure_;
   std::size_t columns_;
   std::size_t rows_;
   Point frame_;
+  bool shares_y_labels_ = true;  ///< Whether those of the first column serve all.
+  double label_room_ = 0;  ///< For those, if so.
   double left_ = 0;
-  double above_ = 10;
+  double above_ = 0;
 };
+
+/// Where the size of the text is fixed, a row may have room for fewer panels than usual.
+Grid grid_within(const Figure& figure, double width, std::optional<double> height) {
+  const auto fitted = [&](std::size_t columns) {
+    Grid grid(figure, columns);
+    grid.fit(width, height);
+    return grid;
+  };
+  const auto size_of = [&](const Grid& grid) {
+    return std::min(grid.frame().x, grid.frame().y / figure.aspect);
+  };
+  Grid best = fitted(column_count(figure));
+  for (std::size_t columns = column_count(figure);
+       --columns > 0 && best.frame().x < narrow_frame;) {
+    if (const Grid grid = fitted(columns); size_of(grid) > size_of(best)) best = grid;
+  }
+  return best;
+}
 
 }  // namespace
 
-double sample_width(const Style& style) {
-  return style.dash != Dash::none ? 44 : style.marker == Marker::swatch ? 26 : 14;
-}
-
-double text_width(std::string_view text, double font) {
-  double ems = 0;
-  for (const char character : text) {
-    const auto byte = static_cast<unsigned char>(character);
-    if ((byte & 0xc0) == 0x80) continue;
-    const bool is_narrow =
-        std::string_view(" iljtfr.,:;'()|-").find(character) != std::string::npos;
-    const bool is_wide =
-        byte > 0x7f || std::string_view("mwMW=+@%").find(character) != std::string::npos;
-    ems += is_narrow ? 0.35 : is_wide ? 0.88 : 0.63;
-  }
-  return ems * font;
-}
-
-Layout lay_out(const Figure& figure, std::optional<Point> pixels) {
-  const Grid grid(figure);
-  const double beside = figure.bar ? bar_room : 0;
-  Layout layout{.size = {std::round(grid.size().x + beside + 2 * border), 0}};
+Layout lay_out(const Figure& figure, const Sheet& sheet) {
+  Grid grid(figure, column_count(figure));
+  Layout layout{.zoom = sheet.zoom.value_or(1)};
+  double beside = 0;
+  const auto place_bar = [&] {
+    if (!figure.bar) return;
+    layout.bar_label_lines = wrapped(figure.bar->label, text_font, grid.frame().y + below_panel);
+    beside = bar_width + widest(figure.bar->ticks) + 22 +
+             static_cast<double>(layout.bar_label_lines.size()) * text_line;
+  };
   double foot = 0;
   double head = 0;
   const auto place_text = [&] {
-    layout.title_lines = wrapped(figure.title, layout.size.x - 2 * border);
-    foot = border + place_legend(figure, layout);
-    head = border + static_cast<double>(layout.title_lines.size()) * title_font * line_spacing;
+    layout.title_lines = wrapped(figure.title, title_font, layout.size.x - 2 * figure_border);
+    foot = figure_border + place_legend(figure, layout);
+    head = figure_border + static_cast<double>(layout.title_lines.size()) * title_font * line_spacing;
   };
+  place_bar();
+  layout.size.x = std::round(grid.size().x + beside + 2 * figure_border);
   place_text();
-  layout.size.y = std::round(grid.size().y + foot + head);
-  if (pixels) {
-    layout.zoom = std::min(pixels->x / layout.size.x, pixels->y / layout.size.y);
-    layout.size = {pixels->x / layout.zoom, pixels->y / layout.zoom};
+  if (sheet.width) {
+    if (!sheet.zoom) {
+      layout.zoom = std::min(*sheet.width / layout.size.x,
+                             sheet.height.value_or(infinity) / (grid.size().y + foot + head));
+    }
+    layout.size.x = *sheet.width / layout.zoom;
     place_text();
+    const auto height =
+        sheet.height ? std::optional(*sheet.height / layout.zoom - foot - head) : std::nullopt;
+    if (sheet.zoom) grid = grid_within(figure, layout.size.x - 2 * figure_border - beside, height);
+    place_bar();
+    grid.fit(layout.size.x - 2 * figure_border - beside, height);
   }
-  const double right = layout.size.x - border - beside;
-  layout.panels = grid.fill({{border, right}, {foot, layout.size.y - head}}, layout.zoom);
-  layout.bar = {{right, right + 20}, layout.panels.front().frame.y};
+  if (sheet.zoom && grid.least_edge() < least_frame_edge) {
+    throw InputError(
+        "--size: the text leaves no room for the panels; give a larger size, a width alone, a "
+        "smaller --font-size, or fewer panels with --scheme or --at");
+  }
+  layout.size.y =
+      sheet.height ? *sheet.height / layout.zoom : std::ceil(grid.size().y + foot + head);
+  layout.panels = grid.fill({figure_border, layout.size.y - head}, layout.zoom);
+  const double right = layout.size.x - figure_border - beside;
+  layout.bar = {
+      {right, right + bar_width},
+      {layout.panels[figure.stack.size() - 1].frame.y.low, layout.panels[0].frame.y.high}};
   return layout;
 }
 

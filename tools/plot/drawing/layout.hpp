@@ -1,18 +1,13 @@
 #pragma once
 
-#include <string_view>
-
 #include "tools/plot/drawing/figure.hpp"
+#include "tools/plot/drawing/text.hpp"
 
 // Lengths are in the pixels of a figure at its natural size, from its lower left corner.
 
 namespace bifsweep::plot {
 
-inline constexpr double tick_font = 16;
-inline constexpr double text_font = 18;
-inline constexpr double title_font = 20;
-inline constexpr double note_font = 15;
-inline constexpr double line_spacing = 1.3;
+inline constexpr double figure_border = 12;
 
 struct Rectangle {
   Range x;
@@ -25,7 +20,10 @@ struct PanelPlace {
   Rectangle frame;
   std::vector<Tick> x_ticks;
   std::vector<Tick> y_ticks;
-  double y_label_at = 0;
+  std::vector<std::string> title_lines;
+  std::string x_label;
+  std::vector<std::string> y_label_lines;
+  double y_label_at = 0;  ///< Of the last of them.
 };
 
 struct PlacedEntry {
@@ -40,15 +38,18 @@ struct Layout {
   std::vector<PanelPlace> panels;
   std::vector<PlacedEntry> legend;
   Rectangle bar;
+  std::vector<std::string> bar_label_lines;
 };
 
-/// With `pixels` given, text and lines grow or shrink so that the figure fills that size.
-Layout lay_out(const Figure& figure, std::optional<Point> pixels);
+/// The room for a figure, in the picture's pixels. The figure chooses what is left open.
+struct Sheet {
+  std::optional<double> width;
+  std::optional<double> height;
+  /// Without it, text and lines grow or shrink so that the figure fills the width and the height.
+  std::optional<double> zoom;
+};
 
-/// Of the line, marker or swatch in a legend.
-double sample_width(const Style& style);
-
-/// An estimate, on the wide side for most fonts.
-double text_width(std::string_view text, double font);
+/// Throws InputError if the text leaves no room for the panels.
+Layout lay_out(const Figure& figure, const Sheet& sheet);
 
 }  // namespace bifsweep::plot

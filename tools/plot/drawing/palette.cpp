@@ -45,6 +45,11 @@ Colour sequential_colour(double share) {
   return along(viridis, share);
 }
 
+Colour dark_diverging_colour(double share) {
+  constexpr std::array<Colour, 5> stops{sky, blue, 0x282830, vermilion, orange};
+  return along(stops, share);
+}
+
 Colour diverging_colour(double share) {
   // ColorBrewer's RdBu.
   constexpr std::array<Colour, 7> stops{0x053061, 0x2f79b5, 0x92c5de, 0xf7f7f7,

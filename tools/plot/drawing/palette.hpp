@@ -35,6 +35,8 @@ inline constexpr std::size_t area_colour_count = 12;
 
 /// From dark blue at 0 to yellow at 1, growing lighter.
 Colour sequential_colour(double share);
+/// For lines on white: from light blue at 0 through near black to orange at 1.
+Colour dark_diverging_colour(double share);
 /// From blue at 0 through white to red at 1.
 Colour diverging_colour(double share);
 

@@ -12,10 +12,6 @@ namespace {
 
 constexpr double slack = 1e-9;  // A tick at an end of the range stays, despite rounding.
 
-std::string with_minus_sign(const std::string& number) {
-  return number.starts_with('-') ? "−" + number.substr(1) : number;
-}
-
 std::string fixed(double value, int decimals) {
   std::array<char, 64> text{};
   char* const end = std::to_chars(text.begin(), text.end(), value, std::chars_format::fixed,
@@ -69,11 +65,17 @@ std::vector<Tick> log_ticks(Range range, double most) {
 
 }  // namespace
 
+std::string with_minus_sign(const std::string& number) {
+  return number.starts_with('-') ? "−" + number.substr(1) : number;
+}
+
 double Scale::fraction(double value) const {
   if (!std::isfinite(value) || (is_log && value <= 0)) return not_a_number;
   if (!is_log) return (value - range.low) / range.width();
   return (std::log(value) - std::log(range.low)) / (std::log(range.high) - std::log(range.low));
 }
+
+bool Scale::shows(double value) const { return Range{-slack, 1 + slack}.contains(fraction(value)); }
 
 double Scale::at(double fraction) const {
   return is_log ? std::exp(std::lerp(std::log(range.low), std::log(range.high), fraction))

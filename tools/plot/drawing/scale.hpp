@@ -12,6 +12,9 @@ struct Tick {
   std::string text;  ///< A power is written 10^{-3}. A minor tick has none.
 };
 
+/// With a true minus sign for its hyphen.
+std::string with_minus_sign(const std::string& number);
+
 /// One edge of a panel.
 struct Scale {
   std::string label;
@@ -22,6 +25,8 @@ struct Scale {
 
   /// 0 at the low end and 1 at the high end; NaN for a value that has no place on the scale.
   double fraction(double value) const;
+  /// Whether the value lies on it, ends included.
+  bool shows(double value) const;
   double at(double fraction) const;
   /// At most about `most` labelled ticks, and minor ones between those of a logarithmic scale.
   std::vector<Tick> ticks(double most) const;

@@ -5,15 +5,16 @@
 
 #include "engine/errors.hpp"
 #include "models/text.hpp"
+#include "tools/plot/drawing/legend.hpp"
 #include "tools/plot/drawing/notes.hpp"
 #include "tools/plot/drawing/overlaps.hpp"
 #include "tools/plot/drawing/syntax.hpp"
+#include "tools/plot/drawing/typesetting.hpp"
 
 namespace bifsweep::plot {
 namespace {
 
 constexpr double longest_raster_edge = 2400;  // Beyond this gnuplot stretches it.
-constexpr double pixels_per_inch = 144;
 
 std::string number(double value) { return format_number(value, 6); }
 
@@ -31,7 +32,10 @@ std::string rows_of(const Line& line) {
 class ScriptWriter {
  public:
   ScriptWriter(const Figure& figure, const Picture& picture, const FileSink& save)
-      : picture_(picture), save_(save), layout_(lay_out(figure, picture.pixels)) {
+      : picture_(picture),
+        save_(save),
+        layout_(lay_out(figure, sheet_of(picture))),
+        typesetter_(figure.symbols) {
     begin();
     write_title();
     for (const PlacedEntry& entry : layout_.legend) write_legend_entry(entry);
@@ -60,21 +64,9 @@ class ScriptWriter {
 
   double point_size() const { return layout_.zoom / (picture_.format == Format::svg ? 11 : 7.5); }
 
-  /// Each terminal is scaled so that font sizes and line widths count in the picture's pixels.
-  std::string terminal() const {
-    const Point pixels{std::round(layout_.size.x * layout_.zoom),
-                       std::round(layout_.size.y * layout_.zoom)};
-    const std::string size = " size " + number(pixels.x) + "," + number(pixels.y);
-    if (picture_.format == Format::png) return "pngcairo" + size + " fontscale 0.75 dashlength 2";
-    if (picture_.format == Format::svg)
-      return "svg" + size + " fixed dashlength " + number(1.3 * layout_.zoom);
-    return "pdfcairo size " + number(pixels.x / pixels_per_inch) + "in," +
-           number(pixels.y / pixels_per_inch) + "in fontscale 0.375 dashlength 1.7 pointscale 0.58";
-  }
-
   void begin() {
     say("set encoding utf8");
-    say("set terminal " + terminal() + " enhanced rounded background '#ffffff' font 'DejaVu Sans," +
+    say("set terminal " + terminal_syntax(picture_.format, layout_) + " enhanced rounded background '#ffffff' font 'DejaVu Sans," +
         number(tick_font * layout_.zoom) + "'");
     say("set output " + quoted_file(picture_.name));
     say("set multiplot\nunset key\nset clip two");
@@ -85,8 +77,24 @@ class ScriptWriter {
 
   void label(const std::string& text, Point at, double size, const std::string& how = "center") {
     if (text.empty()) return;
-    say("set label " + quoted(printable(text)) + " at " + screen(at) + " " + how + " " +
-        font(size) + " noenhanced front");
+    const std::string plain = printable(text);
+    const std::string markup = typesetter_.markup(plain);
+    const bool is_plain = markup == with_escapes(plain);
+    say("set label " + quoted(is_plain ? plain : markup) + " at " + screen(at) + " " + how + " " +
+        font(size) + (is_plain ? " noenhanced" : "") + " front");
+  }
+
+  /// A short name reads better upright, also on a vertical scale.
+  bool is_turned(const std::string& text) const {
+    return character_count(text) > 2 && !typesetter_.is_short(text);
+  }
+
+  /// The last line stands at `at`, and the others above it, or to its left if they are `turned`.
+  void label_lines(const std::vector<std::string>& lines, Point at, double size, bool turned) {
+    for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
+      label(*line, at, size, turned ? "center rotate by 90" : "center");
+      (turned ? at.x : at.y) += (turned ? -size : size) * line_spacing;
+    }
   }
 
   void rule(Point from, Point to, const Style& style) {
@@ -162,37 +170,20 @@ class ScriptWriter {
   }
 
   Canvas canvas_for(const Panel& panel, const Rectangle& frame) const {
-    const double zoom = std::min(layout_.zoom * (picture_.format == Format::png ? 1 : 2),
-                                 longest_raster_edge / std::max(frame.x.width(), frame.y.width()));
+    const double zoom =
+        std::min(picture_.format == Format::png ? layout_.zoom : 2 * std::max(1.0, layout_.zoom),
+                 longest_raster_edge / std::max(frame.x.width(), frame.y.width()));
     const auto pixels = [&](Range edge) {
       return static_cast<std::size_t>(std::max(2L, std::lround(edge.width() * zoom)));
     };
     return {panel.x, panel.y, pixels(frame.x), pixels(frame.y), zoom};
   }
 
-  /// A third of the way along, or sooner on a long spiral, whose later turns lie close.
   void write_arrowhead(const Line& line, const Projection& projection, Colour colour) {
-    std::vector<double> travelled{0};
-    for (std::size_t k = 1; k < line.size(); ++k) {
-      const Point from = projection.place(line[k - 1]);
-      const Point to = projection.place(line[k]);
-      travelled.push_back(travelled.back() + std::hypot(to.x - from.x, to.y - from.y));
-    }
-    if (travelled.back() < 30) return;
-    const double wanted = std::clamp(travelled.back() / 3, 20.0, 120.0);
-    const auto k =
-        static_cast<std::size_t>(std::ranges::lower_bound(travelled, wanted) - travelled.begin());
-    const Point from = projection.place(line[k - 1]);
-    const Point to = projection.place(line[k]);
-    const auto corner = [&](double ahead, double aside) {
-      const double length = travelled[k] - travelled[k - 1];
-      const Point unit{(to.x - from.x) / length, (to.y - from.y) / length};
-      ahead += wanted - travelled[k - 1];
-      return screen(
-          {from.x + ahead * unit.x - aside * unit.y, from.y + ahead * unit.y + aside * unit.x});
-    };
-    say("set object polygon from " + corner(6, 0) + " to " + corner(-6, 4.5) + " to " +
-        corner(-6, -4.5) + " to " + corner(6, 0) + " front fc " + colour_syntax(colour) +
+    const Line corners = arrowhead_on(line, projection);
+    if (corners.empty()) return;
+    say("set object polygon from " + screen(corners[0]) + " to " + screen(corners[1]) + " to " +
+        screen(corners[2]) + " to " + screen(corners[0]) + " front fc " + colour_syntax(colour) +
         " fs solid noborder");
   }
 
@@ -233,11 +224,10 @@ class ScriptWriter {
     set_frame(frame);
     set_scale("x", panel.x, place.x_ticks);
     set_scale("y", panel.y, place.y_ticks);
-    label(panel.title, {centre.x, frame.y.high + 16}, text_font);
-    label(panel.x.label, {centre.x, frame.y.low - 44}, text_font);
-    // A short name reads better upright.
-    label(panel.y.label, {place.y_label_at, centre.y}, text_font,
-          panel.y.label.size() <= 2 ? "center" : "center rotate by 90");
+    label_lines(place.title_lines, {centre.x, frame.y.high + 16}, text_font, false);
+    label(place.x_label, {centre.x, frame.y.low - 44}, text_font);
+    label_lines(place.y_label_lines, {place.y_label_at, centre.y}, text_font,
+                is_turned(panel.y.label));
 
     const Projection projection{panel.x, panel.y, frame};
     const Raster raster = panel.paint ? panel.paint(canvas_for(panel, frame)) : Raster{};
@@ -266,14 +256,15 @@ class ScriptWriter {
     set_scale("x", {}, {});
     set_scale("y", {}, {});
     say("set y2tics out nomirror scale 0.6,0.35 offset -0.4,0 " + ticks_syntax(bar.ticks));
-    label(bar.label, {layout_.size.x - 22, layout_.bar.y.low + layout_.bar.y.width() / 2},
-          text_font, "center rotate by 90");
+    label_lines(layout_.bar_label_lines, {layout_.size.x - 22, layout_.bar.centre().y}, text_font,
+                is_turned(bar.label));
     plot({raster_part(raster)});
   }
 
   const Picture& picture_;
   const FileSink& save_;
   Layout layout_;
+  Typesetter typesetter_;
   std::string data_;
   std::string commands_;
   int data_count_ = 0;

@@ -1,16 +1,8 @@
 #pragma once
 
-#include "tools/plot/drawing/figure.hpp"
+#include "tools/plot/drawing/picture.hpp"
 
 namespace bifsweep::plot {
-
-enum class Format { png, svg, pdf };
-
-struct Picture {
-  std::string name;  ///< Of its file, without a folder.
-  Format format = Format::png;
-  std::optional<Point> pixels;
-};
 
 /// Takes a file's name and its bytes.
 using FileSink = std::function<void(const std::string&, const std::string&)>;

@@ -37,6 +37,15 @@ std::string printable(std::string_view text) {
   return shown;
 }
 
+std::string with_escapes(std::string_view text) {
+  std::string escaped;
+  for (const char character : text) {
+    if (std::string_view("^_@&~{}\\").find(character) != std::string::npos) escaped += '\\';
+    escaped += character;
+  }
+  return escaped;
+}
+
 std::string colour_syntax(Colour colour) {
   std::array<char, 20> text{};
   std::snprintf(text.data(), text.size(), "rgb '#%06x'", colour);
@@ -75,11 +84,8 @@ std::string ticks_syntax(const std::vector<Tick>& ticks) {
     // A tick's text is a format, and is read as enhanced text.
     std::string text;
     const bool is_power = tick.text.find("10^{") != std::string::npos;
-    for (const char character : printable(tick.text)) {
-      if (!is_power && std::string_view("^_@&~{}\\").find(character) != std::string::npos)
-        text += '\\';
+    for (const char character : is_power ? tick.text : with_escapes(printable(tick.text)))
       text.append(character == '%' ? 2 : 1, character);
-    }
     parts.push_back(quoted(text) + " " + format_number(tick.value) + (text.empty() ? " 1" : ""));
   }
   return "(" + listed(parts) + ")";

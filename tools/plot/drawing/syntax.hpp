@@ -17,6 +17,9 @@ std::string quoted_file(const std::string& name);
 /// As valid UTF-8 on one line, which is what the fonts and SVG can take.
 std::string printable(std::string_view text);
 
+/// So that enhanced text shows exactly these characters.
+std::string with_escapes(std::string_view text);
+
 std::string colour_syntax(Colour colour);
 std::string line_syntax(const Style& style, double zoom);
 

@@ -40,27 +40,14 @@ std::string beyond_reach(const Source& source) {
 
 std::vector<Point> threshold_line(const Source& source, const View& view, std::size_t axis,
                                   const std::string& dataset) {
-  const std::vector<double> steps = source.read(dataset, view);
-  std::vector<Point> line;
-  for (const auto& [value, place] : sorted_values(source, view, axis))
-    line.push_back({value, steps[place]});
-  return line;
+  return points_along(source, view, axis, source.read(dataset, view));
 }
 
-/// A line cannot show a value between two gaps, nor a failure at every step, which is 0.
 void add_line(Curve curve, Panel& panel) {
-  const std::vector<Point>& points = curve.points;
-  const auto is_drawn = [&](std::size_t k) {
-    return k < points.size() && std::isfinite(points[k].y) && points[k].y > 0;
-  };
-  Curve lone{"", marker_style(curve.style.colour, Marker::disc, 5)};
-  for (std::size_t k = 0; k < points.size(); ++k) {
-    if (is_drawn(k) && !is_drawn(k - 1) && !is_drawn(k + 1)) lone.points.push_back(points[k]);
-  }
-  if (std::ranges::none_of(points, [](Point point) { return std::isfinite(point.y); }))
+  if (std::ranges::none_of(curve.points, [](Point point) { return std::isfinite(point.y); }))
     curve.label.clear();
-  panel.curves.push_back(std::move(curve));
-  panel.curves.push_back(std::move(lone));
+  // A failure at every step is 0, and no part of the line.
+  add_line_with_lone_points(std::move(curve), panel, 0);
 }
 
 /// Marks the foot of the panel where a threshold is 0 and the top where one is undecided, and says
@@ -168,8 +155,7 @@ Figure safe_step_map(const Source& source) {
            : step == 0        ? vermilion
                               : sequential_colour(scale.fraction(step));
   });
-  figure.bar = {scale.label, sequential_colour, scale.ticks(6)};
-  for (Tick& tick : figure.bar->ticks) tick.value = scale.fraction(tick.value);
+  figure.bar = sequential_bar(scale);
   figure.legend = {swatch(beyond_reach(source), white), swatch("fails at every step", vermilion),
                    swatch("undecided", grey)};
   return figure;

@@ -9,6 +9,12 @@
 namespace bifsweep::plot {
 
 Figure orbit_diagram(const Source& source);
+Figure orbit_diagram_with_exponent(const Source& source);
+/// Also the kinds "minimum", "maximum", "mean" and "turn-time".
+Figure extremes_plot(const Source& source);
+
+Figure space_time_plot(const Source& source);
+Figure profile_plot(const Source& source);
 
 /// `other`, if any, is a second result whose orbits go into every panel.
 Figure time_series(const Source& source, const Source* other);

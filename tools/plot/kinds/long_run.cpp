@@ -5,15 +5,13 @@
 
 #include "engine/errors.hpp"
 #include "tools/plot/data/limits.hpp"
+#include "tools/plot/diagrams/exponents.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/maps.hpp"
-#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {
 namespace {
-
-constexpr std::size_t most_exponent_cells = 4000;
 
 /// Each side of 0 has half of the colours, however far it reaches.
 struct DivergingScale {
@@ -47,8 +45,6 @@ Range exponent_range(const ScaleRequest& wanted, const std::vector<double>& expo
   return {-std::max(below, 0.1 * above), std::max(above, 0.1 * below)};
 }
 
-LegendEntry no_derivative() { return swatch("no derivative", yellow); }
-
 Figure lyapunov_map(const Source& source) {
   CellMaps maps(source, 1, [&](const View& view) { return source.read("lyapunov", view, {{0}}); });
   maps.mark_failures();
@@ -59,71 +55,6 @@ Figure lyapunov_map(const Source& source) {
   });
   if (maps.has_gaps()) figure.legend.push_back(no_derivative());
   figure.bar = {"largest Lyapunov exponent", diverging_colour, scale.ticks()};
-  return figure;
-}
-
-/// Marks the cells that have no exponents; minus infinity stands for the foot of the panel.
-void mark_failures(const Source& source, const View& view, std::size_t axis, Panel& panel) {
-  const std::vector<double> status = source.read("status", view);
-  const std::vector<double> largest = source.read("lyapunov", view, {{0}});
-  for (const auto& [value, place] : sorted_values(source, view, axis)) {
-    if (status[place] == bounded && !std::isnan(largest[place])) continue;
-    auto [label, style] = status[place] == bounded ? no_derivative() : failure_entry(status[place]);
-    if (source.request().together) {
-      label = source.label(view.scheme) + ", no exponent";
-      style = scheme_style(source, view.scheme, false);
-    }
-    shared_curve(panel, {label, marker_style(style.colour, Marker::square, 8)})
-        .points.push_back({value, -infinity});
-  }
-}
-
-Figure lyapunov_curves(const Source& source) {
-  const std::size_t axis = source.leading_axes(1).front();
-  const Scale x = source.axis_scale(axis, source.request().x);
-  const bool together = source.request().together;
-  const std::size_t modes = together ? 1 : std::min(source.size_of("mode"), line_colour_count);
-  Figure figure;
-  std::vector<double> heights{0};
-  for (View view : source.views({axis})) {
-    source.spread(view, axis, x, most_exponent_cells);
-    Panel& panel = figure.panels[panel_for(source, view, figure)];
-    panel.x = x;
-    const bool has_markers = view.cell_count() <= most_marked_cells;
-    for (std::size_t mode = 0; mode < modes; ++mode) {
-      const std::vector<double> exponents = source.read("lyapunov", view, {{mode}});
-      Curve curve{together    ? source.label(view.scheme)
-                  : modes > 1 ? "exponent " + std::to_string(mode + 1)
-                              : "",
-                  together ? scheme_style(source, view.scheme, has_markers)
-                           : line_style(mode, has_markers)};
-      if (!together) curve.style.dash = Dash::solid;
-      curve.style.width = 1.4;
-      for (const auto& [value, place] : sorted_values(source, view, axis))
-        curve.points.push_back({value, exponents[place]});
-      panel.curves.push_back(curve);
-      // An exponent plunges without bound at each superstable cycle.
-      const double low = quantile(exponents, 0.1);
-      const double high = quantile(exponents, 1);
-      heights.insert(heights.end(),
-                     {high, std::max(quantile(exponents, 0), low - 0.6 * (high - low))});
-    }
-    mark_failures(source, view, axis, panel);
-  }
-  const Scale y = fitted_scale(
-      source.request().y, together ? "largest Lyapunov exponent" : "Lyapunov exponent", heights);
-  for (Panel& panel : figure.panels) {
-    panel.y = y;
-    double row = 0.012;
-    for (Curve& curve : panel.curves) {
-      const bool is_marks = curve.style.dash == Dash::none;
-      const double floor = y.at(is_marks ? row : -10);
-      if (is_marks && together) row += 0.025;
-      for (Point& point : curve.points) point.y = point.y == -infinity ? floor : point.y;
-    }
-    add_rule(panel, 0);
-  }
-  figure.aspect = figure.panels.size() > 1 ? 0.8 : 0.62;
   return figure;
 }
 
@@ -163,7 +94,7 @@ Figure basin_map(const Source& source) {
 
 Figure lyapunov_plot(const Source& source) {
   source.require("lyapunov", "run --compute lyapunov");
-  if (!spans_a_plane(source)) return lyapunov_curves(source);
+  if (!spans_a_plane(source)) return exponent_curves(source);
   return lyapunov_map(source);
 }
 

@@ -1,6 +1,7 @@
 #include "tools/plot/kinds/panels.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "models/text.hpp"
 #include "tools/plot/data/axes.hpp"
@@ -22,11 +23,24 @@ void add_segment(Curve& curve, Point from, Point to) {
   line.push_back(to);
 }
 
+void add_line_with_lone_points(Curve curve, Panel& panel, double above) {
+  const std::vector<Point>& points = curve.points;
+  const auto is_drawn = [&](std::size_t k) {
+    return k < points.size() && std::isfinite(points[k].y) && points[k].y > above;
+  };
+  Curve lone{"", marker_style(curve.style.colour, Marker::disc, 5)};
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    if (is_drawn(k) && !is_drawn(k - 1) && !is_drawn(k + 1)) lone.points.push_back(points[k]);
+  }
+  panel.curves.push_back(std::move(curve));
+  panel.curves.push_back(std::move(lone));
+}
+
 std::vector<double> heights_in(const Panel& panel) {
   std::vector<double> heights;
   for (const Curve& curve : panel.curves) {
     for (const Point& point : curve.points) {
-      if (Range{-1e-9, 1 + 1e-9}.contains(panel.x.fraction(point.x))) heights.push_back(point.y);
+      if (panel.x.shows(point.x)) heights.push_back(point.y);
     }
   }
   return heights;
@@ -55,6 +69,14 @@ std::vector<std::pair<double, std::size_t>> sorted_values(const Source& source, 
     values.emplace_back(source.job().axes[axis].at(cell), values.size());
   std::ranges::sort(values);
   return values;
+}
+
+std::vector<Point> points_along(const Source& source, const View& view, std::size_t axis,
+                                const std::vector<double>& values) {
+  std::vector<Point> line;
+  for (const auto& [value, place] : sorted_values(source, view, axis))
+    line.push_back({value, values[place]});
+  return line;
 }
 
 std::size_t panel_for(const Source& source, const View& view, Figure& figure, std::size_t copies) {

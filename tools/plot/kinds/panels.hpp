@@ -17,6 +17,10 @@ Curve& shared_curve(Panel& panel, const Curve& curve);
 /// Continues the curve's last line if that ends at `from`, so that its dashes run on.
 void add_segment(Curve& curve, Point from, Point to);
 
+/// Adds the curve, and dots for its points between two gaps, which a line cannot show. What is not
+/// `above` counts as a gap.
+void add_line_with_lone_points(Curve curve, Panel& panel, double above = -infinity);
+
 /// The heights of the panel's points that lie within its horizontal scale.
 std::vector<double> heights_in(const Panel& panel);
 
@@ -30,6 +34,10 @@ void add_rule(Panel& panel, double height);
 /// The view's values along an axis, ascending, each with its place among the view's cells.
 std::vector<std::pair<double, std::size_t>> sorted_values(const Source& source, const View& view,
                                                           std::size_t axis);
+
+/// A value for each of the view's cells, as a line along its one axis.
+std::vector<Point> points_along(const Source& source, const View& view, std::size_t axis,
+                                const std::vector<double>& values);
 
 /// The panel for a view: a new one, or with `--together` that of its facet. Each has `copies`, of
 /// which the first is returned.

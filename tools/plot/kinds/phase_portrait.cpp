@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
+#include "tools/plot/data/orbit_shape.hpp"
 #include "tools/plot/drawing/density.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/panels.hpp"
@@ -18,6 +19,7 @@ constexpr std::size_t most_phase_starts = 144;
 constexpr std::size_t most_points = 1'500'000;  // In all the panels together.
 constexpr std::size_t most_dots = 3000;         // In one; more are shaded by density.
 constexpr std::size_t marked_phase_samples = 60;
+constexpr std::size_t most_large_dots = 240;
 
 class Portrait {
  public:
@@ -87,8 +89,18 @@ class Portrait {
     if (!is_line) curve.style.dash = Dash::none;
     if (!is_line || (samples <= marked_phase_samples && !is_flow))
       curve.style.marker = Marker::disc;
-    curve.style.size = samples * view.cell_count() <= 4 * marked_phase_samples ? 6 : 3;
+    curve.style.size = samples * view.cell_count() <= most_large_dots ? 6 : 3;
     return curve;
+  }
+
+  /// The steps of a scheme are joined while they follow a path, and are a map's once they jump.
+  bool joins(const Source& from, std::size_t group) const {
+    const Job& job = from.job();
+    if (from.request().style) return from.request().style == OrbitStyle::lines;
+    if (job.model.is_map || job.record.kind != Record::Kind::steps) return false;
+    const bool is_first_steps =
+        job.transient == 0 && static_cast<std::size_t>(job.keep) <= marked_phase_samples;
+    return is_first_steps || !lines_mislead(traces_[0][group], traces_[1][group]);
   }
 
   void add_orbits(const Source& from, View view, std::size_t panel) {
@@ -102,13 +114,22 @@ class Portrait {
     for (const std::size_t k : {0, 1})
       traces_[k][group] = read_traces(from, view, plane.at(k), samples);
 
-    const bool is_line = joins_samples(from.job()) && samples.size() == keep && keep > 1;
+    const bool is_line = samples.size() == keep && keep > 1 && joins(from, group);
+    if (!is_line && samples.size() < keep && from.request().style == OrbitStyle::lines)
+      from.remark("there are too many samples to join, so they are dots; keep fewer");
+    Curve orbits = curve_for(from, view, samples.size(), is_line);
+    if (!is_line && samples.size() == keep) {
+      // The few points of a cycle must be easy to see, however often they recur.
+      orbits.points = distinct_samples(traces_[0][group], traces_[1][group], most_large_dots);
+      orbits.style.size = orbits.points.empty() ? orbits.style.size : 6;
+    }
+    if (!is_line && &from == &source_ && orbits.points.size() != 1) dotted_panels_.insert(panel);
+    if (!orbits.points.empty()) return figure_.panels[panel].curves.push_back(std::move(orbits));
     if (!is_line && keep * view.cell_count() > most_dots && &from == &source_ &&
         !from.request().together && plane[0].dataset == plane[1].dataset) {
       figure_.panels[panel].paint = shading(view);
       return;
     }
-    Curve orbits = curve_for(from, view, samples.size(), is_line);
     Curve starts{"start", marker_style(green, Marker::disc, 7)};
     for (std::size_t cell = 0; cell < view.cell_count(); ++cell) {
       const std::vector<double>& x = traces_[0][group][cell].values;
@@ -169,7 +190,7 @@ class Portrait {
       if (!is_plane) throw InputError("--nullclines: --var must name the model's two variables");
       add_nullclines(source_, views_[index], whose, x, y, figure_.panels[index]);
     }
-    if (is_planar_flow && !source_.request().nullclines &&
+    if (is_planar_flow && !source_.request().nullclines && !dotted_panels_.contains(index) &&
         (!source_.has("orbit") || source_.job().transient > 0))
       add_direction_field(source_, views_[index], x, y, figure_.panels[index]);
   }
@@ -181,6 +202,7 @@ class Portrait {
   std::vector<View> views_;                                ///< The first of each panel.
   std::array<std::vector<std::vector<Trace>>, 2> traces_;  ///< For each scale, by group.
   Indices owners_;                                         ///< Each group's panel.
+  std::set<std::size_t> dotted_panels_;                    ///< Arrows would hide their dots.
 };
 
 }  // namespace

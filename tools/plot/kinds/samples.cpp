@@ -1,11 +1,31 @@
 #include "tools/plot/kinds/samples.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "engine/stepping/sampling/recorder.hpp"
+#include "sweeps/job/durations.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
 namespace bifsweep::plot {
+
+Clock clock_of(const Source& source, const View& view) {
+  const Job& job = source.job();
+  if (job.record.kind != Record::Kind::steps) return {"sample (" + job.record.text + ")"};
+  const double dt = source.parameters(view)[job.dt_slot()];
+  const double transient = transient_steps(job, view.scheme, dt);
+  if (job.model.is_map) return {"step", job.model.start_time + transient};
+  return {"t", job.model.start_time + transient * dt, dt};
+}
+
+std::pair<std::size_t, std::size_t> window_of(const Source& source, const Clock& clock,
+                                              const ScaleRequest& wanted) {
+  const auto last = static_cast<double>(source.job().keep - 1);
+  const Range limits = wanted.limits.value_or(Range{-infinity, infinity});
+  const double low = std::clamp(std::floor((limits.low - clock.first) / clock.step), 0.0, last);
+  const double high = std::clamp(std::ceil((limits.high - clock.first) / clock.step), 0.0, last);
+  return {static_cast<std::size_t>(low), static_cast<std::size_t>(high - low) + 1};
+}
 
 void require_orbits(const Source& source) { source.require("orbit", "run --compute orbit"); }
 
@@ -81,10 +101,6 @@ std::string failure_note(const Source& source, const View& view) {
   if (failed == status.end()) return "";
   const bool is_all = std::ranges::count(status, *failed) == std::ssize(status);
   return (is_all ? " (" : " (some ") + failure_entry(*failed).label + ")";
-}
-
-bool joins_samples(const Job& job) {
-  return !job.model.is_map && job.record.kind == Record::Kind::steps;
 }
 
 }  // namespace bifsweep::plot

@@ -7,6 +7,21 @@
 
 namespace bifsweep::plot {
 
+/// The time of sample k is `first + k * step`.
+struct Clock {
+  std::string label;
+  double first = 0;
+  double step = 1;
+
+  double at(std::size_t sample) const { return first + static_cast<double>(sample) * step; }
+};
+
+Clock clock_of(const Source& source, const View& view);
+
+/// The samples within a scale's limits, and one more on each side: the first, and how many.
+std::pair<std::size_t, std::size_t> window_of(const Source& source, const Clock& clock,
+                                              const ScaleRequest& wanted);
+
 /// Throws InputError unless the file has orbits.
 void require_orbits(const Source& source);
 
@@ -30,8 +45,5 @@ void stream_samples(
 
 /// Such as " (diverged)" if that befell the view's orbits, or some of them; else empty.
 std::string failure_note(const Source& source, const View& view);
-
-/// Whether samples that follow each other belong on a line: steps of a flow, not of a map.
-bool joins_samples(const Job& job);
 
 }  // namespace bifsweep::plot

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sweeps/job/durations.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/samples.hpp"
@@ -16,33 +15,6 @@ constexpr std::size_t most_starts = 64;
 constexpr std::size_t marked_samples = 40;
 constexpr std::size_t stretches = 2000;  // A longer orbit keeps the extremes of each.
 constexpr std::size_t values_at_once = 1 << 20;
-
-/// The time of sample k is `first + k * step`.
-struct Clock {
-  std::string label;
-  double first = 0;
-  double step = 1;
-
-  double at(std::size_t sample) const { return first + static_cast<double>(sample) * step; }
-};
-
-Clock clock_of(const Source& source, const View& view) {
-  const Job& job = source.job();
-  if (job.record.kind != Record::Kind::steps) return {"sample (" + job.record.text + ")"};
-  const double dt = source.parameters(view)[job.dt_slot()];
-  const double transient = transient_steps(job, view.scheme, dt);
-  if (job.model.is_map) return {"step", job.model.start_time + transient};
-  return {"t", job.model.start_time + transient * dt, dt};
-}
-
-/// The samples within the limits, and one more on each side: the first, and how many.
-std::pair<std::size_t, std::size_t> window_of(const Source& source, const Clock& clock) {
-  const auto last = static_cast<double>(source.job().keep - 1);
-  const Range limits = source.request().x.limits.value_or(Range{-infinity, infinity});
-  const double low = std::clamp(std::floor((limits.low - clock.first) / clock.step), 0.0, last);
-  const double high = std::clamp(std::ceil((limits.high - clock.first) / clock.step), 0.0, last);
-  return {static_cast<std::size_t>(low), static_cast<std::size_t>(high - low) + 1};
-}
 
 /// Appends the least and the greatest of `values`, in their order; a failure ends the line.
 void add_extremes(std::span<const double> values, std::size_t first, const Clock& clock,
@@ -58,7 +30,7 @@ void add_extremes(std::span<const double> values, std::size_t first, const Clock
 /// A line for each cell of the view.
 std::vector<std::vector<Point>> read_lines(const Source& source, const View& view,
                                            const Quantity& quantity, const Clock& clock) {
-  const auto [begin, count] = window_of(source, clock);
+  const auto [begin, count] = window_of(source, clock, source.request().x);
   const std::size_t stretch = (count + stretches - 1) / stretches;
   std::vector<std::vector<Point>> lines(view.cell_count());
   const std::size_t run =
@@ -243,8 +215,7 @@ Figure error_along_axis(const Source& source, const std::vector<Quantity>& varia
     panel.x = x;
     panel.curves.push_back({source.label(view.scheme) + failure_note(source, view),
                             scheme_style(source, view.scheme, cells.size() <= marked_samples)});
-    for (const auto& [value, place] : sorted_values(source, view, axis))
-      panel.curves.back().points.push_back({value, largest[place]});
+    panel.curves.back().points = points_along(source, view, axis, largest);
   }
   share_heights(figure, source.request().y, "largest error", {}, true);
   return figure;
@@ -254,6 +225,11 @@ Figure error_along_axis(const Source& source, const std::vector<Quantity>& varia
 
 Figure time_series(const Source& source, const Source* other) {
   require_orbits(source);
+  if (const std::size_t count = source.job().start.size();
+      count > line_colour_count && source.request().variables.empty()) {
+    source.remark("this shows " + std::to_string(line_colour_count) + " of the " +
+                  std::to_string(count) + " variables; --var chooses others");
+  }
   SeriesFigure figure(source, chosen_quantities(source, line_colour_count),
                       source.request().together);
   if (other != nullptr) figure.add_to_every_panel(*other);

@@ -53,6 +53,12 @@ Style scheme_style(const Source& source, std::size_t scheme, bool has_markers) {
   return line_style(index, has_markers);
 }
 
+ColourBar sequential_bar(const Scale& scale) {
+  ColourBar bar{scale.label, sequential_colour, scale.ticks(6)};
+  for (Tick& tick : bar.ticks) tick.value = scale.fraction(tick.value);
+  return bar;
+}
+
 Curve stability_line(double stability, Colour colour) {
   if (stability == 1) return {"stable", {colour, Dash::solid, 2.4}};
   if (stability == 0) return {"unstable", {colour, Dash::dashed, 1.7}};

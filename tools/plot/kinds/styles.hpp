@@ -30,6 +30,9 @@ Style line_style(std::size_t index, bool has_markers);
 /// A scheme's line among the others; the equation's own solution is a plain black one.
 Style scheme_style(const Source& source, std::size_t scheme, bool has_markers);
 
+/// For values that have the `sequential_colour` of their fraction of the scale.
+ColourBar sequential_bar(const Scale& scale);
+
 /// An empty curve for fixed points with this code of `stability`, along a line or each alone.
 Curve stability_line(double stability, Colour colour);
 Curve stability_marks(double stability, Colour colour, double size);

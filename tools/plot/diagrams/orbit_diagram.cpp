@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tools/plot/drawing/density.hpp"
+#include "tools/plot/diagrams/exponents.hpp"
+#include "tools/plot/diagrams/ink.hpp"
 #include "tools/plot/kinds/kinds.hpp"
-#include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/samples.hpp"
 #include "tools/plot/kinds/styles.hpp"
 
@@ -14,10 +14,9 @@ namespace {
 
 // The limits and the marks come from so many cells and samples; the shading comes from all.
 constexpr std::size_t surveyed_cells = 2000;
-constexpr std::size_t surveyed_starts = 4;
 constexpr std::size_t surveyed_samples = 64;
 
-constexpr std::size_t few_cells = 100;  // Each is then a column of dots, not a strip.
+constexpr double exponent_row = 0.5;  // Its height, over that of a variable's.
 constexpr double tint = 0.3;
 constexpr double edge_mark = 4;
 
@@ -83,28 +82,15 @@ void mark(const std::vector<Column>& columns, const Canvas& canvas, bool marks_e
   }
 }
 
-Raster shade(const Source& source, const View& view, const Indices& axes, const Quantity& quantity,
+Raster shade(const Diagram& diagram, const View& view, const Quantity& quantity,
              const Canvas& canvas) {
-  const Axis& axis = source.job().axes[axes.front()];
-  const Indices& cells = view.cells[axes.front()];
-  const bool is_sparse = cells.size() <= few_cells;
-  const bool is_dense = cells.back() - cells.front() > 100 * canvas.width;
-  Density density(canvas, is_sparse ? 1.6 : 0.75);
-  const auto columns_at = [&](std::size_t cell) {
-    const double centre = canvas.x.fraction(axis.at(cell));
-    if (is_sparse || is_dense || !axis.listed.empty()) return density.columns({centre, centre});
-    const double half = std::abs(canvas.x.fraction(axis.at(cell > 0 ? cell - 1 : 1)) - centre) / 2;
-    return density.columns({centre - half, centre + half});
-  };
-  const std::size_t stride = source.file().shape(quantity.dataset).back();
-  std::size_t last_cell = axis.size;
-  Density::Columns columns;
-  stream_samples(source, view, quantity.dataset, axes, [&](auto cell, auto samples) {
-    if (cell[axes.front()] != last_cell) columns = columns_at(last_cell = cell[axes.front()]);
-    for (std::size_t k = quantity.index; k < samples.size(); k += stride)
-      density.add(columns, samples[k]);
-  });
-  return density.shaded_by_column();
+  DiagramInk ink(diagram, view, canvas);
+  const std::size_t stride = diagram.source().file().shape(quantity.dataset).back();
+  stream_samples(diagram.source(), view, quantity.dataset, diagram.axes(),
+                 [&](auto cell, auto samples) {
+                   ink.add_samples(cell, samples.subspan(quantity.index), stride);
+                 });
+  return ink.finish();
 }
 
 void add_legend(const std::vector<Column>& columns, const Panel& panel, bool marks_edges,
@@ -121,53 +107,58 @@ void add_legend(const std::vector<Column>& columns, const Panel& panel, bool mar
 
 std::string label_of(const Job& job, const Quantity& quantity) {
   if (job.record.kind == Record::Kind::steps) return quantity.name;
-  if (job.record.text == "maxima:" + quantity.name) return "maxima of " + quantity.name;
+  if (turning_variable(job) == quantity.name)
+    return job.record.text.substr(0, job.record.text.find(':')) + " of " + quantity.name;
   return quantity.name + " at " + job.record.text;
 }
 
-}  // namespace
-
-Figure orbit_diagram(const Source& source) {
-  require_orbits(source);
-  const Job& job = source.job();
-  const Quantity quantity = chosen_quantities(source, 1).front();
-  // The orbits from several starts share a diagram, which then shows each attractor.
-  Indices starts = source.start_axes();
-  const bool is_chosen = !source.request().axes.empty() || starts == source.free_axes();
-  const std::size_t axis =
-      is_chosen ? source.leading_axes(1).front()
-                : *std::ranges::find(source.free_axes(), false,
-                                     [&](std::size_t free) { return job.axes[free].is_start; });
-  std::erase(starts, axis);
-  Indices axes = starts;
-  axes.insert(axes.begin(), axis);
-
-  const Scale x = source.axis_scale(axis, source.request().x, true);
-  std::vector<View> views = source.views(axes);
+/// Fills one row of every stack.
+void add_orbit_row(const Diagram& diagram, const Quantity& quantity, std::size_t row,
+                   Figure& figure) {
+  const Source& source = diagram.source();
+  const std::vector<View> views = diagram.views(surveyed_cells);
   std::vector<std::vector<Trace>> surveys;
-  for (View& view : views) {
-    source.spread(view, axis, x, surveyed_cells);
-    source.spread(view, starts, surveyed_starts);
-    surveys.push_back(read_traces(source, view, quantity, samples_to_survey(job.keep)));
-  }
+  for (const View& view : views)
+    surveys.push_back(read_traces(source, view, quantity, samples_to_survey(source.job().keep)));
   const ScaleRequest& wanted = source.request().y;
-  const OrbitScales y = orbit_scales(wanted, label_of(job, quantity), surveys, quantity.typical);
-
-  Figure figure{.row_length = source.schemes().size(), .aspect = views.size() > 1 ? 0.9 : 0.7};
+  const OrbitScales y =
+      orbit_scales(wanted, label_of(source.job(), quantity), surveys, quantity.typical);
+  figure.panels.resize(views.size() * figure.stack.size());
   for (std::size_t k = 0; k < views.size(); ++k) {
-    const View& view = views[k];
-    Panel& panel = figure.panels.emplace_back(
-        Panel{panel_title(source, view), source.label(view.scheme), x, y.own[k]});
-    const std::vector<Column> columns = columns_of(source, view, axis, surveys[k]);
+    Panel& panel = figure.panels[k * figure.stack.size() + row] = diagram.panel(views[k]);
+    panel.y = y.own[k];
+    const std::vector<Column> columns = columns_of(source, views[k], diagram.axis(), surveys[k]);
     const bool marks_edges = !wanted.limits;
     add_legend(columns, panel, marks_edges, figure);
-    panel.paint = [=, &source](const Canvas& canvas) {
-      Raster raster = shade(source, view, axes, quantity, canvas);
+    panel.paint = [=, view = views[k]](const Canvas& canvas) {
+      Raster raster = shade(diagram, view, quantity, canvas);
       mark(columns, canvas, marks_edges, raster);
       return raster;
     };
   }
+}
+
+Figure orbit_rows(const Source& source, bool has_exponent) {
+  require_orbits(source);
+  const Diagram diagram(source);
+  const std::vector<Quantity> quantities = row_quantities(source, most_rows);
+  std::vector<double> stack(quantities.size(), quantities.size() > 1 ? 0.75 : 1);
+  if (has_exponent) stack.push_back(exponent_row);
+  Figure figure = diagram.figure(stack);
+  for (std::size_t row = 0; row < quantities.size(); ++row)
+    add_orbit_row(diagram, quantities[row], row, figure);
+  if (has_exponent) add_exponent_row(diagram, figure);
   return figure;
+}
+
+}  // namespace
+
+Figure orbit_diagram(const Source& source) { return orbit_rows(source, false); }
+
+Figure orbit_diagram_with_exponent(const Source& source) {
+  for (const char* dataset : {"orbit", "lyapunov"})
+    source.require(dataset, "run --compute orbit,lyapunov");
+  return orbit_rows(source, true);
 }
 
 }  // namespace bifsweep::plot
