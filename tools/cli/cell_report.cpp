@@ -84,7 +84,8 @@ std::string point_table(const ResultFile& file, const PointList& list,
   }
   const std::string table = rows.size() > 1 ? format_table(rows, alignment, "  ") : "";
   if (left_out == 0) return table.empty() ? "  none found in the box\n" : table;
-  return table + "  " + format_count(left_out, "point") + " with a negative population left out; see --infeasible\n";
+  return table + "  " + format_count(left_out, "point") +
+         " with a negative population left out; see --infeasible\n";
 }
 
 }  // namespace
@@ -95,13 +96,15 @@ std::string points_of_single_cell(const ResultFile& file, bool shows_infeasible)
   }
   std::string text;
   if (file.has("equilibrium")) {
-    text += "\nEquilibria\n" +
-            point_table(file, {"equilibrium", "eigenvalue", "equilibrium_stability"}, std::nullopt, shows_infeasible);
+    text +=
+        "\nEquilibria\n" + point_table(file, {"equilibrium", "eigenvalue", "equilibrium_stability"},
+                                       std::nullopt, shows_infeasible);
   }
   if (!file.has("fixed_point")) return text;
   for (std::size_t scheme = 0; const std::string& label : file.read_text("scheme")) {
-    text += "\nFixed points of " + label + "\n" +
-            point_table(file, {"fixed_point", "multiplier", "stability"}, scheme++, shows_infeasible);
+    text +=
+        "\nFixed points of " + label + "\n" +
+        point_table(file, {"fixed_point", "multiplier", "stability"}, scheme++, shows_infeasible);
   }
   return text;
 }

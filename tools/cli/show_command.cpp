@@ -32,17 +32,18 @@ std::string dataset_table(const ResultFile& file) {
 std::string findings_of(const ResultFile& file, bool shows_infeasible) {
   if (file.attribute("command") == "audit") return heading_of(file) + audit_report(file);
   if (file.has("bifurcation_type")) {
-    return heading_of(file) + continuation_summary(file, shows_infeasible) + "\n" + bifurcation_table(file, shows_infeasible);
+    return heading_of(file) + continuation_summary(file, shows_infeasible) + "\n" +
+           bifurcation_table(file, shows_infeasible);
   }
   return heading_of(file) + outcomes_of(file) + attractor_table(file) + last_profiles(file) +
          points_of_single_cell(file, shows_infeasible);
 }
 
 std::string description_of(const ResultFile& file, bool shows_infeasible) {
-  return findings_of(file, shows_infeasible) + "\nJob\n" + indented(short_job_text(file)) + "\nDatasets in " +
-         file.path() + " (" + format_bytes(static_cast<double>(file_size(file.path()))) +
-         ", from bifsweep " + file.attribute("program_version").value_or("") + ")\n" +
-         dataset_table(file);
+  return findings_of(file, shows_infeasible) + "\nJob\n" + indented(short_job_text(file)) +
+         "\nDatasets in " + file.path() + " (" +
+         format_bytes(static_cast<double>(file_size(file.path()))) + ", from bifsweep " +
+         file.attribute("program_version").value_or("") + ")\n" + dataset_table(file);
 }
 
 /// Empty unless work on `output` has begun and not ended.

@@ -20,7 +20,8 @@ double lowest_height(const Figure& figure) {
 }  // namespace
 
 // The predator's equilibrium is p = 2 (1 - 1/K), which is -2 at K = 0.5.
-TEST_CASE("figures: a branch ends where a population turns negative, unless the rest is asked for") {
+TEST_CASE(
+    "figures: a branch ends where a population turns negative, unless the rest is asked for") {
   for (const bool is_asked : {false, true}) {
     const Source source = computed("continue --model own.ode --scheme ode --vary K=0.5:2",
                                    {.variables = {"p"}, .shows_infeasible = is_asked}, prey_model);

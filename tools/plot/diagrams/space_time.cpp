@@ -127,7 +127,8 @@ std::pair<std::vector<History>, OrbitScales> read_histories(const Source& source
   std::vector<History> histories;
   std::vector<std::vector<Trace>> groups;
   for (const View& view : views) {
-    histories.push_back(read_history(source, view, array, as_profiles ? ScaleRequest{} : request.y));
+    histories.push_back(
+        read_history(source, view, array, as_profiles ? ScaleRequest{} : request.y));
     if (as_profiles) thin_to_profiles(histories.back());
     groups.push_back(histories.back().members);
   }
@@ -136,7 +137,8 @@ std::pair<std::vector<History>, OrbitScales> read_histories(const Source& source
     typical = std::max(typical, std::abs(source.job().start[variable]));
   const std::string label =
       array.stem + (axis_for_time(source).empty() ? "" : " at the last sample");
-  return {histories, orbit_scales(as_profiles ? request.y : request.colour, label, groups, typical > 0 ? typical : 1)};
+  return {histories, orbit_scales(as_profiles ? request.y : request.colour, label, groups,
+                                  typical > 0 ? typical : 1)};
 }
 
 Raster paint_history(const History& history, long first, const Scale& colours,
@@ -190,8 +192,7 @@ Figure space_time_plot(const Source& source) {
   require_orbits(source);
   const VariableArray array = chosen_arrays(source, 1).front();
   const std::vector<View> views = source.views(axis_for_time(source));
-  const auto [histories, scales] =
-      read_histories(source, views, array, false);
+  const auto [histories, scales] = read_histories(source, views, array, false);
   Figure figure{.row_length = source.schemes().size(), .bar = sequential_bar(scales.shared)};
   for (std::size_t k = 0; k < views.size(); ++k) {
     Panel& panel = figure.panels.emplace_back(array_panel(source, views[k], array));
@@ -214,8 +215,7 @@ Figure profile_plot(const Source& source) {
                 .aspect = 0.3 + 0.35 * static_cast<double>(arrays.size())};
   Range indices{infinity, -infinity};
   for (std::size_t row = 0; row < arrays.size(); ++row) {
-    const auto [histories, scales] =
-        read_histories(source, views, arrays[row], true);
+    const auto [histories, scales] = read_histories(source, views, arrays[row], true);
     for (std::size_t k = 0; k < views.size(); ++k) {
       Panel& panel = figure.panels[k * arrays.size() + row] =
           array_panel(source, views[k], arrays[row]);

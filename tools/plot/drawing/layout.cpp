@@ -130,7 +130,8 @@ class Grid {
     PanelPlace place{.x_ticks = horizontal_ticks(panel.x, frame_.x),
                      .y_ticks = vertical_ticks(panel.y, height),
                      .y_label_lines = wrapped(panel.y.label, text_font, height + within_stack)};
-    if (shares_y_labels_ && index / figure_->stack.size() % columns_ > 0) place.y_label_lines.clear();
+    if (shares_y_labels_ && index / figure_->stack.size() % columns_ > 0)
+      place.y_label_lines.clear();
     if (row == 0)
       place.title_lines = wrapped(panel.title, text_font, frame_.x + 2 * right_of_panel);
     if (row + 1 == figure_->stack.size()) {
@@ -162,7 +163,7 @@ class Grid {
   std::size_t rows_;
   Point frame_;
   bool shares_y_labels_ = true;  ///< Whether those of the first column serve all.
-  double label_room_ = 0;  ///< For those, if so.
+  double label_room_ = 0;        ///< For those, if so.
   double left_ = 0;
   double above_ = 0;
 };
@@ -202,7 +203,8 @@ Layout lay_out(const Figure& figure, const Sheet& sheet) {
   const auto place_text = [&] {
     layout.title_lines = wrapped(figure.title, title_font, layout.size.x - 2 * figure_border);
     foot = figure_border + place_legend(figure, layout);
-    head = figure_border + static_cast<double>(layout.title_lines.size()) * title_font * line_spacing;
+    head =
+        figure_border + static_cast<double>(layout.title_lines.size()) * title_font * line_spacing;
   };
   place_bar();
   layout.size.x = std::round(grid.size().x + beside + 2 * figure_border);

@@ -11,8 +11,7 @@ constexpr double legend_gap = 26;
 /// A line may cross the panel between its points, so it always counts.
 bool is_in_sight(const Curve& curve, const Panel& panel) {
   return std::ranges::any_of(curve.points, [&](Point point) {
-    return curve.style.dash != Dash::none || (panel.x.shows(point.x) &&
-                                              panel.y.shows(point.y));
+    return curve.style.dash != Dash::none || (panel.x.shows(point.x) && panel.y.shows(point.y));
   });
 }
 

@@ -33,7 +33,8 @@ std::string terminal_syntax(Format format, const Layout& layout) {
   };
   const std::string size = " size " + edge(layout.size.x) + "," + edge(layout.size.y);
   if (format == Format::png) return "pngcairo" + size + " fontscale 0.75 dashlength 2";
-  if (format == Format::svg) return "svg" + size + " fixed dashlength " + format_number(1.3 * layout.zoom, 6);
+  if (format == Format::svg)
+    return "svg" + size + " fixed dashlength " + format_number(1.3 * layout.zoom, 6);
   return "pdfcairo" + size + " fontscale 0.375 dashlength 1.7 pointscale 0.58";
 }
 

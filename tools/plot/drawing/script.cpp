@@ -66,7 +66,8 @@ class ScriptWriter {
 
   void begin() {
     say("set encoding utf8");
-    say("set terminal " + terminal_syntax(picture_.format, layout_) + " enhanced rounded background '#ffffff' font 'DejaVu Sans," +
+    say("set terminal " + terminal_syntax(picture_.format, layout_) +
+        " enhanced rounded background '#ffffff' font 'DejaVu Sans," +
         number(tick_font * layout_.zoom) + "'");
     say("set output " + quoted_file(picture_.name));
     say("set multiplot\nunset key\nset clip two");
