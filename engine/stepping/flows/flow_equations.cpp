@@ -96,7 +96,10 @@ class Smoother {
   void limit_denominator(const Expr& u) { limit(u, towards_zero(u), denominator_reach * abs(u)); }
 
   Expr power(const Expr& base, const Expr& exponent) {
-    if (is_moving(exponent)) return saturating(Op::exp, exponent * log(base));
+    if (is_moving(exponent)) {
+      saturating(Op::exp, exponent * log(base));
+      return pow(base, exponent);
+    }
     if (!exponent.is_constant() || std::abs(exponent.value()) >= steep_power) {
       const Expr reach = max(0.5 - 0.5 * abs(base), saturation_reach / abs(exponent));
       for (const double sign : {-1, 1})

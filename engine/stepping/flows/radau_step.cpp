@@ -21,6 +21,7 @@ constexpr Range step_factors = {0.1, 4};
 constexpr double creep_factor = 1.03;
 /// Stage values are less exact than a series, and a gap must not seem to close by their error.
 constexpr double slack_factor = 10;
+constexpr double needed_slack = 1e-3;
 /// Steps can be no finer than this share of the time that a forcing sees.
 constexpr double clock_resolution = 16 * machine_epsilon;
 
@@ -252,7 +253,8 @@ std::optional<RadauSolver::Excess> RadauSolver::converge(double length) {
 
 double RadauSolver::share_to_guard(std::size_t guard) {
   constexpr int samples = 32;
-  const double room = std::max(gaps_[guard], 0.0) + slack_factor * slacks_[guard];
+  const double slack = slack_factor * slacks_[guard];
+  const double room = std::max(gaps_[guard], 0.0) + slack;
   Stages changes{};
   double largest = 0;
   for (std::size_t j = 0; j < RadauTableau::stages; ++j) {
@@ -265,16 +267,23 @@ double RadauSolver::share_to_guard(std::size_t guard) {
   const auto overshoot = [&](double share) {
     return -room - weighted_sum(tableau_.weights_at(share), changes);
   };
+  // A switch that was clearly ahead, and is clearly passed, needs hardly any slack.
+  const auto crossing = [&](Range range) {
+    const double share = rising_zero(overshoot, range);
+    if (gaps_[guard] <= slack) return share;
+    return rising_zero([&](double at) { return overshoot(at) + (1 - needed_slack) * slack; },
+                       {0, share});
+  };
   std::array<double, 3> values = {0, -infinity, -room};
   for (int k = 0; k <= samples; ++k) {
     const Range around{std::max(k - 1.0, 0.0) / samples, std::min((k + 1.0) / samples, 1.0)};
     values = {values[1], values[2], k < samples ? overshoot(around.high) : -infinity};
-    if (values[2] > 0) return rising_zero(overshoot, around);
+    if (values[2] > 0) return crossing(around);
     if (values[1] < values[0] || values[1] < values[2] ||
         -values[1] > lebesgue_bound * largest / samples)
       continue;
     const double peak = peak_of(overshoot, around);
-    if (overshoot(peak) > 0) return rising_zero(overshoot, {around.low, peak});
+    if (overshoot(peak) > 0) return crossing({around.low, peak});
   }
   return 1;
 }

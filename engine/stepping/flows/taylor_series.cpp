@@ -21,7 +21,7 @@ Expr sum_outwards(std::size_t first, std::size_t last, Term term) {
 State slopes_of(const Expr& node) {
   if (node.op() == Op::expm1) return {node + 1};
   if (node.op() == Op::tanh) return {1 - node * node};
-  if (node.op() == Op::power) return {node.arg(1) * (node / node.arg(0)), 0};
+  if (node.op() == Op::power) return {node.arg(1) * (node / node.arg(0)), node * log(node.arg(0))};
   const State operands = private_symbols("operand", node.args().size());
   return substitute(jacobian({rebuilt(node, operands)}, operands).front(), operands,
                     State(node.args().begin(), node.args().end()));

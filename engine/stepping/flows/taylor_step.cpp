@@ -114,7 +114,7 @@ class StepWriter {
     const Expr is_free = less_equal(guarded, taken);
     const Expr growth = select(is_free, guarded, lesser(guarded, 1));
     const Expr shrinkage =
-        select(less(1 / most_shrinkage, accurate), taken / most_growth, accurate);
+        select(less(1 / most_shrinkage, accurate), lesser(taken, 1) / most_growth, accurate);
     const Expr step = step_ * select(moves_on, growth, select(shows, 1, shrinkage));
     const Expr has_series = both(less(total_size(), infinity), less(FlowRows::shortest_step, step));
     next_[rows_.step] = select(both(is_active, has_series), step, step_);
