@@ -8,6 +8,7 @@
 #include "models/catalogue.hpp"
 #include "models/reader.hpp"
 #include "models/text.hpp"
+#include "sweeps/job/durations.hpp"
 #include "sweeps/job/model_structure.hpp"
 #include "sweeps/job/quantities.hpp"
 #include "sweeps/job/values.hpp"
@@ -136,6 +137,7 @@ Job resolve_job(const Options& given, Purpose purpose) {
   job.schemes = resolve_schemes(job.model, options);
   warn_of_signs(job);
   resolve_numbers(job, options);
+  resolve_durations(job, options);
   if (const Setting* record = options.find("record")) job.record = read_record(*record, job.model);
   resolve_compute(job, options);
   resolve_box(job, options);

@@ -65,10 +65,14 @@ std::string job_text(const Job& job) {
   for (const Compute what : job.compute)
     computed.push_back(compute_names()[static_cast<std::size_t>(what)]);
   line("compute", listed(computed, ","));
-  line("transient", std::to_string(job.transient));
+  const auto duration = [&](const std::string& key, std::int64_t steps,
+                            std::optional<double> time) {
+    line(time ? key + "-time" : key, time ? format_number(*time) : std::to_string(steps));
+  };
+  duration("transient", job.transient, job.transient_time);
   line("keep", std::to_string(job.keep));
   line("record", job.record.text);
-  line("average", std::to_string(job.average));
+  duration("average", job.average, job.average_time);
   line("max-period", std::to_string(job.max_period));
   line("bound", format_number(job.bound));
   line("max-dt", format_number(job.max_dt));

@@ -17,9 +17,13 @@ bool is_stored(const Setting& setting) { return setting.where.starts_with("the s
 
 bool seeks_ends(const Job& job) { return job.wants(Compute::period) || job.wants(Compute::basins); }
 
+bool takes_averages(const Job& job) {
+  return job.wants(Compute::lyapunov) || job.wants(Compute::extremes) || seeks_ends(job);
+}
+
 bool follows_orbits(const Job& job) {
   if (job.purpose != Purpose::run) return job.purpose == Purpose::audit;
-  return job.wants(Compute::orbit) || job.wants(Compute::lyapunov) || seeks_ends(job);
+  return job.wants(Compute::orbit) || takes_averages(job);
 }
 
 void warn_of_run_options(const Job& job, const Options& options) {
@@ -30,12 +34,13 @@ void warn_of_run_options(const Job& job, const Options& options) {
   const bool by_steps = job.record.kind == Record::Kind::steps;
   const bool chooses_q = std::ranges::any_of(job.schemes, &Scheme::has_automatic_q);
   unless(job.wants(Compute::fixed_points) || chooses_q, "box", "--compute fixed-points");
-  unless(follows_orbits(job), "transient", "an orbit to follow");
-  unless(follows_orbits(job), "bound", "an orbit to follow");
+  for (const char* key : {"transient", "transient-time", "bound"})
+    unless(follows_orbits(job), key, "an orbit to follow");
   unless(has_orbit, "keep", "--compute orbit");
   unless(has_orbit || seeks_ends(job), "record", "--compute orbit, period or basins");
-  unless(job.wants(Compute::lyapunov) || seeks_ends(job) || (has_orbit && !by_steps), "average",
-         "--compute lyapunov, period or basins");
+  for (const char* key : {"average", "average-time"})
+    unless(takes_averages(job) || (has_orbit && !by_steps), key,
+           "--compute lyapunov, period, basins or extremes");
   unless(seeks_ends(job), "max-period", "--compute period or basins");
   unless((has_orbit && by_steps) || !options.flag("every-step"), "every-step",
          "--compute orbit and --record steps");
