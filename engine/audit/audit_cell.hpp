@@ -19,8 +19,6 @@ struct AuditCell {
   std::vector<double> parameters_at(double dt) const;
   /// Whether an equilibrium is no fixed point at this step of the scheme with that `residual`.
   bool is_lost(std::size_t index, const Linearizer& residual, double dt) const;
-  /// Whether the ODE's Jacobian jumps at a hyperbolic equilibrium, so that no one of them decides.
-  bool lies_on_kink(std::size_t index, const StabilityAnalyser& flow) const;
 };
 
 }  // namespace bifsweep

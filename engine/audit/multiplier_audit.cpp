@@ -137,11 +137,10 @@ class MultiplierAudit::Probe {
     return Threshold::at(dt, Cause::branches_off, point);
   }
 
-  /// Whether the multipliers are known at small steps.
+  /// Whether the multipliers are known at small steps. On a kink no one Jacobian decides.
   bool is_defined() {
     return exact.stability != Stability::undefined &&
-           at(first_step(exact)).stability != Stability::undefined &&
-           !cell_.lies_on_kink(index_, audit_.flow_);
+           at(first_step(exact)).stability != Stability::undefined && !exact.is_on_kink;
   }
 
   const Spectrum& exact;
@@ -202,10 +201,8 @@ class MultiplierAudit::Probe {
   Spectrum discrete_;
 };
 
-MultiplierAudit::MultiplierAudit(const System& flow, const System& map)
-    : flow_(flow),
-      multipliers_(map),
-      residual_(fixed_point_residual(map), map.variables, map.parameters) {}
+MultiplierAudit::MultiplierAudit(const System& map)
+    : multipliers_(map), residual_(fixed_point_residual(map), map.variables, map.parameters) {}
 
 Threshold MultiplierAudit::stability(const AuditCell& cell) const {
   Threshold result;

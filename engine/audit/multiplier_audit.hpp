@@ -9,7 +9,7 @@ namespace bifsweep {
 /// nothing, and is safe in several threads.
 class MultiplierAudit {
  public:
-  MultiplierAudit(const System& flow, const System& map);
+  explicit MultiplierAudit(const System& map);
 
   /// Where an equilibrium's stability first differs from the ODE's, in either direction.
   Threshold stability(const AuditCell& cell) const;
@@ -21,7 +21,6 @@ class MultiplierAudit {
 
  private:
   class Probe;
-  StabilityAnalyser flow_;
   StabilityAnalyser multipliers_;
   Linearizer residual_;
 };

@@ -59,8 +59,8 @@ Cause doubt_about(const LimitSet& ode, const RootSet& equilibria) {
 class Scanner {
  public:
   Scanner(const OutcomeFinder& finder, const AuditCell& cell, std::span<const double> start,
-          const LimitSet& ode)
-      : finder_(finder), cell_(cell), start_(start), ode_(ode) {}
+          const OdeSolution& solution)
+      : finder_(finder), cell_(cell), start_(start), solution_(solution), ode_(solution.end) {}
 
   OrbitScan run(double first) {
     for (int retreat = 0; retreat < 3 && fails_early(first); ++retreat) first /= 8;
@@ -74,7 +74,7 @@ class Scanner {
     note_gaps(scan.outcome, outcome);
     if (!is_comparable(ode_)) scan.outcome.leave_undecided(doubt_about(ode_, cell_.equilibria));
     scan.negative =
-        ode_.condition.went_negative ? Threshold{.cause = Cause::nothing_to_check} : negative();
+        !solution_.has_judged_sign() ? Threshold{.cause = Cause::nothing_to_check} : negative();
     return scan;
   }
 
@@ -97,7 +97,7 @@ class Scanner {
   std::vector<Trial> tried(const std::vector<double>& steps) const {
     Cells cells(cell_.parameters.size(), start_.size());
     for (const double dt : steps) cells.add(cell_.parameters_at(dt), start_);
-    std::vector<SchemeOutcome> results = finder_.find(cells, std::vector(steps.size(), &ode_));
+    std::vector<SchemeOutcome> results = finder_.find(cells, std::vector(steps.size(), &solution_));
     std::vector<Trial> trials;
     trials.reserve(steps.size());
     for (std::size_t k = 0; k < steps.size(); ++k)
@@ -110,8 +110,7 @@ class Scanner {
     ladder_.clear();
     add_batch(first);
     const SchemeOutcome& result = ladder_.front().result;
-    if (!result.is_elsewhere() && (!result.went_negative || ode_.condition.went_negative))
-      return false;
+    if (!result.is_elsewhere() && !result.went_negative) return false;
     ladder_.clear();
     return true;
   }
@@ -132,7 +131,7 @@ class Scanner {
     if (ladder_.empty()) add_batch(first);
     const auto is_open = [&] {
       return first_rung(outcome) == ladder_.end() ||
-             (!ode_.condition.went_negative && first_rung(negativity) == ladder_.end());
+             (solution_.has_judged_sign() && first_rung(negativity) == ladder_.end());
     };
     while (ladder_.back().dt < cell_.max_dt && is_open()) {
       add_batch(ladder_.back().dt * (1 + OrbitScan::resolution));
@@ -183,6 +182,7 @@ class Scanner {
   const OutcomeFinder& finder_;
   const AuditCell& cell_;
   std::span<const double> start_;
+  const OdeSolution& solution_;
   const LimitSet& ode_;
   std::vector<Trial> ladder_;
 };
@@ -190,13 +190,16 @@ class Scanner {
 }  // namespace
 
 OrbitScan scan_orbits(const OutcomeFinder& finder, const AuditCell& cell,
-                      std::span<const double> start, const LimitSet& ode, double known_failure) {
+                      std::span<const double> start, const OdeSolution& solution,
+                      double known_failure) {
+  const LimitSet& ode = solution.end;
   // Where time scales lie far apart, the smallest steps cost most and are least likely to fail.
   const double shortest = 1 / ode.fastest_rate;
   double first =
       std::min(std::clamp(ode.time / 50'000, shortest / 16, shortest / 3), cell.max_dt / 16);
   if (known_failure > 0) first = std::min(first, known_failure / 4);
-  return Scanner(finder, cell, start, ode).run(std::max(first, 1e-290));
+  return Scanner(finder, cell, start, solution)
+      .run(std::max(first, std::numeric_limits<double>::min()));
 }
 
 }  // namespace bifsweep

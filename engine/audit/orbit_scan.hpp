@@ -19,6 +19,7 @@ struct OrbitScan {
 /// Scans the steps upwards from well below the solution's fastest time scale and `known_failure`,
 /// scans again more finely below the first that fails, and refines that one.
 OrbitScan scan_orbits(const OutcomeFinder& finder, const AuditCell& cell,
-                      std::span<const double> start, const LimitSet& ode, double known_failure);
+                      std::span<const double> start, const OdeSolution& solution,
+                      double known_failure);
 
 }  // namespace bifsweep

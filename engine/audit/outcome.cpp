@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/limit_sets/circles.hpp"
 #include "engine/limit_sets/extent.hpp"
 #include "engine/symbolic/traversal.hpp"
 
@@ -56,8 +57,13 @@ OdeOutcome outcome_of(const LimitSet& ode) {
 /// does.
 class OutcomeFinder::Comparison {
  public:
-  Comparison(const OutcomeFinder& finder, const Cells& cells, std::size_t cell, const LimitSet& ode)
-      : ode_(&ode), is_forced_(finder.is_forced_) {
+  Comparison(const OutcomeFinder& finder, const Cells& cells, std::size_t cell,
+             const OdeSolution& solution)
+      : ode_(&solution.end),
+        is_judged_(&solution.is_sign_judged),
+        periods_(finder.stepper_.system().periods),
+        is_forced_(finder.is_forced_) {
+    const LimitSet& ode = solution.end;
     const std::span<const double> parameters = cells.parameters(cell);
     const double dt = finder.stepper_.step_time(parameters);
     // A step of a scheme with a denominator function covers less of the model's time than dt.
@@ -82,10 +88,7 @@ class OutcomeFinder::Comparison {
 
   /// Takes the stretch that ended after `steps` steps. Returns whether that decides.
   bool take(Box extent, double steps, const OrbitCondition& condition) {
-    if (condition.went_negative && !std::exchange(outcome.went_negative, true) &&
-        condition.is_bounded()) {
-      for (const Range& range : extent) outcome.lowest.push_back(range.low);
-    }
+    if (condition.went_negative && !outcome.went_negative) note_signs(extent, condition);
     if (!condition.is_bounded()) {
       outcome.is_complete = true;
       outcome.kind = condition.status == OrbitStatus::diverged ? Kind::diverged : Kind::undefined;
@@ -93,7 +96,9 @@ class OutcomeFinder::Comparison {
       if (outcome_of(*ode_) == OdeOutcome::diverges) outcome.kind = Kind::same;
       return true;
     }
-    history_.add(std::move(extent), steps);
+    history_.add(
+        on_circle(std::move(extent), ode_->extent.empty() ? ode_->path : ode_->extent, periods_),
+        steps);
     Verdict verdict;
     if (!is_comparable(*ode_)) {
       if (has_covered(1) || rests()) verdict = Kind::ode_undecided;
@@ -114,6 +119,18 @@ class OutcomeFinder::Comparison {
 
  private:
   using Verdict = std::optional<Kind>;
+
+  /// After a failure the extent is void, and a sign counts only if every variable's does.
+  void note_signs(const Box& extent, const OrbitCondition& condition) {
+    outcome.went_negative = std::ranges::count(*is_judged_, false) == 0;
+    if (!condition.is_bounded()) return;
+    std::vector<double> lowest;
+    for (std::size_t i = 0; i < extent.size(); ++i)
+      lowest.push_back((*is_judged_)[i] ? extent[i].low : not_a_number);
+    if (std::ranges::none_of(lowest, [](double value) { return value < 0; })) return;
+    outcome.went_negative = true;
+    outcome.lowest = std::move(lowest);
+  }
 
   bool has_covered(double times) const { return history_.end() >= times * steps_needed_; }
   bool has_had_time(double times) const {
@@ -184,6 +201,8 @@ class OutcomeFinder::Comparison {
   }
 
   const LimitSet* ode_;
+  const std::vector<bool>* is_judged_;
+  std::span<const double> periods_;
   bool is_forced_;
   double steps_needed_;  ///< To cover the ODE's time.
   double step_limit_;
@@ -206,7 +225,7 @@ OutcomeFinder::OutcomeFinder(const System& flow, const System& map, double bound
 }
 
 std::vector<SchemeOutcome> OutcomeFinder::find(const Cells& cells,
-                                               std::span<const LimitSet* const> odes) const {
+                                               std::span<const OdeSolution* const> odes) const {
   Members open = every_cell(cells.size());
   std::vector<Comparison> comparisons;
   for (const std::size_t cell : open) comparisons.emplace_back(*this, cells, cell, *odes[cell]);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "engine/limit_sets/limit_set.hpp"
 
 namespace bifsweep {
@@ -35,13 +37,22 @@ struct SchemeOutcome {
   };
 
   Kind kind = Kind::too_many_steps;
-  bool went_negative = false;
+  bool went_negative = false;  ///< In a variable whose sign is judged.
   bool is_repelled = false;    ///< Whether the scheme makes the ODE's final equilibrium unstable.
   bool is_complete = false;    ///< Whether the orbit was followed for as long as the ODE's needs.
   Box extent;                  ///< Of the last stretch.
-  std::vector<double> lowest;  ///< Each variable's least value when one had gone negative.
+  std::vector<double> lowest;  ///< Each of those variables' least value when one had gone negative.
 
   bool is_elsewhere() const { return kind != Kind::same && kind <= Kind::undefined; }
+};
+
+/// What a scheme's orbit is held against.
+struct OdeSolution {
+  LimitSet end;
+  std::vector<bool> is_sign_judged;  ///< For each variable.
+  Box region;                        ///< In which fixed points count.
+
+  bool has_judged_sign() const { return std::ranges::count(is_sign_judged, true) > 0; }
 };
 
 /// Follows a scheme's orbits, each until it is plain whether it ends as the ODE's does. An orbit's
@@ -52,8 +63,9 @@ class OutcomeFinder {
   OutcomeFinder(const System& flow, const System& map, double bound, std::int64_t step_limit,
                 Isa isa = best_isa());
 
-  /// `odes` has the ODE's limit set for each cell.
-  std::vector<SchemeOutcome> find(const Cells& cells, std::span<const LimitSet* const> odes) const;
+  /// `odes` has one for each cell.
+  std::vector<SchemeOutcome> find(const Cells& cells,
+                                  std::span<const OdeSolution* const> odes) const;
 
  private:
   class Comparison;

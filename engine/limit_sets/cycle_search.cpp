@@ -7,6 +7,7 @@
 
 #include "engine/equilibria/stability/kink.hpp"
 #include "engine/errors.hpp"
+#include "engine/limit_sets/circles.hpp"
 #include "engine/limit_sets/classifier.hpp"
 #include "engine/limit_sets/cycle_solver.hpp"
 #include "engine/limit_sets/extent.hpp"
@@ -142,7 +143,7 @@ class Classifier::CycleSearch {
         longest_(stepper_.is_continuous() ? 1 : request.max_period),
         keep_(2 * std::max(longest_, 8) + 1),
         has_kinks_(has_kinks(classifier.system())),
-        solver_(classifier.cycle_kernel(), n_),
+        solver_(classifier.cycle_kernel(), classifier.system()),
         sets_(orbits.size()),
         trails_(2 * orbits.size() * n_),
         scales_(n_) {}
@@ -169,6 +170,7 @@ class Classifier::CycleSearch {
   void take_look(const Members& members, bool is_last) {
     samples_.resize(members.size() * keep_ * n_);
     stepper_.sample(orbits_, members, samples_);
+    onto_one_turn(samples_, stepper_.system().periods);
     for (std::size_t k = 0; k < members.size(); ++k) {
       const std::size_t cell = members[k];
       sets_[cell].condition = orbits_.condition(cell);
@@ -256,14 +258,16 @@ std::vector<LimitSet> Classifier::find_cycles(const Trajectories& orbits,
                                               const CycleRequest& request) const {
   if (!recorder_) return CycleSearch(*this, orbits, units, request).run();
   const bool is_timed = system().is_forced() && recorder_->kind() != Sampling::Kind::strobe;
-  return ReturnSearch{*recorder_, degree_ > 0, is_timed}.run(orbits, every_cell(orbits.size()),
-                                                             units, request);
+  return ReturnSearch{*recorder_, system().periods, degree_ > 0, is_timed}.run(
+      orbits, every_cell(orbits.size()), units, request);
 }
 
 std::vector<Mode> Classifier::modes_at_rest(std::span<const double> parameters,
-                                            std::span<const double> state) const {
-  CycleSolver solver(cycle_kernel(), state.size());
+                                            std::span<const double> at) const {
+  CycleSolver solver(cycle_kernel(), system());
   solver.set_parameters(parameters, solver_.is_continuous() ? 0 : solver_.step_time(parameters));
+  std::vector<double> state(at.begin(), at.end());
+  onto_one_turn(state, system().periods);
   std::vector<double> scales;
   for (const double value : state)
     scales.push_back(std::max(std::abs(value), unit_of(state, state)));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/limit_sets/circles.hpp"
 #include "engine/limit_sets/extent.hpp"
 #include "engine/stepping/maps/map_step.hpp"
 #include "engine/symbolic/derivative.hpp"
@@ -46,10 +47,11 @@ KernelSpec cycle_spec(const System& system) {
 CycleKernel::CycleKernel(const System& system, Isa isa)
     : kernel(cycle_spec(system), isa, Kernel::Lanes::one) {}
 
-CycleSolver::CycleSolver(const Kernel& kernel, std::size_t dimension)
+CycleSolver::CycleSolver(const Kernel& kernel, const System& system)
     : kernel_(kernel),
       workspace_(kernel.workspace()),
-      n_(dimension),
+      n_(system.dimension()),
+      periods_(system.periods),
       product_(n_ * n_),
       correction_(n_) {}
 
@@ -117,6 +119,11 @@ void CycleSolver::go_around(int period) {
     for (std::size_t i = 0; i < n_; ++i) cycle_.points.push_back(workspace_.state(i)[0]);
     kernel_.advance(workspace_, 1);
     add_step();
+  }
+  // A cycle may wind round an angle any number of times.
+  onto_one_turn(std::span(cycle_.points).subspan(n_), periods_);
+  for (std::size_t i = 0; i < periods_.size() && step_ > 0; ++i) {
+    if (periods_[i] > 0) residual_[i] = std::remainder(residual_[i], periods_[i] / step_);
   }
 }
 

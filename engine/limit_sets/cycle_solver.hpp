@@ -23,7 +23,7 @@ struct CycleKernel {
 /// increments around the cycle being 0, which stays accurate however small the step.
 class CycleSolver {
  public:
-  CycleSolver(const Kernel& kernel, std::size_t dimension);
+  CycleSolver(const Kernel& kernel, const System& system);
 
   /// `step` is the system's, or 0 for a flow.
   void set_parameters(std::span<const double> parameters, double step);
@@ -42,6 +42,7 @@ class CycleSolver {
   const Kernel& kernel_;
   Workspace workspace_;
   std::size_t n_;
+  std::span<const double> periods_;
   double step_ = 0;
   Cycle cycle_;
   std::vector<double> point_;

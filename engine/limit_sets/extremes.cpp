@@ -1,9 +1,12 @@
 #include "engine/limit_sets/extremes.hpp"
 
 #include <algorithm>
+#include <numbers>
 
+#include "engine/limit_sets/circles.hpp"
 #include "engine/limit_sets/extent.hpp"
 #include "engine/limit_sets/return_search.hpp"
+#include "engine/structure/angles.hpp"
 
 namespace bifsweep {
 namespace {
@@ -20,11 +23,16 @@ Stepper with_sums(const System& system, const Compilation& compilation) {
       compilation, {.passengers = sums.size(), .tracks_extent = true});
 }
 
+/// An angle goes through any level of its sine on each turn.
+Expr coordinate_of(const Expr& value, double period) {
+  return period > 0 ? Expr::make(Op::sin, {2 * std::numbers::pi / period * value}) : value;
+}
+
 Recorder plane_crossings(System system, const Compilation& compilation) {
   const State plane = private_symbols("plane", system.dimension() + 1);
   Expr height = -plane.back();
   for (std::size_t i = 0; i < system.dimension(); ++i)
-    height = height + plane[i] * system.variables[i];
+    height = height + plane[i] * coordinate_of(system.variables[i], period_of(system.periods, i));
   system.parameters = joined(system.parameters, plane);
   return {system, {Sampling::Kind::section, height}, compilation};
 }
@@ -40,6 +48,7 @@ ExtremesFinder::ExtremesFinder(const System& system, const Compilation& compilat
 std::vector<OrbitSummary> ExtremesFinder::run(const Trajectories& orbits,
                                               const CycleRequest& request) const {
   const std::size_t n = orbits.cells().dimension();
+  const std::vector<double>& periods = stepper_.system().periods;
   const Members all = every_cell(orbits.size());
   const auto steps = [&](std::size_t cell) {
     return stepper_.steps_in(request.average, orbits.cells().parameters(cell));
@@ -76,12 +85,14 @@ std::vector<OrbitSummary> ExtremesFinder::run(const Trajectories& orbits,
     if (width(widest) <= stepper_.noise()) continue;
     moving.push_back(cell);
     planes[cell * (n + 1) + widest] = 1;
-    planes[cell * (n + 1) + n] = centre_of(late)[widest];
+    const double middle = centre_of(on_circle(late, late, periods))[widest];
+    planes[cell * (n + 1) + n] = coordinate_of(middle, period_of(periods, widest)).value();
     units[cell] = unit_of(orbits.cells().start(cell), summed.state(cell));
   }
   CycleRequest turns = request;
   turns.max_period = std::min(request.max_period, most_loops);
-  const ReturnSearch search{crossings_, interpolates_, stepper_.system().is_forced(), planes};
+  const ReturnSearch search{crossings_, periods, interpolates_, stepper_.system().is_forced(),
+                            planes};
   const std::vector<LimitSet> sets = search.run(summed, moving, units, turns);
   for (const std::size_t cell : moving) summaries[cell].turn_time = sets[cell].turn_time;
   return summaries;

@@ -31,6 +31,7 @@ struct LimitSet {
 
   // Where the orbit was followed until its extent told.
   Box extent;
+  Box path;                   ///< The extent of the whole orbit.
   std::vector<double> scale;  ///< The unit of each variable's distances.
   double capture = 0;         ///< An orbit this near a stable point is taken to be in its basin.
   double time = 0;            ///< That it takes to get there, and to show what is there.

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "engine/limit_sets/circles.hpp"
 #include "engine/limit_sets/classifier.hpp"
 #include "engine/limit_sets/twins.hpp"
+#include "engine/structure/angles.hpp"
 #include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
@@ -57,7 +59,7 @@ struct Classifier::Counter : Observer {
   double nodes_left = 0;
   double turns_left = 0;
   std::vector<double> directions;
-  std::vector<int> turns;
+  std::vector<double> turns;
 
   void plan(std::size_t, Leg& leg) override { leg.goal = goal; }
 
@@ -83,6 +85,7 @@ class Classifier::Pursuit {
         stepper_(classifier.extents_.get(classifier.system(), classifier.compilation_,
                                          Attachments{.tracks_extent = true})),
         is_forced_(classifier.system().is_forced()),
+        periods_(classifier.system().periods),
         parameters_(cell.parameters(0)),
         start_(cell.start(0)),
         step_(stepper_.step_time(parameters_)),
@@ -115,6 +118,7 @@ class Classifier::Pursuit {
       if (!states_.empty()) set_.state = states_.back();
     }
     if (set_.time == 0) set_.time = std::max(history_.end(), 1.0) * step_;
+    set_.path = path_;
     note_fastest_rate();
     return std::move(set_);
   }
@@ -137,13 +141,25 @@ class Classifier::Pursuit {
     counter_.goal = history_.end() + next_stretch();
     counter_.turns.assign(start_.size(), 0);
     stepper_.observe(orbit_, {0}, counter_);
+    const Box extent = orbit_.take_extent(0);
+    for (std::size_t i = 0; i < periods_.size(); ++i) {
+      if (periods_[i] > 0) counter_.turns[i] += 2 * extent[i].width() / periods_[i];
+    }
     counter_.turns_left -= std::ranges::max(counter_.turns);
     if (!orbit_.condition(0).is_bounded() || std::min(counter_.nodes_left, counter_.turns_left) < 0)
       return false;
-    history_.add(orbit_.take_extent(0), counter_.goal);
-    states_.emplace_back(orbit_.state(0).begin(), orbit_.state(0).end());
+    history_.add(on_circle(extent, states_.empty() ? path_ : history_.ago(0), periods_),
+                 counter_.goal);
+    states_.push_back(near_orbit(orbit_.state(0)));
     path_ = hull(std::array{path_, history_.ago(0)});
     return true;
+  }
+
+  /// With its angles on the turn where the last stretch has them.
+  std::vector<double> near_orbit(std::span<const double> point) const {
+    std::vector<double> moved(point.begin(), point.end());
+    bring_near(moved, centre_of(history_.ago(0)), periods_);
+    return moved;
   }
 
   Spectrum spectrum_at(std::span<const double> point, std::span<const double> radius = {}) const {
@@ -170,7 +186,7 @@ class Classifier::Pursuit {
     }
     set_.capture = widest_capture;
     for (std::size_t k = 0; k < known_.spectra.size(); ++k) {
-      const double apart = scaled_distance(point, known_.points->point(k), set_.scale);
+      const double apart = scaled_distance(point, near_orbit(known_.points->point(k)), set_.scale);
       if (apart > 0) set_.capture = std::min(set_.capture, apart / 16);
     }
   }
@@ -179,10 +195,11 @@ class Classifier::Pursuit {
   const Spectrum* aim_at_known_point() {
     if (known_.spectra.empty()) return nullptr;
     const std::vector<double> scale = sizes_of(path_);
-    const std::size_t nearest = std::ranges::min(
-        every_cell(known_.spectra.size()), {},
-        [&](std::size_t k) { return reach_from(history_.ago(0), known_.points->point(k), scale); });
-    aim_at(known_.points->point(nearest));
+    const std::size_t nearest =
+        std::ranges::min(every_cell(known_.spectra.size()), {}, [&](std::size_t k) {
+          return reach_from(history_.ago(0), near_orbit(known_.points->point(k)), scale);
+        });
+    aim_at(near_orbit(known_.points->point(nearest)));
     return &known_.spectra[nearest];
   }
 
@@ -335,6 +352,7 @@ class Classifier::Pursuit {
   const Classifier& classifier_;
   const Stepper& stepper_;
   bool is_forced_;
+  std::span<const double> periods_;
   std::span<const double> parameters_;
   std::span<const double> start_;
   double step_;

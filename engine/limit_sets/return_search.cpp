@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/limit_sets/circles.hpp"
 #include "engine/limit_sets/extent.hpp"
+#include "engine/structure/angles.hpp"
 
 namespace bifsweep {
 namespace {
@@ -28,8 +30,9 @@ constexpr std::size_t samples_per_batch = 1 << 19;
 class Returns {
  public:
   /// The series must have half as many again as `count`.
-  Returns(const Recording& series, std::size_t count, double unit, bool is_timed)
-      : series_(series), n_(series.sizes.size()), count_(count) {
+  Returns(const Recording& series, std::span<const double> periods, std::size_t count, double unit,
+          bool is_timed)
+      : series_(series), periods_(periods), n_(series.sizes.size()), count_(count) {
     const double duration = time_ago(0) - time_ago(count - 1);
     if (is_timed) {
       const double interval = duration / static_cast<double>(count);
@@ -39,7 +42,7 @@ class Returns {
     }
     const double share = repeat_tolerances.low * std::clamp(duration, shortest_duration, 1.0);
     for (std::size_t i = 0; i < n_; ++i) {
-      sizes_.push_back(std::max(series.sizes[i], unit));
+      sizes_.push_back(period_of(periods, i) > 0 ? periods[i] : std::max(series.sizes[i], unit));
       tolerances_.push_back(std::clamp(error_allowance * series.errors[i], share * sizes_[i],
                                        repeat_tolerances.high * sizes_[i]));
     }
@@ -97,6 +100,7 @@ class Returns {
   /// Whether some variable, however tiny, moves further with every turn, as a rare invader does.
   bool is_leaving(std::size_t lag) const {
     for (std::size_t i = 0; i < n_; ++i) {
+      if (period_of(periods_, i) > 0) continue;
       const auto move = [&](std::size_t k) { return std::abs(ago(k)[i] - ago(k + lag)[i]); };
       const double noise =
           std::min(error_allowance * series_.errors[i], clear_move * std::abs(ago(0)[i]));
@@ -108,6 +112,7 @@ class Returns {
   }
 
   const Recording& series_;
+  std::span<const double> periods_;
   std::size_t n_;
   std::size_t count_;
   double time_tolerance_ = infinity;
@@ -116,14 +121,14 @@ class Returns {
 };
 
 /// Returns whether a longer series is worth taking.
-bool judge(const Recording& series, std::size_t window, double unit, int longest, bool is_timed,
-           LimitSet& set) {
+bool judge(const Recording& series, std::size_t window, double unit, int longest,
+           const ReturnSearch& search, LimitSet& set) {
   using enum LimitSet::Kind;
   set = {.kind = series.condition.is_bounded() ? unsettled : failed, .condition = series.condition};
   const bool is_at_rest = series.outcome == RecordOutcome::at_rest;
   if (series.outcome != RecordOutcome::complete && !is_at_rest) return false;
   const std::size_t n = series.sizes.size();
-  const Returns returns(series, window, unit, is_timed);
+  const Returns returns(series, search.periods, window, unit, search.is_timed);
   set.period = is_at_rest ? 1 : returns.period(longest);
   const auto point = leading_point(std::span(series.samples).last(std::max(set.period, 1) * n), n);
   set.state.assign(point.begin(), point.end());
@@ -150,9 +155,10 @@ std::vector<LimitSet> ReturnSearch::run(const Trajectories& orbits, Members open
       for (const std::size_t cell : batch)
         std::ranges::copy(more_parameters.subspan(cell * more, more),
                           std::back_inserter(parameters));
-      const std::vector<Recording> all = recorder.run(orbits, batch, samples, parameters);
+      std::vector<Recording> all = recorder.run(orbits, batch, samples, parameters);
       for (std::size_t k = 0; k < all.size(); ++k) {
-        if (judge(all[k], window, units[batch[k]], request.max_period, is_timed, sets[batch[k]]))
+        onto_one_turn(all[k].samples, periods);
+        if (judge(all[k], window, units[batch[k]], request.max_period, *this, sets[batch[k]]))
           promising.push_back(batch[k]);
       }
     }

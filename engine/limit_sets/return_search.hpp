@@ -10,7 +10,8 @@ namespace bifsweep {
 /// be far from repeating sooner, and show no sign of leaving. Every cycle is reported as stable.
 struct ReturnSearch {
   const Recorder& recorder;
-  bool interpolates;  ///< Whether there is anything between the system's steps.
+  std::span<const double> periods;  ///< The system's.
+  bool interpolates;                ///< Whether there is anything between the system's steps.
   /// Whether the times between samples must repeat too, as where the time is part of the state.
   bool is_timed;
   std::span<const double> more_parameters;  ///< For every one of the orbits; see Stepper::resume.

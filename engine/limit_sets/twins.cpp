@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "engine/limit_sets/circles.hpp"
+#include "engine/structure/angles.hpp"
+
 namespace bifsweep {
 namespace {
 
@@ -45,19 +48,24 @@ Twins::Distance Twins::compare(std::span<const double> state, double position, d
 bool Twins::comes_back(const Box& extent, const std::array<std::vector<double>, 2>& states,
                        const std::array<double, 2>& positions, double stretch) const {
   const std::vector<double> centre = centre_of(extent);
+  const std::vector<double>& periods = stepper.system().periods;
   const auto comes_back_from = [&](std::size_t place) {
     Cells cells(parameters.size(), centre.size());
     for (const double push : {pushes[0], pushes[1], 0.0}) {
       std::vector<double> pushed = states[place];
-      for (std::size_t i = 0; i < pushed.size(); ++i) pushed[i] += push * (centre[i] - pushed[i]);
+      for (std::size_t i = 0; i < pushed.size(); ++i) {
+        const double period = period_of(periods, i);
+        if (period == 0 || extent[i].width() < period) pushed[i] += push * (centre[i] - pushed[i]);
+      }
       cells.add(parameters, pushed);
     }
     Trajectories orbits = stepper.start(cells, bound, {positions[place], Duration::Unit::steps});
     for (int count = 0; count < most_stretches; ++count) {
       stepper.advance(orbits, {stretch, Duration::Unit::steps});
-      const Box unpushed = orbits.take_extent(pushes.size());
+      const Box unpushed = on_circle(orbits.take_extent(pushes.size()), extent, periods);
       for (std::size_t k = 0; k < pushes.size(); ++k) {
-        const double shift = edge_shift(orbits.take_extent(k), unpushed, scale);
+        const double shift =
+            edge_shift(on_circle(orbits.take_extent(k), extent, periods), unpushed, scale);
         if (orbits.condition(k).is_bounded() && shift < returned * pushes[k]) return true;
       }
     }

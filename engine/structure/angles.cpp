@@ -74,13 +74,20 @@ void bring_near(std::span<double> state, std::span<const double> reference,
   }
 }
 
-State change_on_circle(const State& to, const State& from, std::span<const double> periods) {
+State lifted_change(const State& to, const State& from, std::span<const double> periods) {
   State changes = to - from;
   for (std::size_t i = 0; i < periods.size(); ++i) {
-    if (periods[i] == 0) continue;
     const std::optional<Expr> remainder = remainder_under_mod(to[i]);
-    const Expr change = remainder ? remainder->arg(0) - from[i] : changes[i];
-    changes[i] = change - periods[i] * Expr::make(Op::floor, {change / periods[i] + 0.5});
+    if (periods[i] > 0 && remainder) changes[i] = remainder->arg(0) - from[i];
+  }
+  return changes;
+}
+
+State change_on_circle(const State& to, const State& from, std::span<const double> periods) {
+  State changes = lifted_change(to, from, periods);
+  for (std::size_t i = 0; i < periods.size(); ++i) {
+    if (periods[i] > 0)
+      changes[i] = changes[i] - periods[i] * Expr::make(Op::floor, {changes[i] / periods[i] + 0.5});
   }
   return changes;
 }

@@ -23,6 +23,9 @@ inline double period_of(std::span<const double> periods, std::size_t variable) {
   return periods.empty() ? 0 : periods[variable];
 }
 
+/// `to - from`, with the whole turns that a `mod` takes from `to`.
+State lifted_change(const State& to, const State& from, std::span<const double> periods);
+
 /// `to - from` the short way round, which is smooth where `to` is reduced by a `mod`.
 State change_on_circle(const State& to, const State& from, std::span<const double> periods);
 

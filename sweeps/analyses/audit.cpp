@@ -4,9 +4,9 @@
 #include "engine/audit/orbit_scan.hpp"
 #include "engine/audit/spurious_audit.hpp"
 #include "engine/errors.hpp"
-#include "engine/limit_sets/classifier.hpp"
 #include "sweeps/analyses/audit_datasets.hpp"
 #include "sweeps/analyses/fixed_point_datasets.hpp"
+#include "sweeps/analyses/ode_solutions.hpp"
 #include "sweeps/analyses/parallel.hpp"
 #include "sweeps/analyses/point_tables.hpp"
 
@@ -38,14 +38,14 @@ class AuditAnalysis : public Analysis {
       : job_(job),
         isa_(isa),
         flow_(job.model.system()),
-        classifier_(audited_flow(job), {isa}),
+        solutions_(job, isa),
         tools_(job.schemes.size()) {
     if (!flow_.is_forced()) equilibria_.emplace(job, isa);
   }
 
   void declare(SchemaBuilder& schema) const override {
     declare_audit(schema);
-    declare_ode_outcome(schema);
+    solutions_.declare(schema);
     if (equilibria_) declare_equilibria(schema, job_);
     if (job_.certify) declare_proof(schema);
     if (has_q(job_)) declare_q(schema, job_);
@@ -61,11 +61,12 @@ class AuditAnalysis : public Analysis {
     write_q(tile, job_, equilibria);
     equilibria.resize(count, std::make_shared<const Equilibria>());
 
-    std::vector<LimitSet> odes(count);
+    const auto all_of_cell = [&](std::size_t cell) {
+      return KnownPoints{&equilibria[cell]->roots, equilibria[cell]->spectra};
+    };
+    std::vector<OdeSolution> odes(count);
     for_each_in_parallel(count, [&](std::size_t cell) {
-      odes[cell] =
-          classifier_.follow(tile.cells().parameters(cell), tile.cells().start(cell), job_.bound,
-                             {&equilibria[cell]->roots, equilibria[cell]->spectra});
+      odes[cell] = solutions_.of(tile.cells(), cell, all_of_cell(cell));
     });
 
     // Two tasks for each scheme, so that even a single cell keeps several threads busy. The
@@ -76,18 +77,18 @@ class AuditAnalysis : public Analysis {
       const std::size_t scheme = task % tools_.size();
       if (job_.schemes[scheme].system.is_flow()) return;
       const Cells& cells = tile.cells(scheme);
-      const AuditCell audited{cells.parameters(cell), equilibria[cell]->roots,
-                              equilibria[cell]->spectra, job_.max_dt};
+      const EquilibriaWithin within(odes[cell].region, all_of_cell(cell));
+      const AuditCell audited{cells.parameters(cell), within.roots, within.spectra, job_.max_dt};
       SchemeAudit& audit = audits[cell * tools_.size() + scheme];
       if (task / tools_.size() % 2 == 0) {
-        audit.spurious = spurious(scheme, audited);
+        audit.spurious = spurious(scheme, audited, odes[cell].region);
       } else {
         audit_rest(scheme, audited, cells.start(cell), odes[cell], audit);
       }
     });
 
     for (std::size_t cell = 0; cell < count; ++cell) {
-      write_ode_outcome(tile, cell, odes[cell]);
+      OdeSolutions::write(tile, cell, odes[cell]);
       for (std::size_t scheme = 0; scheme < tools_.size(); ++scheme) {
         write_audit(tile, scheme, cell, audits[cell * tools_.size() + scheme]);
       }
@@ -103,21 +104,23 @@ class AuditAnalysis : public Analysis {
 
   static Threshold skipped() { return {not_a_number, infinity, Cause::forced_model}; }
 
-  Threshold spurious(std::size_t scheme, const AuditCell& cell) const {
+  Threshold spurious(std::size_t scheme, const AuditCell& cell, const Box& region) const {
     const System& map = job_.schemes[scheme].system;
     if (!equilibria_ || map.is_forced()) return skipped();
     if (map.keeps_equilibria) return {.cause = Cause::nothing_to_check};
-    const Threshold known = tools_[scheme].multipliers.get(flow_, map).branching(cell, job_.box);
+    const Threshold known = tools_[scheme].multipliers.get(map).branching(cell, region);
+    if (std::ranges::count(job_.is_box_guessed, true) > 0)
+      return SpuriousAudit(flow_, map, region, isa_).first(cell, known);
     return tools_[scheme].spurious.get(flow_, map, job_.box, isa_).first(cell, known);
   }
 
   void audit_rest(std::size_t scheme, const AuditCell& cell, std::span<const double> start,
-                  const LimitSet& ode, SchemeAudit& audit) const {
+                  const OdeSolution& ode, SchemeAudit& audit) const {
     const System& map = job_.schemes[scheme].system;
     audit.stability = audit.oscillation = skipped();
     if (equilibria_ && !map.is_forced()) {
-      audit.stability = tools_[scheme].multipliers.get(flow_, map).stability(cell);
-      audit.oscillation = tools_[scheme].multipliers.get(flow_, map).oscillation(cell);
+      audit.stability = tools_[scheme].multipliers.get(map).stability(cell);
+      audit.oscillation = tools_[scheme].multipliers.get(map).oscillation(cell);
     }
     OrbitScan scan =
         scan_orbits(tools_[scheme].outcomes.get(flow_, map, job_.bound, audit_step_limit, isa_),
@@ -130,19 +133,12 @@ class AuditAnalysis : public Analysis {
   const Job& job_;
   Isa isa_;
   System flow_;
-  Classifier classifier_;
+  OdeSolutions solutions_;
   std::optional<EquilibriumSource> equilibria_;
   std::vector<SchemeTools> tools_;
 };
 
 }  // namespace
-
-System audited_flow(const Job& job) {
-  constexpr double audit_tolerance = 1e-10;  // Far below what the audit compares, and quicker.
-  System flow = job.model.system();
-  flow.tolerance = audit_tolerance;
-  return flow;
-}
 
 void add_audit_analyses(Analyses& analyses, const Job& job, const Execution& execution) {
   check_auditable(job);

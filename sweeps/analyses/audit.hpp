@@ -10,7 +10,4 @@ void add_audit_analyses(Analyses& analyses, const Job& job, const Execution& exe
 /// `consistency`, from the orbits and the fixed points.
 std::unique_ptr<const Analysis> consistency_analysis(const Job& job, const Execution& execution);
 
-/// The ODE as it is solved to tell where it ends.
-System audited_flow(const Job& job);
-
 }  // namespace bifsweep

@@ -100,36 +100,4 @@ void write_audit(TileWork& tile, std::size_t scheme, std::size_t cell, const Sch
   values("scan_resolution")[cell] = OrbitScan::resolution;
 }
 
-void declare_ode_outcome(SchemaBuilder& schema) {
-  schema.add_per_cell({.name = "ode_outcome",
-                       .long_name = "how the ODE's solution from the start ends",
-                       .type = ValueType::int8,
-                       .flags = {{-1, "not_computed"},
-                                 {0, "equilibrium"},
-                                 {1, "limit_cycle"},
-                                 {2, "irregular_or_forced_motion"},
-                                 {3, "diverges"},
-                                 {4, "non_hyperbolic_equilibrium"},
-                                 {5, "orbit_that_does_not_attract"},
-                                 {6, "sensitive_to_errors"},
-                                 {7, "unsettled"},
-                                 {8, "undefined"}},
-                       .absent = -1});
-  schema.add_per_cell({.name = "ode_low",
-                       .long_name = "least value where the ODE's solution ends",
-                       .dimensions = {"variable"}});
-  schema.add_per_cell({.name = "ode_high",
-                       .long_name = "greatest value where the ODE's solution ends",
-                       .dimensions = {"variable"}});
-}
-
-void write_ode_outcome(TileWork& tile, std::size_t cell, const LimitSet& ode) {
-  tile.values<std::int8_t>("ode_outcome")[cell] = static_cast<std::int8_t>(outcome_of(ode));
-  const std::size_t at = cell * tile.cells().dimension();
-  std::ranges::transform(ode.extent, tile.values<double>("ode_low").subspan(at).begin(),
-                         &Range::low);
-  std::ranges::transform(ode.extent, tile.values<double>("ode_high").subspan(at).begin(),
-                         &Range::high);
-}
-
 }  // namespace bifsweep

@@ -21,9 +21,4 @@ struct SchemeAudit {
 void declare_audit(SchemaBuilder& schema);
 void write_audit(TileWork& tile, std::size_t scheme, std::size_t cell, const SchemeAudit& audit);
 
-/// Declares `ode_outcome`.
-void declare_ode_outcome(SchemaBuilder& schema);
-/// Writes it, and where the solution ends.
-void write_ode_outcome(TileWork& tile, std::size_t cell, const LimitSet& ode);
-
 }  // namespace bifsweep

@@ -6,6 +6,7 @@
 #include "engine/limit_sets/basins/attractor_set.hpp"
 #include "engine/limit_sets/forcing.hpp"
 #include "engine/numbers.hpp"
+#include "engine/structure/angles.hpp"
 #include "sweeps/analyses/long_run.hpp"
 #include "sweeps/analyses/long_run_settings.hpp"
 #include "sweeps/store/result_file.hpp"
@@ -200,6 +201,7 @@ class Labeller {
       kinds.emplace_back(attractor.kind_name());
       periods.push_back(attractor.period);
       states.insert(states.end(), attractor.state.begin(), attractor.state.end());
+      wrap(std::span(states).last(n_), job_.schemes.front().system.periods);
       for (const Range& range : attractor.extent) {
         lows.push_back(range.low);
         highs.push_back(range.high);

@@ -4,7 +4,7 @@
 #include "engine/limit_sets/classifier.hpp"
 #include "models/text.hpp"
 #include "sweeps/analyses/audit.hpp"
-#include "sweeps/analyses/audit_datasets.hpp"
+#include "sweeps/analyses/ode_solutions.hpp"
 #include "sweeps/analyses/orbit.hpp"
 #include "sweeps/analyses/parallel.hpp"
 
@@ -66,8 +66,10 @@ class PointList {
 };
 
 /// A fixed point that is an equilibrium keeps that one's exact coordinates.
-bool differs_in_stability(const PointList& exact, const PointList& fixed, std::size_t cell) {
+bool differs_in_stability(const PointList& exact, const PointList& fixed, std::size_t cell,
+                          const Box& region) {
   for (std::size_t i = exact.first(cell); i < exact.end(cell); ++i) {
+    if (!lies_within(region, exact.point(i))) continue;
     for (std::size_t k = fixed.first(cell); k < fixed.end(cell); ++k) {
       const auto [low, high] = std::minmax({exact.stability(i), fixed.stability(k)});
       if (low != high && high != Stability::undefined &&
@@ -79,13 +81,13 @@ bool differs_in_stability(const PointList& exact, const PointList& fixed, std::s
   return false;
 }
 
-int faults_of_orbit(const LimitSet& ode, const SchemeOutcome& result, bool has_failed,
+int faults_of_orbit(const OdeSolution& ode, const SchemeOutcome& result, bool has_failed,
                     bool went_negative) {
   int faults = 0;
-  if ((went_negative || result.went_negative) && !ode.condition.went_negative)
+  if (result.went_negative || (went_negative && !ode.end.condition.went_negative))
     faults += positivity_lost;
   if (result.kind == SchemeOutcome::Kind::diverged ||
-      result.kind == SchemeOutcome::Kind::undefined || (has_failed && ode.is_confined)) {
+      result.kind == SchemeOutcome::Kind::undefined || (has_failed && ode.end.is_confined)) {
     return faults + diverged;
   }
   return faults + (result.is_elsewhere() ? ends_elsewhere : 0);
@@ -97,7 +99,7 @@ class ConsistencyAnalysis : public Analysis {
       : job_(job),
         isa_(isa),
         flow_(job.model.system()),
-        classifier_(audited_flow(job), {isa}),
+        solutions_(job, isa),
         depends_on_dt_(uses_dt(flow_)),
         stability_(flow_),
         finders_(job.schemes.size()) {}
@@ -120,7 +122,7 @@ class ConsistencyAnalysis : public Analysis {
                                      {5, "undecided_too_many_steps"},
                                      {6, "undecided_for_the_ode"}},
                            .absent = -1});
-    declare_ode_outcome(schema);
+    solutions_.declare(schema);
   }
 
   double steps_per_cell() const override {
@@ -131,12 +133,12 @@ class ConsistencyAnalysis : public Analysis {
 
   void compute(TileWork& tile) const override {
     const PointList equilibria(tile, "equilibrium", "equilibrium_stability");
-    std::vector<std::shared_ptr<const LimitSet>> owned;
-    std::vector<const LimitSet*> odes;
+    std::vector<std::shared_ptr<const OdeSolution>> owned;
+    std::vector<const OdeSolution*> odes;
     for (std::size_t cell = 0; cell < tile.cell_count(); ++cell) {
-      owned.push_back(limit_set_of(tile.cells(), cell, equilibria));
+      owned.push_back(solution_of(tile.cells(), cell, equilibria));
       odes.push_back(owned.back().get());
-      write_ode_outcome(tile, cell, *odes.back());
+      OdeSolutions::write(tile, cell, *odes.back());
     }
     for (std::size_t scheme = 0; scheme < finders_.size(); ++scheme) {
       judge(tile, scheme, equilibria, odes);
@@ -145,8 +147,8 @@ class ConsistencyAnalysis : public Analysis {
 
  private:
   /// The ODE is solved once for all steps, even those in other tiles.
-  std::shared_ptr<const LimitSet> limit_set_of(const Cells& cells, std::size_t cell,
-                                               const PointList& equilibria) const {
+  std::shared_ptr<const OdeSolution> solution_of(const Cells& cells, std::size_t cell,
+                                                 const PointList& equilibria) const {
     std::vector<double> values(cells.values(cell).begin(), cells.values(cell).end());
     values[job_.q_slot()] = 0;
     if (!depends_on_dt_) values[job_.dt_slot()] = 0;
@@ -164,15 +166,14 @@ class ConsistencyAnalysis : public Analysis {
       // That verdict allowed for the doubt in the point's place.
       spectra.back().stability = equilibria.stability(i);
     }
-    auto ode = std::make_shared<const LimitSet>(classifier_.follow(
-        cells.parameters(cell), cells.start(cell), job_.bound, {&roots, spectra}));
+    auto ode = std::make_shared<const OdeSolution>(solutions_.of(cells, cell, {&roots, spectra}));
     const std::lock_guard lock(mutex_);
     if (odes_.size() >= remembered_sets) odes_.clear();
     return odes_[key] = std::move(ode);
   }
 
   void judge(TileWork& tile, std::size_t scheme, const PointList& equilibria,
-             const std::vector<const LimitSet*>& odes) const {
+             const std::vector<const OdeSolution*>& odes) const {
     const auto codes = [&](const char* name) { return tile.values<std::int8_t>(name, scheme); };
     const auto consistency = codes("consistency");
     const auto outcome = codes("outcome");
@@ -194,9 +195,12 @@ class ConsistencyAnalysis : public Analysis {
       const bool has_failed = status[cell] != static_cast<std::int8_t>(OrbitStatus::bounded);
       int faults =
           faults_of_orbit(*odes[cell], results[cell], has_failed, went_negative[cell] == 1);
-      if (differs_in_stability(equilibria, fixed, cell)) faults += stability_differs;
-      const auto marks = spurious.subspan(fixed.first(cell), fixed.end(cell) - fixed.first(cell));
-      if (std::ranges::count(marks, 1) > 0) faults += spurious_point;
+      if (differs_in_stability(equilibria, fixed, cell, odes[cell]->region))
+        faults += stability_differs;
+      for (std::size_t k = fixed.first(cell); k < fixed.end(cell); ++k) {
+        if (spurious[k] == 1 && lies_within(odes[cell]->region, fixed.point(k)))
+          faults |= spurious_point;
+      }
       consistency[cell] = static_cast<std::int8_t>(faults);
       outcome[cell] = static_cast<std::int8_t>(results[cell].kind);
     }
@@ -205,12 +209,12 @@ class ConsistencyAnalysis : public Analysis {
   const Job& job_;
   Isa isa_;
   System flow_;
-  Classifier classifier_;
+  OdeSolutions solutions_;
   bool depends_on_dt_;
   StabilityAnalyser stability_;
   std::vector<Lazy<OutcomeFinder>> finders_;
   mutable std::mutex mutex_;
-  mutable std::map<std::string, std::shared_ptr<const LimitSet>> odes_;
+  mutable std::map<std::string, std::shared_ptr<const OdeSolution>> odes_;
 };
 
 }  // namespace

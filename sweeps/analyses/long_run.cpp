@@ -164,6 +164,10 @@ void add_long_run_analyses(Analyses& analyses, const Job& job, const Execution& 
   if (job.wants(Compute::period) || job.wants(Compute::basins))
     analyses.push_back(std::make_unique<LimitSetAnalysis>(job, execution));
   if (job.wants(Compute::extremes)) analyses.push_back(extremes_analysis(job, execution));
+  const bool asks_for_ends =
+      job.wants(Compute::period) || job.wants(Compute::basins) || job.wants(Compute::extremes);
+  if (asks_for_ends && !job.schemes.front().system.periods.empty())
+    analyses.push_back(rotation_analysis(job, execution));
   if (job.wants(Compute::lyapunov))
     analyses.push_back(std::make_unique<LyapunovAnalysis>(job, execution));
 }

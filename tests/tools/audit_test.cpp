@@ -3,6 +3,7 @@
 #include "engine/audit/threshold.hpp"
 #include "sweeps/store/result_file.hpp"
 #include "tests/support/close.hpp"
+#include "tests/support/locations.hpp"
 #include "tests/support/reference.hpp"
 #include "tests/support/sandbox.hpp"
 
@@ -213,6 +214,35 @@ TEST_CASE("audit: stiff, divergent and forced models") {
   CHECK(forced.cause(stability) == Cause::forced_model);
   CHECK(forced.dt(negative) == relatively(10.0 / 8, 1e-6));
   CHECK(forced.says("skipped"));
+}
+
+TEST_CASE("audit: an epidemic with deep troughs is solved") {
+  const Audit audit("--model " + source_path("tests/data/cases/seir.ode") +
+                    " --scheme euler --set beta=0.6");
+  CHECK(audit.file.read("ode_outcome")[0] == 0);
+  CHECK(audit.dt(negative) == near(4.108, 5e-4));
+}
+
+TEST_CASE("audit: under a guessed box only states that orbits can reach count") {
+  const Audit neuron("--model " + source_path("tests/data/cases/fitzhugh.ode") +
+                     " --scheme euler,rk4");
+  CHECK(neuron.file.read("dt_safe")[0] == near(1.07, 0.005));
+  CHECK(neuron.file.read("dt_safe")[1] == relatively(1.5, 0.1));
+  CHECK(neuron.says("where orbits can reach: v in -3."));
+
+  // On the axis without predators, n follows the logistic equation, for which rk4's increment
+  // first has a double zero at r dt = 2.7457.
+  const Audit prey("--model " + source_path("tests/data/cases/prey.ode") + " --scheme rk4");
+  CHECK(prey.file.read("dt_safe")[0] == near(2.746, 5e-4));
+  CHECK(prey.file.read("region_low") == std::vector<double>{0, 0});
+}
+
+TEST_CASE("audit: a variable that changes sign does not hide one that must not") {
+  // Euler takes the gate from 1 to 1 - 2 dt.
+  const std::string model = "v' = -1 - v\nm' = -2*m\ninit v=1, m=1\n";
+  const Audit audit("--scheme euler", model);
+  CHECK(audit.dt(negative) == relatively(0.5, 1e-6));
+  CHECK(audit.says("m goes below 0"));
 }
 
 TEST_CASE("audit: no file without -o, the same table from shards, and refusals") {

@@ -32,11 +32,30 @@ std::string equilibria_line(const AuditResults& audit) {
   return line + ".\n";
 }
 
-std::string fate_line(const AuditResults& audit) {
-  const std::vector<double> low = audit.file.read("ode_low");
-  const std::vector<double> high = audit.file.read("ode_high");
-  Box extent;
-  for (std::size_t i = 0; i < low.size(); ++i) extent.push_back({low[i], high[i]});
+/// Of the first cell.
+Box read_box(const AuditResults& audit, const std::string& stem) {
+  const std::vector<double> low = audit.file.read(stem + "_low");
+  const std::vector<double> high = audit.file.read(stem + "_high");
+  Box box;
+  for (std::size_t i = 0; i < audit.variables.size(); ++i) box.push_back({low[i], high[i]});
+  return box;
+}
+
+bool has_guessed_box(const AuditResults& audit) {
+  return audit.file.has("region_low") && std::ranges::count(audit.job.is_box_guessed, true) > 0;
+}
+
+std::string region_line(const AuditResults& audit) {
+  if (!has_guessed_box(audit) || !audit.file.has("equilibrium")) return "";
+  if (audit.cell_count > 1)
+    return "Fixed points count where orbits can reach, which region_low and region_high hold; "
+           "--box sets the region.\n";
+  return "Fixed points count where orbits can reach: " +
+         ranges_text(read_box(audit, "region"), audit.variables) + "; --box sets the region.\n";
+}
+
+std::string ode_line(const AuditResults& audit) {
+  const Box extent = read_box(audit, "ode");
   const auto kind =
       static_cast<OdeOutcome>(static_cast<int>(audit.file.read("ode_outcome").front()));
   const std::string names = audit.variables.size() > 1 && audit.variables.size() < 6
@@ -57,6 +76,7 @@ std::string outside_note(const AuditResults& audit) {
     for (std::size_t i = 0; i < box.size(); ++i) {
       const double end = ends[cell * box.size() + i];
       const double slack = 1e-9 * box[i].width();
+      if (has_guessed_box(audit) && audit.job.is_box_guessed[i]) continue;
       is_outside = is_outside || end < box[i].low - slack || end > box[i].high + slack;
     }
     count += is_outside && kinds[cell] == static_cast<int>(OdeOutcome::equilibrium) ? 1 : 0;
@@ -111,7 +131,7 @@ std::vector<std::string> check_row(const AuditResults& audit, std::size_t at,
 }
 
 std::string single_cell(const AuditResults& audit) {
-  std::string text = equilibria_line(audit) + fate_line(audit);
+  std::string text = equilibria_line(audit) + ode_line(audit);
 
   // One table, so that the columns of all schemes line up; the titles go between its lines.
   const std::vector<double> states = audit.file.read("cause_state");
@@ -148,8 +168,8 @@ std::string audit_report(const ResultFile& file) {
   const AuditResults audit(file);
   if (std::ranges::max(audit.causes) < 0) return "It has no cells.\n";
   return "Steps are audited up to dt = " + format_number(audit.job.max_dt) + ".\n" +
-         outside_note(audit) + (audit.job.axes.empty() ? single_cell(audit) : grid_report(audit)) +
-         footnote(audit);
+         region_line(audit) + outside_note(audit) +
+         (audit.job.axes.empty() ? single_cell(audit) : grid_report(audit)) + footnote(audit);
 }
 
 }  // namespace bifsweep

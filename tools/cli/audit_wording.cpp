@@ -27,6 +27,8 @@ std::string negative_variables(const Names& variables, std::span<const double> l
   return shortened_list(names) + (names.size() == 1 ? " goes" : " go");
 }
 
+}  // namespace
+
 std::string ranges_text(const Box& extent, const Names& variables) {
   Names ranges;
   for (std::size_t i = 0; i < extent.size(); ++i) {
@@ -35,8 +37,6 @@ std::string ranges_text(const Box& extent, const Names& variables) {
   }
   return shortened_list(ranges);
 }
-
-}  // namespace
 
 std::string state_text(const Names& variables, std::span<const double> state) {
   Names values;
@@ -49,7 +49,7 @@ std::string cause_text(std::size_t check, const Threshold& threshold, const Name
   static constexpr std::array nothing = {"there is no equilibrium in the box",
                                          "no stable equilibrium has a real eigenvalue",
                                          "the scheme's fixed points are always the equilibria",
-                                         "the ODE's solution goes negative itself", ""};
+                                         "the ODE keeps no variable at or above 0", ""};
   const std::string state = state_text(variables, threshold.point);
   switch (threshold.cause) {
     using enum Cause;

@@ -18,4 +18,7 @@ std::string cause_text(std::size_t check, const Threshold& threshold, const Name
 /// What follows "The ODE's solution".
 std::string ode_outcome_text(OdeOutcome kind, const Box& extent, const Names& variables);
 
+/// "x in 0:2, y in 1:3".
+std::string ranges_text(const Box& extent, const Names& variables);
+
 }  // namespace bifsweep

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "engine/limit_sets/circles.hpp"
 #include "engine/limit_sets/extent.hpp"
 
 namespace bifsweep {
@@ -105,16 +106,19 @@ bool is_same_attractor(const Attractor& a, const Attractor& b, double tolerance,
 
 std::vector<double> states_along(const Classifier& classifier, const Cells& cells,
                                  std::int64_t skip, std::int64_t keep, double bound) {
-  if (classifier.recorder() == nullptr)
-    return classifier.solver().run(cells, {skip, keep, bound}).samples;
-  const std::size_t n = cells.dimension();
   std::vector<double> states;
-  for (Recording& recording :
-       classifier.recorder()->run(classifier.solver().start(cells, bound), every_cell(cells.size()),
-                                  {.keep = skip + keep, .degree = classifier.degree()})) {
-    recording.samples.resize((skip + keep) * n, not_a_number);
-    std::ranges::copy(std::span(recording.samples).last(keep * n), std::back_inserter(states));
+  if (const Recorder* recorder = classifier.recorder()) {
+    const std::size_t n = cells.dimension();
+    for (Recording& recording :
+         recorder->run(classifier.solver().start(cells, bound), every_cell(cells.size()),
+                       {.keep = skip + keep, .degree = classifier.degree()})) {
+      recording.samples.resize((skip + keep) * n, not_a_number);
+      std::ranges::copy(std::span(recording.samples).last(keep * n), std::back_inserter(states));
+    }
+  } else {
+    states = classifier.solver().run(cells, {skip, keep, bound}).samples;
   }
+  onto_one_turn(states, classifier.system().periods);
   return states;
 }
 

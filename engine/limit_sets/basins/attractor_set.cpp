@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
+#include "engine/limit_sets/circles.hpp"
 #include "engine/limit_sets/extent.hpp"
 
 namespace bifsweep {
@@ -36,10 +37,11 @@ AttractorSet::AttractorSet(const Classifier& classifier, std::vector<double> par
       request_(request),
       bound_(bound) {}
 
-std::vector<int> AttractorSet::label(const std::vector<LimitSet>& ends) {
+std::vector<int> AttractorSet::label(std::vector<LimitSet> ends) {
   std::vector<int> labels(ends.size(), basin_undecided);
   std::vector<Wanderer> wanderers;
   for (std::size_t k = 0; k < ends.size(); ++k) {
+    onto_one_turn(ends[k].state, classifier_.system().periods);
     if (ends[k].kind != LimitSet::Kind::unsettled) {
       labels[k] = label_of_cycle(ends[k]);
     } else if (!ends[k].state.empty()) {
@@ -102,6 +104,7 @@ void AttractorSet::probe(std::vector<Wanderer>& wanderers) const {
         first, std::min(wanderers_per_batch, wanderers.size() - first));
     Cells cells = cells_at(batch);
     for (Wanderer& wanderer : batch) {
+      onto_one_turn(wanderer.state, classifier_.system().periods);
       wanderer.probes.reserve(probe_count * n);
       wanderer.probes.assign(wanderer.state.begin(), wanderer.state.end());
     }

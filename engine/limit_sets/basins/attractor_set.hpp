@@ -29,7 +29,7 @@ class AttractorSet {
   double tolerance() const { return classifier_.recorder() != nullptr ? 1e-3 : 1e-6; }
 
   /// For each end, an index of `attractors` or a BasinCode.
-  std::vector<int> label(const std::vector<LimitSet>& ends);
+  std::vector<int> label(std::vector<LimitSet> ends);
   const std::vector<Attractor>& attractors() const { return attractors_; }
 
  private:

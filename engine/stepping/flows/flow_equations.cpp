@@ -182,10 +182,16 @@ class Smoother {
   ExprMap<Expr> symbols_;
 };
 
-/// The time is rounded too, and late in a run by far more than any term. A size that is not finite
-/// is that of a singular point, and excuses nothing.
+/// The time and the angles are rounded too, and late in a run by far more than any term. A size
+/// that is not finite is that of a singular point, and excuses nothing.
 State sizes_of_terms(const State& functions, const State& variables) {
-  State sizes = bifsweep::term_sizes(functions, joined(variables, {time_symbol()}));
+  const Expr nothing = Expr::symbol("#nothing");  // It makes an angle a sum, whose size counts.
+  const State with_sums = rewrite(functions, [&](const Expr& node, State args) {
+    if (node.op() == Op::sin || node.op() == Op::cos) args[0] = args[0] + nothing;
+    return rebuilt(node, std::move(args));
+  });
+  State sizes = substitute(bifsweep::term_sizes(with_sums, joined(variables, {time_symbol()})),
+                           {nothing}, {0});
   const State by_time = derivative(functions, time_symbol());
   for (std::size_t i = 0; i < sizes.size(); ++i) {
     const Expr size = sizes[i] + abs(by_time[i] * time_symbol());

@@ -213,9 +213,13 @@ class Recorder::Watcher : public Observer {
     const std::size_t count =
         share == 0.0 ? 0 : std::min<std::size_t>(std::max(degree_, 1) + 1, arc.size - first);
     watch.time = interpolate(cell, arc, node, first, count, share, watch.point);
-    if (!request_.estimates_error || count <= 3) return;
-    const double rougher_time = interpolate(cell, arc, node, first, count - 1, share, rougher_);
+    if (!request_.estimates_error) return;
     Recording& recording = recordings[cell];
+    for (std::size_t i = 0; i < n_; ++i)
+      recording.errors[i] =
+          std::max(recording.errors[i], recorder_.stepper_.noise() * std::abs(watch.point[i]));
+    if (count <= 3) return;
+    const double rougher_time = interpolate(cell, arc, node, first, count - 1, share, rougher_);
     recording.time_error = std::max(recording.time_error, std::abs(rougher_time - watch.time));
     for (std::size_t i = 0; i < n_; ++i)
       recording.errors[i] = std::max(recording.errors[i], std::abs(watch.point[i] - rougher_[i]));
