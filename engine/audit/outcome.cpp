@@ -126,7 +126,7 @@ class OutcomeFinder::Comparison {
     if (!condition.is_bounded()) return;
     std::vector<double> lowest;
     for (std::size_t i = 0; i < extent.size(); ++i)
-      lowest.push_back((*is_judged_)[i] ? extent[i].low : not_a_number);
+      lowest.push_back((*is_judged_)[i] ? extent[i].low : 0);
     if (std::ranges::none_of(lowest, [](double value) { return value < 0; })) return;
     outcome.went_negative = true;
     outcome.lowest = std::move(lowest);

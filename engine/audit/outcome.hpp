@@ -41,7 +41,7 @@ struct SchemeOutcome {
   bool is_repelled = false;    ///< Whether the scheme makes the ODE's final equilibrium unstable.
   bool is_complete = false;    ///< Whether the orbit was followed for as long as the ODE's needs.
   Box extent;                  ///< Of the last stretch.
-  std::vector<double> lowest;  ///< Each of those variables' least value when one had gone negative.
+  std::vector<double> lowest;  ///< Each of those variables' least value by then; 0 for the others.
 
   bool is_elsewhere() const { return kind != Kind::same && kind <= Kind::undefined; }
 };

@@ -54,7 +54,28 @@ LyapunovSolver::Tier::Tier(const System& system, const Compilation& compilation,
                       : qr_method(system, compilation)) {}
 
 LyapunovSolver::LyapunovSolver(const System& system, const Compilation& compilation)
-    : compilation_(compilation), solver_(system, compilation.isa, compilation.uniform), tiers_(3) {}
+    : compilation_(compilation),
+      classifier_(std::make_unique<Classifier>(system, compilation)),
+      solver_(classifier_->solver()),
+      tiers_(3) {}
+
+void LyapunovSolver::note_rest(const Cells& cells, const LyapunovRequest& request,
+                               Spectra& spectra) const {
+  const std::size_t n = cells.dimension();
+  Trajectories ends = solver_.after(cells, request.transient, request.bound);
+  solver_.advance(ends, request.average);
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    spectra.conditions[cell] = ends.condition(cell);
+    if (!ends.condition(cell).is_bounded()) continue;
+    std::vector<double> exponents;
+    for (const Mode& mode : classifier_->modes_at_rest(cells.parameters(cell), ends.state(cell)))
+      exponents.push_back(mode.rate.real());
+    if (exponents.empty() || std::isnan(exponents.front())) continue;
+    std::ranges::partial_sort_copy(exponents, std::span(spectra.exponents).subspan(cell * n, n),
+                                   std::greater{});
+    std::fill_n(&spectra.errors[cell * n], n, 0);
+  }
+}
 
 Spectra LyapunovSolver::run(const Cells& cells, const LyapunovRequest& request) const {
   const std::size_t n = cells.dimension();
@@ -74,6 +95,7 @@ Spectra LyapunovSolver::run(const Cells& cells, const LyapunovRequest& request) 
   const std::vector<double> unknown(cells.size() * n, not_a_number);
   Spectra spectra{unknown, unknown};
   for (const std::size_t cell : open) spectra.conditions.push_back(orbits.condition(cell));
+  if (solver_.is_continuous() && !solver_.system().is_forced()) note_rest(cells, request, spectra);
   const auto is_done = [&](std::size_t cell) {
     return !spectra.conditions[cell].is_bounded() || !std::isnan(spectra.exponents[cell * n]);
   };
@@ -104,10 +126,7 @@ Spectra LyapunovSolver::run(const Cells& cells, const LyapunovRequest& request) 
       spectra.conditions[open[k]] = frames->condition(k);
       const auto exponents = std::span(spectra.exponents).subspan(open[k] * n, n);
       const auto errors = std::span(spectra.errors).subspan(open[k] * n, n);
-      if (const std::span<const double> exact = frames->exact_exponents(k); !exact.empty()) {
-        std::ranges::partial_sort_copy(exact, exponents, std::greater{});
-        std::ranges::fill(errors, 0);
-      } else if (frames->condition(k).is_bounded()) {
+      if (frames->condition(k).is_bounded()) {
         average(std::span(growth).subspan(k * part_count * n, part_count * n),
                 std::span(times).subspan(k * part_count, part_count), exponents, errors);
       }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "engine/lazy.hpp"
+#include "engine/limit_sets/classifier.hpp"
 #include "engine/limit_sets/lyapunov/tangent_frames.hpp"
-#include "engine/stepping/orbit/orbit.hpp"
 
 namespace bifsweep {
 
@@ -37,8 +37,13 @@ class LyapunovSolver {
     std::unique_ptr<const FrameMethod> method;
   };
 
+  /// At an equilibrium a flow's exponents are the real parts of its eigenvalues, however stiff it
+  /// is.
+  void note_rest(const Cells& cells, const LyapunovRequest& request, Spectra& spectra) const;
+
   Compilation compilation_;
-  OrbitSolver solver_;
+  std::unique_ptr<const Classifier> classifier_;
+  const OrbitSolver& solver_;
   std::vector<Lazy<Tier>> tiers_;
 };
 

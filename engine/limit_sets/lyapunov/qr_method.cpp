@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/limit_sets/classifier.hpp"
 #include "engine/limit_sets/lyapunov/frame.hpp"
 #include "engine/limit_sets/lyapunov/tangent_frames.hpp"
 #include "engine/symbolic/derivative.hpp"
@@ -16,8 +15,6 @@ constexpr double usual_spread = 8;
 /// In steps. A flow that is still too stiff for this has no exponents.
 constexpr double shortest_flow_interval = 0x1p-40;
 constexpr double most_intervals_per_step = 1000;
-/// At rest a flow's exponents are known at once, however stiff it is.
-constexpr int intervals_between_rest_checks = 256;
 
 Stepper with_tangent(const System& system, const Compilation& compilation) {
   const State tangent = private_symbols("tangent", system.dimension());
@@ -30,10 +27,8 @@ Stepper with_tangent(const System& system, const Compilation& compilation) {
 
 class QrFrames : public TangentFrames {
  public:
-  QrFrames(const Stepper& stepper, const Classifier* classifier, const Trajectories& orbits,
-           const Members& members)
+  QrFrames(const Stepper& stepper, const Trajectories& orbits, const Members& members)
       : stepper_(stepper),
-        classifier_(classifier),
         n_(orbits.cells().dimension()),
         orbits_(stepper.resume(orbits, members)),
         vectors_(stepper.resume(orbits, each_repeated(members))),
@@ -48,14 +43,12 @@ class QrFrames : public TangentFrames {
     }
     const auto is_done = [&](std::size_t cell) {
       const Carried& own = carried_[cell];
-      return own.is_lost || !own.exact.empty() || !orbits_.condition(cell).is_bounded() ||
+      return own.is_lost || !orbits_.condition(cell).is_bounded() ||
              orbits_.position(cell) >= own.goal;
     };
-    for (int round = 0; std::erase_if(open, is_done), !open.empty(); ++round) {
+    for (std::erase_if(open, is_done); !open.empty(); std::erase_if(open, is_done)) {
       Members lanes;
       for (const std::size_t cell : open) {
-        if (classifier_ != nullptr && round % intervals_between_rest_checks == 0 && rests(cell))
-          continue;
         for (std::size_t k = 0; k < n_; ++k) {
           lanes.push_back(cell * n_ + k);
           vectors_.copy(lanes.back(), orbits_, cell);
@@ -77,9 +70,6 @@ class QrFrames : public TangentFrames {
   const OrbitCondition& condition(std::size_t cell) const override {
     return orbits_.condition(cell);
   }
-  std::span<const double> exact_exponents(std::size_t cell) const override {
-    return carried_[cell].exact;
-  }
 
  private:
   struct Carried {
@@ -88,7 +78,6 @@ class QrFrames : public TangentFrames {
     double goal = 0;
     double tries_left = most_intervals_per_step * most_intervals_per_step;
     bool is_lost = false;
-    std::vector<double> exact;
   };
 
   Members each_repeated(const Members& members) const {
@@ -99,13 +88,6 @@ class QrFrames : public TangentFrames {
 
   double length(std::size_t cell) const {
     return std::min(carried_[cell].interval, carried_[cell].goal - orbits_.position(cell));
-  }
-
-  bool rests(std::size_t cell) {
-    for (const Mode& mode :
-         classifier_->modes_at_rest(orbits_.cells().parameters(cell), orbits_.state(cell)))
-      carried_[cell].exact.push_back(mode.rate.real());
-    return !carried_[cell].exact.empty();
   }
 
   /// Takes the interval that the vectors have just gone, or leaves it to be tried shorter.
@@ -131,7 +113,6 @@ class QrFrames : public TangentFrames {
   }
 
   const Stepper& stepper_;
-  const Classifier* classifier_;
   std::size_t n_;
   Trajectories orbits_;
   Trajectories vectors_;  ///< For each of those, a copy for each vector.
@@ -141,18 +122,14 @@ class QrFrames : public TangentFrames {
 
 struct QrMethod : FrameMethod {
   QrMethod(const System& system, const Compilation& compilation)
-      : stepper(with_tangent(system, compilation)) {
-    if (stepper.is_continuous() && !system.is_forced()) classifier.emplace(system, compilation);
-  }
+      : stepper(with_tangent(system, compilation)) {}
 
   std::unique_ptr<TangentFrames> attach(const Trajectories& orbits,
                                         const Members& members) const override {
-    return std::make_unique<QrFrames>(stepper, classifier ? &*classifier : nullptr, orbits,
-                                      members);
+    return std::make_unique<QrFrames>(stepper, orbits, members);
   }
 
   Stepper stepper;
-  std::optional<Classifier> classifier;
 };
 
 }  // namespace

@@ -14,8 +14,6 @@ class TangentFrames {
   /// The logarithm of each direction's growth since this was last asked; NaN if the frame is lost.
   virtual void take_growth(std::size_t cell, std::span<double> growth) = 0;
   virtual const OrbitCondition& condition(std::size_t cell) const = 0;
-  /// Of an orbit that was seen to come to rest; else empty.
-  virtual std::span<const double> exact_exponents(std::size_t /*cell*/) const { return {}; }
 };
 
 /// A way to carry frames, compiled. Safe in several threads.

@@ -16,8 +16,6 @@ namespace {
 constexpr double saturation_reach = 4;
 /// In radians. A polynomial through a step's stages still follows the sine.
 constexpr double angle_reach = 2;
-/// As a multiple of the denominator. A step then ends short of a pulse such as 1/(1 + (t/w)^2).
-constexpr double denominator_reach = 2;
 /// From this power on, a base below 1 is as good as an exponential's tail.
 constexpr double steep_power = 8;
 /// In powers of e, for a population that may yet be too rare to show in any series.
@@ -58,8 +56,8 @@ class Smoother {
   }
 
   /// `u` may move by `reach` in the direction of `sign`.
-  void limit(const Expr& u, const Expr& sign, const Expr& reach) {
-    add({held(reach) - held(sign) * (u - held(u))});
+  void limit(const Expr& u, const Expr& sign, const Expr& reach, bool is_denominator = false) {
+    add({.gap = held(reach) - held(sign) * (u - held(u)), .is_denominator = is_denominator});
   }
 
   Expr comparison(Op op, const Expr& a, const Expr& b) {
@@ -93,7 +91,9 @@ class Smoother {
     return Expr::make(op, {u});
   }
 
-  void limit_denominator(const Expr& u) { limit(u, towards_zero(u), denominator_reach * abs(u)); }
+  void limit_denominator(const Expr& u) {
+    limit(u, towards_zero(u), (1 - Guard::least_denominator) * abs(u), true);
+  }
 
   Expr power(const Expr& base, const Expr& exponent) {
     if (is_moving(exponent)) {

@@ -11,6 +11,11 @@ struct Guard {
   /// guards keep a step from leaping over a pulse that its start knows nothing of.
   bool is_switch = false;
   Expr slack;
+  /// A denominator may fall to this share of itself in a step, or go through 0 where a singularity
+  /// is removable.
+  bool is_denominator = false;
+
+  static constexpr double least_denominator = 0.1;
 };
 
 /// A flow as it is integrated over one step, within which it is smooth: every comparison, rounding

@@ -56,10 +56,11 @@ std::vector<double>& ImplicitLanes::inputs() {
 OrbitStatus ImplicitLanes::step(std::size_t lane) {
   has_parameters_ = has_parameters_ && lane == lane_;
   lane_ = lane;
-  auto& [step, is_under_way] = progress_[lane];
+  auto& [step, fastest_rate, is_under_way] = progress_[lane];
   if (!is_under_way) {
     if (const OrbitStatus status = begin_step(step); status != OrbitStatus::bounded) return status;
     if (step.length == 0) return OrbitStatus::bounded;
+    if (row(rows_.stiff_steps) + 1 >= steps_between_choices) fastest_rate = solver_.fastest_rate();
   }
   const double remaining = row(rows_.target) - row(rows_.time) - row(rows_.time_rounding);
   const double length = step.share * step.length;
@@ -156,7 +157,7 @@ void ImplicitLanes::choose_method(const RadauStep& step) {
   double& count = row(rows_.stiff_steps);
   count = std::fmod(count + 1, steps_between_choices);
   if (count > 0 || !can_return_) return;
-  const double rate = solver_.fastest_rate();
+  const double rate = progress_[lane_].fastest_rate;
   if (step.next_length * rate > stiff_step) return;
   row(rows_.activity) = FlowRows::stepping;
   row(rows_.step) = std::min(step.next_length, stable_step / rate);

@@ -35,6 +35,7 @@ class ImplicitLanes {
  private:
   struct Progress {
     RadauStep step;
+    double fastest_rate = 0;    ///< At the start of a step after which the method is chosen.
     bool is_under_way = false;  ///< Whether the step begins at the lane's time, or ended there.
   };
 

@@ -261,6 +261,8 @@ double RadauSolver::share_to_guard(std::size_t guard) {
     changes[j] = at_stages_.output(n_ + guard)[j] - gaps_[guard];
     largest = std::max(largest, std::abs(changes[j]));
   }
+  const double to_zero = -gaps_[guard] / (1 - Guard::least_denominator);
+  if (flow_.guards[guard].is_denominator && std::ranges::min(changes) < to_zero) return 1;
   constexpr double lebesgue_bound = 3;  // Between the stages a polynomial stays within this.
   if (!(lebesgue_bound * largest > room)) return 1;
 

@@ -30,6 +30,8 @@ constexpr double fast_third_term = 64;
 constexpr double steps_until_stiff = 64;
 /// A guard that is no switch needs only a rough bound.
 constexpr std::size_t rough_order = 6;
+/// That bound is so rough that a step still ends short of a pulse such as 1/(1 + (t/w)^2).
+constexpr double denominator_leeway = 2.2;
 /// Compiling takes about a second for so many operations.
 constexpr std::size_t usual_operations = 20'000;
 constexpr std::size_t most_operations = 40'000;
@@ -97,7 +99,7 @@ class StepWriter {
     expand();
     const Expr accurate = accurate_share();
     const Expr guarded = guarded_share(accurate);
-    const Expr share = share_to_stops(guarded);
+    const Expr share = share_to_switches(guarded);
 
     const Expr remaining = now_[rows_.target] - time_symbol() - now_[rows_.time_rounding];
     const Expr arrives = less_equal(remaining, share * step_);
@@ -105,7 +107,7 @@ class StepWriter {
     move_to(taken, arrives);
 
     const Expr is_active = equal(now_[rows_.activity], FlowRows::stepping);
-    const Expr fits = fits_rates(taken);
+    const Expr fits = select(may_hide_dip(taken), 0, fits_rates(taken));
     const Expr shows = both(is_active, both(less(1 / most_shrinkage, accurate), fits));
     const Expr moves_on = rows_.ends_steps_at_targets ? shows : select(arrives, 0, shows);
     show(shows);
@@ -114,7 +116,7 @@ class StepWriter {
     const Expr is_free = less_equal(guarded, taken);
     const Expr growth = select(is_free, guarded, lesser(guarded, 1));
     const Expr shrinkage =
-        select(less(1 / most_shrinkage, accurate), lesser(taken, 1) / most_growth, accurate);
+        select(less(1 / most_shrinkage, accurate), lesser(share, 1) / most_growth, accurate);
     const Expr step = step_ * select(moves_on, growth, select(shows, 1, shrinkage));
     const Expr has_series = both(less(total_size(), infinity), less(FlowRows::shortest_step, step));
     next_[rows_.step] = select(both(is_active, has_series), step, step_);
@@ -203,13 +205,14 @@ class StepWriter {
     for (const Guard& guard : flow_.guards) {
       if (guard.is_switch) continue;
       const State gap = terms_of(guard.gap, rough_order);
-      excess = greater(excess, (greater(0, -gap[1]) * share + bend_of(gap, share)) / gap[0]);
+      const Expr room = (guard.is_denominator ? denominator_leeway : 1) * gap[0];
+      excess = greater(excess, (greater(0, -gap[1]) * share + bend_of(gap, share)) / room);
     }
     return share / lesser(excess, 1 / machine_epsilon);
   }
 
-  /// Steps end just beyond switches, and at any minimum so deep that it may lie below 0.
-  Expr share_to_stops(const Expr& guarded) {
+  /// Steps end just beyond switches.
+  Expr share_to_switches(const Expr& guarded) {
     State slacks;
     for (const Guard& guard : flow_.guards) slacks.push_back(guard.slack);
     slacks = at_start(slacks);
@@ -220,16 +223,7 @@ class StepWriter {
       part = lesser(part, share_to_switch(greater(0, gap[0]) + slacks[k], gap[1] * guarded,
                                           bend_of(gap, guarded)));
     }
-    Expr share = guarded * part;
-    for (std::size_t i = 0; i < flow_.size(); ++i) {
-      if (rows_.largest[i] == FlowRows::none) continue;
-      const State& x = terms_[i];
-      const Expr lowest = -0.5 * x[1] / x[2];
-      const Expr is_deep = less(1.5 * x[0], -(x[1] * lowest));  // It loses three quarters.
-      const Expr may_hide = both(less(0, lesser(x[0], lowest)), is_deep);
-      share = select(select(now_[rows_.went_negative], 0, may_hide), lesser(share, lowest), share);
-    }
-    return greater(share, machine_epsilon * guarded);
+    return guarded * greater(part, machine_epsilon);
   }
 
   void move_to(const Expr& taken, const Expr& arrives) {
@@ -263,6 +257,21 @@ class StepWriter {
       fits = both(less_equal(defect, most_defect * allowed_ * size + FlowRows::least_value), fits);
     }
     return fits;
+  }
+
+  /// Whether a variable is above 0 at both ends, where its slopes point well below.
+  Expr may_hide_dip(const Expr& taken) const {
+    constexpr double steepening = 2;
+    Expr hides = 0;
+    for (std::size_t i = 0; i < flow_.size(); ++i) {
+      if (rows_.largest[i] == FlowRows::none) continue;
+      const Expr margin = FlowRows::negative_margin * flow_.tolerance * now_[rows_.largest[i]];
+      const Expr reach = steepening * taken;
+      const Expr ahead = terms_[i][0] + terms_[i][1] * reach;
+      const Expr behind = values_[i] - slope_at(terms_[i], taken) * reach;
+      hides = select(both(less(greater(ahead, behind), -margin), less(0, values_[i])), 1, hides);
+    }
+    return select(now_[rows_.went_negative], 0, hides);
   }
 
   Expr total_size() const {
