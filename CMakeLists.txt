@@ -33,6 +33,7 @@ include(tools/cmake/dependencies.cmake)
 include(tools/cmake/unity.cmake)
 include(tools/cmake/layers.cmake)
 include(tools/cmake/embed.cmake)
+include(tools/cmake/source_digest.cmake)
 
 add_layer(engine ROOMS symbolic jit numerics structure stepping equilibria limit_sets continuation
                        audit)
@@ -49,6 +50,7 @@ target_link_libraries(sweeps PRIVATE TBB::tbb hdf5_c_api ZLIB::ZLIB)
 set_property(SOURCE sweeps/version.cpp PROPERTY COMPILE_DEFINITIONS
              BIFSWEEP_VERSION="${PROJECT_VERSION}")
 embed_files(sweeps paper_files sweeps/papers)
+add_source_digest(sweeps engine models schemes sweeps)
 
 add_subdirectory(tools)
 if(BIFSWEEP_TESTS)

@@ -2,6 +2,8 @@
 
 #include <atomic>
 
+#include "engine/monitor.hpp"
+
 namespace bifsweep {
 namespace {
 
@@ -14,7 +16,7 @@ void request_stop(int signal) noexcept { requested_signal.store(signal); }
 int stop_signal() noexcept { return requested_signal.load(std::memory_order_relaxed); }
 
 void throw_if_stopped() {
-  if (stop_signal() != 0) throw Interrupted();
+  if (stop_signal() != 0 || Monitor::current().is_cancelled()) throw Interrupted();
 }
 
 }  // namespace bifsweep

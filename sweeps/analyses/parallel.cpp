@@ -6,10 +6,12 @@
 #include <atomic>
 
 #include "engine/errors.hpp"
+#include "engine/monitor.hpp"
 
 namespace bifsweep {
 
 void for_each_in_parallel(std::size_t count, const std::function<void(std::size_t)>& work) {
+  Monitor::current().add_subtasks(count);
   // Isolated, so that a waiting thread begins no other tile; and with a context of its own, so that
   // a sweep that is cancelled cannot make it return as if all were done.
   tbb::this_task_arena::isolate([&] {
@@ -18,6 +20,7 @@ void for_each_in_parallel(std::size_t count, const std::function<void(std::size_
     const auto take_next = [&](std::size_t) {
       throw_if_stopped();
       work(next++);
+      Monitor::current().finish_subtask();
     };
     tbb::parallel_for(std::size_t{0}, count, take_next, tbb::simple_partitioner(), context);
   });

@@ -1,7 +1,5 @@
 #include "sweeps/continuation/diagrams.hpp"
 
-#include <tbb/global_control.h>
-#include <tbb/task_arena.h>
 #include <tbb/task_group.h>
 
 #include <algorithm>
@@ -10,6 +8,8 @@
 #include "engine/equilibria/search/automatic_q.hpp"
 #include "engine/equilibria/search/root_finder.hpp"
 #include "engine/errors.hpp"
+#include "engine/monitor.hpp"
+#include "sweeps/driver/threads.hpp"
 
 namespace bifsweep {
 namespace {
@@ -21,7 +21,13 @@ constexpr int longest_period = 256;
 
 void as_tasks(std::size_t count, const std::function<void(std::size_t)>& work) {
   tbb::task_group tasks;
-  for (std::size_t i = 0; i < count; ++i) tasks.run([&work, i] { work(i); });
+  Monitor::current().add_subtasks(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    tasks.run([&work, i] {
+      work(i);
+      Monitor::current().finish_subtask();
+    });
+  }
   // A sibling's failure cancels this group too, which leaves its results unmade.
   if (tasks.wait() == tbb::task_group_status::canceled) throw Interrupted();
 }
@@ -130,11 +136,9 @@ void check_continuation(const Job& job) {
 }
 
 Diagrams compute_diagrams(const Job& job, const Execution& execution) {
-  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism,
-                                  static_cast<std::size_t>(execution.threads));
-  return tbb::task_arena(execution.threads).execute([&] {
-    return diagrams_of(job, execution.isa);
-  });
+  std::optional<Diagrams> diagrams;
+  with_threads(execution.threads, [&] { diagrams.emplace(diagrams_of(job, execution.isa)); });
+  return std::move(*diagrams);
 }
 
 }  // namespace bifsweep

@@ -5,6 +5,7 @@
 
 #include "engine/errors.hpp"
 #include "sweeps/driver/stopwatch.hpp"
+#include "sweeps/driver/threads.hpp"
 #include "sweeps/store/files.hpp"
 
 namespace bifsweep {
@@ -16,7 +17,8 @@ constexpr std::size_t most_counted_tiles = 1 << 20;
 constexpr double heading_bytes = 20e3;
 constexpr double index_bytes_per_chunk = 64;
 constexpr double best_deflate_ratio = 1032;
-constexpr double copies = 2;  // The file and its journal.
+constexpr double most_growth = 10;  // Of a file, from cells with many points.
+constexpr double copies = 2;        // The file and its journal.
 
 double fixed_bytes(const Plan& plan) {
   double bytes = heading_bytes;
@@ -70,7 +72,7 @@ void require_room(const Plan& plan, const Share& tiles, int compression, const s
   double bytes = counted(plan, tiles).bytes;
   // Where it is close, the number of fixed points and the gain from compression decide.
   const double best_ratio = compression == 0 ? 1 : best_deflate_ratio;
-  if (10 * copies * bytes > room && copies * bytes / best_ratio <= room) {
+  if (most_growth * copies * bytes > room && copies * bytes / best_ratio <= room) {
     const Estimate estimate = measured(plan, tiles, compression);
     bytes = estimate.is_measured ? estimate.bytes : bytes / best_ratio;
   }
@@ -84,7 +86,8 @@ void require_room(const Plan& plan, const Share& tiles, int compression, const s
 Estimate estimate_sweep(const Job& job, const Execution& execution) {
   const Plan plan(job, execution);
   const Share tiles{plan.layout.tiling, execution.shard.value_or(Shard{})};
-  Estimate estimate = measured(plan, tiles, execution.compression);
+  Estimate estimate;
+  with_threads(1, [&] { estimate = measured(plan, tiles, execution.compression); });
   estimate.seconds /= std::clamp<double>(static_cast<double>(tiles.size()), 1, execution.threads);
   return estimate;
 }

@@ -1,14 +1,12 @@
 #include "sweeps/driver/pipeline.hpp"
 
-#include <tbb/global_control.h>
 #include <tbb/parallel_pipeline.h>
-#include <tbb/task_arena.h>
 
 #include "engine/errors.hpp"
 
 namespace bifsweep {
 
-void stream_tiles(const Share& tiles, int threads, std::size_t in_flight,
+void stream_tiles(const Share& tiles, std::size_t in_flight,
                   const std::function<PackedTile(std::size_t)>& produce,
                   const std::function<void(const PackedTile&)>& consume) {
   // The tiles in flight live here: TBB does not destroy those it holds when it is cancelled.
@@ -30,13 +28,10 @@ void stream_tiles(const Share& tiles, int threads, std::size_t in_flight,
   };
 
   using tbb::filter_mode;
-  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena(threads).execute([&] {
-    tbb::parallel_pipeline(
-        in_flight, tbb::make_filter<void, std::size_t>(filter_mode::serial_in_order, begin) &
-                       tbb::make_filter<std::size_t, std::size_t>(filter_mode::parallel, middle) &
-                       tbb::make_filter<std::size_t, void>(filter_mode::serial_in_order, end));
-  });
+  tbb::parallel_pipeline(
+      in_flight, tbb::make_filter<void, std::size_t>(filter_mode::serial_in_order, begin) &
+                     tbb::make_filter<std::size_t, std::size_t>(filter_mode::parallel, middle) &
+                     tbb::make_filter<std::size_t, void>(filter_mode::serial_in_order, end));
 }
 
 }  // namespace bifsweep

@@ -7,9 +7,10 @@
 
 namespace bifsweep {
 
-/// Calls `produce` for each tile on any of `threads` threads, and `consume` on one at a time, in
-/// the order of `tiles`. At most `in_flight` tiles exist at once. The first exception ends it all.
-void stream_tiles(const Share& tiles, int threads, std::size_t in_flight,
+/// Calls `produce` for each tile on any thread of `with_threads`, and `consume` on one at a time,
+/// in the order of `tiles`. At most `in_flight` tiles exist at once. The first exception ends it
+/// all.
+void stream_tiles(const Share& tiles, std::size_t in_flight,
                   const std::function<PackedTile(std::size_t)>& produce,
                   const std::function<void(const PackedTile&)>& consume);
 

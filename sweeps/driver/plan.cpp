@@ -1,6 +1,7 @@
 #include "sweeps/driver/plan.hpp"
 
 #include "engine/errors.hpp"
+#include "engine/monitor.hpp"
 #include "sweeps/analyses/analyses.hpp"
 #include "sweeps/driver/tile_shape.hpp"
 
@@ -8,8 +9,10 @@ namespace bifsweep {
 namespace {
 
 constexpr double seconds_per_step_and_variable = 0.3e-9;
-constexpr std::size_t usual_room = 4;
+constexpr std::size_t usual_room = 4;  // Points in a cell.
 constexpr double bytes_in_flight_per_thread = 4 << 20;
+constexpr double least_tiles_per_thread = 2;
+constexpr double most_tiles_per_thread = 64;
 
 Schema tiled_schema(const Plan& plan) {
   Schema schema = make_schema(plan.job, plan.analyses);
@@ -31,9 +34,11 @@ Plan::Plan(const Job& planned, const Execution& execution)
 
 PackedTile Plan::compute(std::size_t tile) const {
   TileWork work(job, schema, layout.tiling, tile);
+  Monitor::current().add_subtasks(analyses.size());
   for (const auto& analysis : analyses) {
     throw_if_stopped();
     analysis->compute(work);
+    Monitor::current().finish_subtask();
   }
   return pack(layout, work.finish());
 }
@@ -44,11 +49,14 @@ double Plan::seconds_per_cell() const {
   return steps * seconds_per_step_and_variable * static_cast<double>(job.model.variables.size());
 }
 
+double Plan::bytes_per_cell() const { return layout.bytes_per_cell(usual_room); }
+
 std::size_t Plan::tiles_in_flight(int threads) const {
   // Tiles are written in order, so many small ones must be able to wait behind a slow one.
   const auto cells = static_cast<double>(layout.tiling.tile(0).size());
-  const double fitting = bytes_in_flight_per_thread / (cells * layout.bytes_per_cell(usual_room));
-  return threads * static_cast<std::size_t>(std::clamp(fitting, 2.0, 64.0));
+  const double fitting = bytes_in_flight_per_thread / (cells * bytes_per_cell());
+  return threads * static_cast<std::size_t>(
+                       std::clamp(fitting, least_tiles_per_thread, most_tiles_per_thread));
 }
 
 }  // namespace bifsweep

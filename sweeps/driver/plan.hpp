@@ -14,6 +14,8 @@ struct Plan {
 
   /// From the number of steps, as if no orbit ended early.
   double seconds_per_cell() const;
+  /// Not compressed, and with a usual number of points.
+  double bytes_per_cell() const;
   /// How many tiles may be on their way to the file at once.
   std::size_t tiles_in_flight(int threads) const;
 

@@ -16,6 +16,7 @@ namespace bifsweep {
 namespace {
 
 constexpr std::size_t most_shards = 1'000'000;
+constexpr int most_cores = 1 << 20;
 
 std::optional<std::size_t> whole_number(std::string_view text) {
   std::size_t value = 0;
@@ -53,7 +54,7 @@ std::optional<int> quota_in(const std::string& folder) {
   long quota = 0;
   long period = 0;
   if (!(fields >> quota >> period) || quota <= 0 || period <= 0) return std::nullopt;
-  return static_cast<int>(std::min((quota + period - 1) / period, 1L << 20));
+  return static_cast<int>(std::min<long>((quota + period - 1) / period, most_cores));
 }
 
 std::optional<Shard> array_shard(const std::string& where) {
@@ -132,7 +133,7 @@ int granted_threads() {
   std::size_t cores = affinity_cores();
   cores = std::min(cores, slurm_cores().value_or(cores));
   const auto quota = cgroup_cores(read_small_file("/proc/self/cgroup"), "/sys/fs/cgroup");
-  return std::max(1, std::min(static_cast<int>(cores), quota.value_or(1 << 20)));
+  return std::max(1, std::min(static_cast<int>(cores), quota.value_or(most_cores)));
 }
 
 Shard read_shard(const Setting& setting) {

@@ -1,7 +1,5 @@
 #include "sweeps/driver/shards.hpp"
 
-#include <dirent.h>
-
 #include <cstdio>
 #include <set>
 
@@ -30,22 +28,25 @@ std::string shard_path(const std::string& output, const Shard& shard) {
   return shard_path(output, std::to_string(shard.index), shard.count);
 }
 
+std::optional<Shard> shard_in_name(const std::string& path) {
+  const std::size_t mark = path.rfind(".shard-");
+  Shard shard;
+  if (mark == std::string::npos ||
+      std::sscanf(&path[mark], ".shard-%7zu-of-%7zu", &shard.index, &shard.count) != 2 ||
+      path.substr(mark) != shard_path("", shard)) {
+    return std::nullopt;
+  }
+  return shard;
+}
+
 std::vector<Shard> shards_on_disk(const std::string& output) {
-  const auto close = [](DIR* folder) { closedir(folder); };
-  const std::unique_ptr<DIR, decltype(close)> folder(opendir(folder_of(output).c_str()), close);
-  if (!folder) return {};
   const std::string base = output.substr(output.rfind('/') + 1);
+  const std::string journal_ending = journal_path("");
   std::set<std::pair<std::size_t, std::size_t>> found;
-  while (const dirent* entry = readdir(folder.get())) {
-    const std::string name = entry->d_name;
-    const std::size_t mark = name.rfind(".shard-");
-    Shard shard;
-    if (mark == std::string::npos ||
-        std::sscanf(&name[mark], ".shard-%7zu-of-%7zu", &shard.index, &shard.count) != 2) {
-      continue;
-    }
-    const std::string expected = shard_path(base, shard);
-    if (name == expected || name == journal_path(expected)) found.emplace(shard.count, shard.index);
+  for (std::string name : names_in(folder_of(output))) {
+    if (name.ends_with(journal_ending)) name.resize(name.size() - journal_ending.size());
+    const std::optional<Shard> shard = shard_in_name(name);
+    if (shard && name == shard_path(base, *shard)) found.emplace(shard->count, shard->index);
   }
   std::vector<Shard> shards;
   for (const auto& [count, index] : found) shards.push_back({index, count});

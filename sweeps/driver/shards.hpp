@@ -10,6 +10,9 @@ namespace bifsweep {
 std::string shard_path(const std::string& output, const std::string& index, std::size_t count);
 std::string shard_path(const std::string& output, const Shard& shard);
 
+/// The shard that a file is named as, if any.
+std::optional<Shard> shard_in_name(const std::string& path);
+
 /// The shards of `output` that are finished or begun, going by the names of files.
 std::vector<Shard> shards_on_disk(const std::string& output);
 

@@ -16,6 +16,9 @@ constexpr double tiles_for_balance = 4096;   // Several for each core of many sh
 constexpr double least_tiles = 32;           // Costs are only guessed.
 constexpr double most_tiles = 1 << 20;       // The index of tiles and chunks stays small.
 constexpr double seconds_per_byte = 0.5e-9;  // To fill and write it.
+constexpr double slow_seconds = 2;           // Losing so much is worse than idle lanes.
+constexpr double most_padding = 1.0 / 16;    // Of an axis, in the file.
+constexpr double size_leeway = 1.5;          // Edges double, so few shapes hit the wanted size.
 constexpr std::size_t uncut_axis_size = 7;   // Cutting so short an axis wastes room in the file.
 
 double wanted_cells(double cell_count, const CellCost& cell) {
@@ -25,7 +28,7 @@ double wanted_cells(double cell_count, const CellCost& cell) {
   // Tiles of only one batch of lanes, where that is the way to use more cores or to lose less.
   const bool is_starved =
       cell_count < least_tiles * refilling_cells && lanes * seconds > shortest_seconds;
-  const bool is_slow = refilling_cells * seconds > 10 * longest_seconds;
+  const bool is_slow = refilling_cells * seconds > slow_seconds;
   const double least =
       std::max(is_starved || is_slow ? lanes : refilling_cells, cell_count / most_tiles);
   return std::min(
@@ -40,7 +43,8 @@ std::size_t longer_edge(std::size_t edge, std::size_t axis_size) {
 /// Edge tiles are padded in the file; where that wastes much, all tiles get a little shorter.
 std::size_t evened_edge(std::size_t edge, std::size_t axis_size) {
   const std::size_t count = (axis_size + edge - 1) / edge;
-  const bool wastes_much = 16 * (count * edge - axis_size) > axis_size;
+  const bool wastes_much =
+      static_cast<double>(count * edge - axis_size) > most_padding * static_cast<double>(axis_size);
   return wastes_much ? (axis_size + count - 1) / count : edge;
 }
 
@@ -50,7 +54,7 @@ std::vector<std::size_t> choose_tile_shape(const std::vector<std::size_t>& grid_
                                            const CellCost& cell) {
   double cell_count = 1;
   for (const std::size_t size : grid_shape) cell_count *= static_cast<double>(size);
-  const double most_cells = 1.5 * wanted_cells(cell_count, cell);
+  const double most_cells = size_leeway * wanted_cells(cell_count, cell);
 
   std::vector<std::size_t> shape(grid_shape.size(), 1);
   for (std::size_t cells = 1;;) {

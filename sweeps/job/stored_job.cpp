@@ -25,7 +25,11 @@ Options stored_options(const ResultFile& file) {
   const auto text = file.attribute("job");
   const auto model_text = file.attribute("model");
   if (!text || !model_text) throw InputError(file.path() + ": this file holds no job");
-  Options options = read_job_text(*text, "the stored job");
+  // A model is named after its file, with bytes that a job file cannot always spell.
+  const std::string name = file.attribute("model_name").value_or("model");
+  const std::size_t after_name = std::min(text->find("\nscheme = ", name.size()), text->size());
+  Options options = read_job_text(text->substr(after_name), "the stored job");
+  options.settings.push_back({"model", name, "the stored job: model"});
   options.settings.push_back({"model-text", *model_text, "the stored model"});
   return options;
 }

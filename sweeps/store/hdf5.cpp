@@ -1,6 +1,8 @@
 #include "sweeps/store/hdf5.hpp"
 
-#include "engine/errors.hpp"
+#include <cstdlib>
+
+#include "sweeps/store/damaged_file.hpp"
 #include "sweeps/store/files.hpp"
 
 namespace bifsweep {
@@ -14,12 +16,39 @@ std::recursive_mutex& library_mutex() {
   return mutex;
 }
 
+/// An index node takes far more memory than the cache counts, so its default grows to 100s of MB.
+constexpr std::size_t metadata_cache_bytes = 512 << 10;
+
+thread_local int system_error = 0;
+
+/// The library gives the reason only in words, and may not keep `errno`.
+herr_t note_system_error(unsigned /*depth*/, const H5E_error2_t* error, void* /*data*/) {
+  constexpr std::string_view mark = "errno = ";
+  const std::string_view text = error->desc == nullptr ? "" : error->desc;
+  const std::size_t at = text.rfind(mark);
+  if (at != std::string_view::npos) system_error = std::atoi(&text[at + mark.size()]);
+  return 0;
+}
+
+herr_t on_failure(hid_t stack, void* /*data*/) {
+  // Some failures it does not put in words; these values of `errno` cannot be left from a success.
+  for (const int reason : {EIO, ESTALE, ENOMEM, EINTR, ETIMEDOUT, ENOTCONN}) {
+    if (errno == reason) system_error = reason;
+  }
+  return H5Ewalk2(stack, H5E_WALK_DOWNWARD, note_system_error, nullptr);
+}
+
 }  // namespace
 
 Lock::Lock() : guard_(library_mutex()) {
   thread_local bool is_silenced = false;
-  if (!std::exchange(is_silenced, true)) H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  if (!std::exchange(is_silenced, true)) H5Eset_auto2(H5E_DEFAULT, on_failure, nullptr);
+  errno = 0;
 }
+
+int take_system_error() { return std::exchange(system_error, 0); }
+
+int pending_system_error() { return system_error; }
 
 Id::~Id() {
   if (id_ < 0) return;
@@ -31,10 +60,9 @@ Id file_access() {
   Id access(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_file_locking(access, false, true);
 
-  // An index node takes far more memory than the cache counts, so its default grows to 100s of MB.
   H5AC_cache_config_t cache{.version = H5AC__CURR_CACHE_CONFIG_VERSION};
   H5Pget_mdc_config(access, &cache);
-  cache.initial_size = cache.min_size = cache.max_size = 512 << 10;
+  cache.initial_size = cache.min_size = cache.max_size = metadata_cache_bytes;
   H5Pset_mdc_config(access, &cache);
   return access;
 }
@@ -51,8 +79,14 @@ Id text_type() {
 using hdf5::Id;
 
 void ResultFile::Handles::fail() const {
+  errno = hdf5::take_system_error();
   if (is_writable) throw_write_error(path);
-  throw InputError(path + ": the file is damaged");
+  if (errno != 0) throw_read_error(path);
+  throw DamagedFile(path + ": the file is damaged");
+}
+
+void ResultFile::Handles::close_stream(const std::string& name) {
+  if (auto stream = streams.extract(name)) check(H5Dclose(stream.mapped().release()));
 }
 
 bool ResultFile::Handles::has(const std::string& name) const {
@@ -62,7 +96,7 @@ bool ResultFile::Handles::has(const std::string& name) const {
 
 Id ResultFile::Handles::dataset(const std::string& name) {
   // The library can miss a chunk that was written directly until the dataset is opened anew.
-  streams.erase(name);
+  close_stream(name);
   if (!has(name)) throw InputError(path + ": it has no dataset '" + name + "'");
   return own(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
 }

@@ -2,6 +2,7 @@
 
 #include <hdf5.h>
 
+#include <cerrno>
 #include <map>
 #include <mutex>
 #include <utility>
@@ -10,6 +11,9 @@
 
 namespace bifsweep {
 namespace hdf5 {
+
+/// Arrays are handled in pieces of a megabyte.
+inline constexpr std::size_t piece_values = 1 << 17;
 
 /// Held around every use of the library, which few builds make safe for threads. It also keeps the
 /// library from printing its error stack.
@@ -43,6 +47,22 @@ inline std::vector<hsize_t> sizes(const std::vector<std::size_t>& values) {
   return {values.begin(), values.end()};
 }
 
+/// The `errno` of the system call that last made the library fail on this thread, if one did.
+int pending_system_error();
+/// The same, and clears it.
+int take_system_error();
+
+/// Makes a call of the library again for as long as a signal interrupts it.
+template <class Call>
+auto retrying(const Call& call) {
+  for (;;) {
+    take_system_error();
+    errno = 0;
+    const auto result = call();
+    if (result >= 0 || pending_system_error() != EINTR) return result;
+  }
+}
+
 /// File access without the library's locks, which NFS and Lustre often refuse.
 Id file_access();
 
@@ -51,7 +71,7 @@ Id text_type();
 
 /// The library keeps text and the links to dimensions in heaps without checksums, and crashes or
 /// loops for ever on a damaged one. So a child process reads all of those first. A
-/// process with threads cannot fork safely, and takes the file as it is.
+/// process with threads other than `Ticker`s cannot fork safely, and takes the file as it is.
 bool survives_reading(const std::string& path);
 
 }  // namespace hdf5
@@ -66,13 +86,16 @@ struct ResultFile::Handles {
 
   [[noreturn]] void fail() const;
 
+  /// A write that was lost where no status is seen, as in closing an `Id`, is a failure too.
   template <class Status>
   Status check(Status status) const {
-    if (status < 0) fail();
+    if (status < 0 || (is_writable && hdf5::pending_system_error() != 0)) fail();
     return status;
   }
   hdf5::Id own(hid_t id) const { return hdf5::Id(check(id)); }
 
+  /// Closing a dataset writes what it has buffered, which can fail.
+  void close_stream(const std::string& name);
   bool has(const std::string& name) const;
   /// Throws InputError if the file has no such dataset.
   hdf5::Id dataset(const std::string& name);

@@ -3,19 +3,22 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <cerrno>
 #include <csignal>
 
 #include "sweeps/store/files.hpp"
 #include "sweeps/store/hdf5.hpp"
+#include "sweeps/store/ticker.hpp"
 
 // The child process closes nothing, and must not use Lock or Id: its parent holds the mutex.
 namespace bifsweep::hdf5 {
 namespace {
 
+/// Reading is at least ten times as fast.
+constexpr hssize_t least_values_per_second = 100'000;
+
 /// Ends the process unless this many values are read in ample CPU time.
 void allow_time_for(hssize_t count) {
-  const itimerval timer{.it_value = {.tv_sec = 1 + count / 100'000}};
+  const itimerval timer{.it_value = {.tv_sec = 1 + count / least_values_per_second}};
   setitimer(ITIMER_VIRTUAL, &timer, nullptr);
 }
 
@@ -54,6 +57,7 @@ herr_t read_object(hid_t group, const char* name, const H5L_info_t* /*link*/, vo
   setrlimit(RLIMIT_CORE, &no_core);
   close(STDERR_FILENO);
   for (const int signal : {SIGVTALRM, SIGSEGV, SIGBUS, SIGABRT}) std::signal(signal, SIG_DFL);
+  for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, SIG_IGN);
   sigset_t none{};
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, nullptr);
@@ -67,7 +71,8 @@ herr_t read_object(hid_t group, const char* name, const H5L_info_t* /*link*/, vo
 }
 
 bool is_only_thread() {
-  return read_small_file("/proc/self/status").find("\nThreads:\t1\n") != std::string::npos;
+  const std::string line = "\nThreads:\t" + std::to_string(1 + Ticker::count()) + "\n";
+  return read_small_file("/proc/self/status").find(line) != std::string::npos;
 }
 
 }  // namespace
@@ -80,8 +85,9 @@ bool survives_reading(const std::string& path) {
   const pid_t child = fork();
   if (child == 0) read_heaps(path, access);
   int status = 0;  // Where no child can be started or awaited, the file is taken as it is.
-  while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
-  return status == 0;
+  if (child > 0) bifsweep::retrying([&] { return waitpid(child, &status, 0); });
+  // A child that was stopped from outside says nothing about the file.
+  return status == 0 || (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
 }
 
 }  // namespace bifsweep::hdf5

@@ -66,8 +66,7 @@ struct Label {
   }
 
   static std::optional<Label> read(const File& file, std::uint64_t offset) {
-    const std::string bytes = file.read(offset, size);
-    if (bytes.size() != size) return std::nullopt;
+    const std::string bytes = file.read_exactly(offset, size);
     Cursor cursor{bytes};
     const Label label{cursor.number(), cursor.number(), cursor.number(), cursor.number()};
     return label.bytes() == bytes ? std::optional(label) : std::nullopt;
@@ -77,14 +76,19 @@ struct Label {
 std::optional<std::string> read_body(const File& file, std::uint64_t offset) {
   const auto label = Label::read(file, offset);
   if (!label) return std::nullopt;
-  std::string body = file.read(offset + Label::size, label->body_size);
+  std::string body = file.read_exactly(offset + Label::size, label->body_size);
   if (checksum(body) != label->body_checksum) return std::nullopt;
   return body;
 }
 
-std::string serialized(const PackedTile& tile) {
-  std::string body;
-  body.reserve(tile.byte_count() + 4096 + 128 * tile.chunks.size());
+std::string empty_record() { return std::string(Label::size, '\0'); }
+
+std::string record_of(const PackedTile& tile) {
+  constexpr std::size_t usual_bytes_besides = 4096;
+  constexpr std::size_t usual_bytes_per_chunk = 128;
+  std::string body = empty_record();
+  body.reserve(tile.byte_count() + usual_bytes_besides +
+               usual_bytes_per_chunk * tile.chunks.size());
   put(body, tile.compression);
   put(body, tile.checksum);
   put(body, tile.tallies);
@@ -96,17 +100,26 @@ std::string serialized(const PackedTile& tile) {
   return body;
 }
 
+/// A new journal is a new file, which a writer that was suspended cannot reach.
+File open_journal(const std::string& path, bool is_new) {
+  if (is_new) remove_file(path);
+  File file(path, is_new ? File::Mode::create : File::Mode::append);
+  if (!file.is_open()) throw_write_error(path);
+  return file;
+}
+
 }  // namespace
 
 std::string journal_path(const std::string& output) { return output + ".journal"; }
 
 std::optional<JournalState> read_journal(const std::string& output) {
-  const File file(journal_path(output), File::Mode::read);
-  if (!file.is_open()) {
-    return file_exists(journal_path(output)) ? std::optional(JournalState{}) : std::nullopt;
-  }
+  const std::optional<File> present = File::if_present(journal_path(output));
+  if (!present) return std::nullopt;
+  const File& file = *present;
   const std::uint64_t size = file.size();
-  if (!signature.starts_with(file.read(0, signature.size()))) return JournalState{};
+  if (!signature.starts_with(file.read_exactly(0, std::min(size, signature.size())))) {
+    return JournalState{};
+  }
   if (size < signature.size() + Label::size) return std::nullopt;
   const auto first = Label::read(file, signature.size());
   if (!first) return JournalState{};
@@ -117,9 +130,10 @@ std::optional<JournalState> read_journal(const std::string& output) {
 
   Cursor cursor{*heading};
   JournalState state{cursor.text(), cursor.text(), first->cell_count, 0, {}, records};
-  while (const auto label = Label::read(file, state.end)) {
+  while (state.end + Label::size <= size) {
     throw_if_stopped();
-    if (state.end + Label::size + label->body_size > size) break;
+    const auto label = Label::read(file, state.end);
+    if (!label || state.end + Label::size + label->body_size > size) break;
     const bool is_new = state.offsets.insert_or_assign(label->tile, state.end).second;
     if (is_new) state.cells_saved += label->cell_count;
     state.end += Label::size + label->body_size;
@@ -128,15 +142,16 @@ std::optional<JournalState> read_journal(const std::string& output) {
 }
 
 Journal::Journal(const std::string& output, JournalState state)
-    : earlier_(std::move(state)), file_(journal_path(output), File::Mode::append) {
-  if (!file_.is_open()) throw_write_error(journal_path(output));
-  if (file_.size() != earlier_.end) file_.truncate(earlier_.end);
+    : path_(journal_path(output)),
+      earlier_(std::move(state)),
+      file_(open_journal(path_, earlier_.end == 0)) {
+  if (file_.size() > earlier_.end) file_.truncate(earlier_.end);
   if (earlier_.end != 0) return;
-  std::string heading;
+  std::string heading = empty_record();
   put(heading, earlier_.identity);
   put(heading, earlier_.layout);
   file_.append(signature);
-  append(0, earlier_.cell_count, heading);
+  append(0, earlier_.cell_count, std::move(heading));
 }
 
 std::optional<PackedTile> Journal::load(std::size_t tile) const {
@@ -156,26 +171,32 @@ std::optional<PackedTile> Journal::load(std::size_t tile) const {
 }
 
 void Journal::save(const PackedTile& tile, std::size_t cell_count) {
-  append(tile.index, cell_count, serialized(tile));
+  append(tile.index, cell_count, record_of(tile));
 }
 
-void Journal::append(std::size_t tile, std::size_t cell_count, const std::string& body) {
-  const std::string label = Label{tile, cell_count, body.size(), checksum(body)}.bytes();
+void Journal::note(std::size_t tile, std::size_t cell_count) {
+  append(tile, cell_count, empty_record());
+}
+
+void Journal::append(std::size_t tile, std::size_t cell_count, std::string record) {
+  const std::string_view body = std::string_view(record).substr(Label::size);
+  record.replace(0, Label::size, Label{tile, cell_count, body.size(), checksum(body)}.bytes());
   std::unique_lock lock(mutex_);
   if (std::exchange(is_torn_, true)) return;  // Nothing after a torn record could be found.
-  file_.append(label);
-  file_.append(body);
+  file_.append(record);  // In one call, so that no suspension can come between its parts.
   is_torn_ = false;
 
   const auto now = std::chrono::steady_clock::now();
-  unsynced_bytes_ += body.size();
+  unsynced_bytes_ += record.size();
   const bool is_due = now - last_sync_ >= sync_interval;
   if (!is_due && unsynced_bytes_ < write_behind_bytes) return;
   if (is_due) last_sync_ = now;
   unsynced_bytes_ = 0;
+  const bool syncs_name = is_due && !std::exchange(is_name_synced_, true);
   lock.unlock();
   if (is_due) {
     file_.sync();
+    if (syncs_name) sync_folder_of(path_);
   } else {
     file_.begin_sync();
   }

@@ -21,7 +21,8 @@ struct JournalState {
 
 std::string journal_path(const std::string& output);
 
-/// Empty if there is no journal, or its writer was killed before its heading was whole.
+/// Empty if there is no journal, or its writer was killed before its heading was whole. Throws if
+/// it cannot be read.
 std::optional<JournalState> read_journal(const std::string& output);
 
 /// OUTPUT.journal: finished tiles, as checksummed records that are only ever appended. A kill or a
@@ -39,15 +40,18 @@ class Journal {
 
   void save(const PackedTile& tile, std::size_t cell_count);
   /// Counts a tile as saved without its values, for one that is quicker to compute than to load.
-  void note(std::size_t tile, std::size_t cell_count) { append(tile, cell_count, ""); }
+  void note(std::size_t tile, std::size_t cell_count);
 
  private:
-  void append(std::size_t tile, std::size_t cell_count, const std::string& body);
+  /// `record` begins with room for its label.
+  void append(std::size_t tile, std::size_t cell_count, std::string record);
 
+  const std::string path_;
   const JournalState earlier_;
   File file_;
   std::mutex mutex_;
   bool is_torn_ = false;
+  bool is_name_synced_ = false;
   std::size_t unsynced_bytes_ = 0;
   std::chrono::steady_clock::time_point last_sync_ = std::chrono::steady_clock::now();
 };

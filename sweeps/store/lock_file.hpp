@@ -1,8 +1,9 @@
 #pragma once
 
-#include <thread>
-
+#include "sweeps/store/cleanup.hpp"
 #include "sweeps/store/files.hpp"
+#include "sweeps/store/lock_owner.hpp"
+#include "sweeps/store/ticker.hpp"
 
 namespace bifsweep {
 
@@ -13,7 +14,6 @@ class LockFile {
   /// Takes over from an owner that has died. Throws InputError if the owner lives, or if the
   /// folder cannot be written.
   explicit LockFile(const std::string& output);
-  ~LockFile();
 
   /// False if this process was suspended for so long that another machine took over.
   bool is_held() const;
@@ -23,9 +23,11 @@ class LockFile {
   static bool is_in_use(const std::string& output);
 
  private:
-  std::string path_;
+  const std::string path_;
+  const LockOwner self_ = LockOwner::self();
   File file_;
-  std::jthread heartbeat_;
+  Cleanup release_;
+  Ticker heartbeat_;
 };
 
 }  // namespace bifsweep

@@ -5,8 +5,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <cstring>
 
 #include "engine/errors.hpp"
 
@@ -15,6 +13,8 @@ namespace {
 
 constexpr std::array identifying_attributes{"command", "job", "model", "shard"};
 constexpr std::chrono::milliseconds write_behind_interval(100);
+/// Far less than the silence after which a lock is taken over, yet light on a file server.
+constexpr std::chrono::milliseconds trust_interval(200);
 constexpr std::uint64_t quickly_synced_bytes = 8 << 20;
 constexpr const char* advice = "; name another output, or replace it with --force";
 
@@ -24,20 +24,21 @@ void require_possible_output(const std::string& path) {
     throw InputError("cannot write " + path + ": " + reason);
   };
   struct stat status {};
-  if (stat(folder_of(path).c_str(), &status) != 0 && errno == ENOENT) {
-    refuse("there is no folder " + folder_of(path));
-  }
-  if (stat(path.c_str(), &status) != 0) {
-    if (errno != ENOENT) refuse(std::strerror(errno));
+  if (retrying([&] { return stat(path.c_str(), &status); }) != 0) {
+    if (errno != ENOENT) throw_unwritable(path);
+    if (!file_exists(folder_of(path))) refuse("there is no folder " + folder_of(path));
   } else if (!S_ISREG(status.st_mode)) {
     refuse(S_ISDIR(status.st_mode) ? "it is a folder" : "it is not a regular file");
   }
 }
 
+bool permits(const std::string& path, int mode) {
+  return retrying([&] { return access(path.c_str(), mode); }) == 0;
+}
+
 void require_permission(const std::string& path) {
-  if (access(folder_of(path).c_str(), W_OK | X_OK) != 0 ||
-      (file_exists(path) && access(path.c_str(), W_OK) != 0)) {
-    throw InputError("cannot write " + path + ": " + std::strerror(errno));
+  if (!permits(folder_of(path), W_OK | X_OK) || (file_exists(path) && !permits(path, W_OK))) {
+    throw_unwritable(path);
   }
 }
 
@@ -100,25 +101,43 @@ OutputLock::OutputLock(const std::string& path, const Attributes& attributes, bo
   } else {
     is_done_ = inspect_output(path_, attributes, false);
   }
-  // A run that was killed just after its rename has left its lock, and perhaps its journal.
-  if (is_done_ && (!file_exists(path_ + ".lock") || LockFile::is_in_use(path_) ||
-                   access(folder_of(path_).c_str(), W_OK) != 0)) {
+  // A run that ended just after its rename may have left its lock or its journal.
+  if (is_done_ && (!(file_exists(path_ + ".lock") || file_exists(journal_path(path_))) ||
+                   LockFile::is_in_use(path_) || !permits(folder_of(path_), W_OK))) {
     return;
   }
   lock_.emplace(path_);
+  discard_partial_.emplace([this] {
+    if (lock_->is_held()) remove_file(partial_path());
+  });
   // Another process may have begun or finished since the first look.
   is_done_ = !force && inspect_output(path_, attributes, false);
-  unlink(partial_path().c_str());
+  require_held();
+  remove_file(partial_path());  // A writer that is only suspended then keeps a file with no name.
   if (!is_done_) return;
   const auto journal = read_journal(path_);
-  if (journal && journal->identity == identity_of(attributes)) unlink(journal_path(path_).c_str());
+  if (journal && journal->identity == identity_of(attributes) &&
+      journal->cells_saved == journal->cell_count) {
+    remove_journal();
+  }
 }
 
-OutputLock::~OutputLock() {
-  if (lock_ && lock_->is_held()) unlink(partial_path().c_str());
+void OutputLock::require_held() const {
+  const auto now = std::chrono::system_clock::now();
+  if (!lock_->is_held()) {
+    throw std::runtime_error("another bifsweep has taken over " + path_ +
+                             ", or its lock was removed; this one stops");
+  }
+  seen_held_ = now;
+}
+
+void OutputLock::require_held_lately() const {
+  const auto age = std::chrono::system_clock::now() - seen_held_.load();
+  if (std::chrono::abs(age) > trust_interval) require_held();
 }
 
 ResultFile OutputLock::create_file(const Attributes& attributes) const {
+  require_held();
   return ResultFile::create(partial_path(), attributes);
 }
 
@@ -130,13 +149,20 @@ void OutputLock::write_behind() {
 }
 
 void OutputLock::publish(ResultFile& file, bool is_expendable) const {
+  require_held();
   file.close();
-  if (!is_expendable || file_size(partial_path()) < quickly_synced_bytes) {
-    File(partial_path(), File::Mode::read).sync();
-  }
-  if (!lock_->is_held()) throw std::runtime_error("another bifsweep has taken over " + path_);
-  if (rename(partial_path().c_str(), path_.c_str()) != 0) throw_write_error(path_);
-  unlink(journal_path(path_).c_str());
+  File partial(partial_path(), File::Mode::read);
+  if (!partial.is_open()) throw_write_error(partial_path());
+  if (!is_expendable || partial.size() < quickly_synced_bytes) partial.sync();
+  require_held();
+  if (!rename_file(partial_path(), path_)) throw_write_error(path_);
+  sync_folder_of(path_);  // Or a crash could undo the rename, but not the journal's removal.
+  remove_journal();
+}
+
+void OutputLock::remove_journal() const {
+  require_held();
+  remove_file(journal_path(path_));
 }
 
 }  // namespace bifsweep

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 #include "sweeps/store/journal.hpp"
 #include "sweeps/store/lock_file.hpp"
 #include "sweeps/store/result_file.hpp"
@@ -22,12 +24,17 @@ class OutputLock {
  public:
   /// Throws InputError if the output is unwritable, in use, or another job's (unless `force`).
   OutputLock(const std::string& path, const Attributes& attributes, bool force);
-  ~OutputLock();
 
   /// Whether the output holds this job already and `force` is off. Then nothing else may be called.
   bool is_done() const { return is_done_; }
   /// The output's path, with symbolic links followed.
   const std::string& path() const { return path_; }
+
+  /// Throws if another process has taken over, as one on another machine may while this one is
+  /// suspended. It must come before every change to the output's files.
+  void require_held() const;
+  /// The same for frequent use by any thread: it trusts an answer that is a moment old.
+  void require_held_lately() const;
 
   ResultFile create_file(const Attributes& attributes) const;
   /// Keeps the disk busy while the file grows, so that `publish` has little to wait for.
@@ -35,12 +42,16 @@ class OutputLock {
   /// Closes the file, gives it the output's name and removes the journal. Unless it
   /// `is_expendable`, it is first made safe from a crash of the machine.
   void publish(ResultFile& file, bool is_expendable = false) const;
+  void remove_journal() const;
 
  private:
   std::string partial_path() const { return path_ + ".partial"; }
 
   std::string path_;
   std::optional<LockFile> lock_;
+  std::optional<Cleanup> discard_partial_;
+  /// By the calendar, the one clock that goes on while the machine sleeps.
+  mutable std::atomic<std::chrono::system_clock::time_point> seen_held_;
   bool is_done_ = false;
   std::chrono::steady_clock::time_point last_write_behind_;
 };

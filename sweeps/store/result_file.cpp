@@ -6,7 +6,7 @@
 #include <array>
 #include <sstream>
 
-#include "engine/errors.hpp"
+#include "sweeps/store/damaged_file.hpp"
 #include "sweeps/store/files.hpp"
 #include "sweeps/store/hdf5.hpp"
 
@@ -75,7 +75,7 @@ ResultFile::~ResultFile() = default;
 
 ResultFile ResultFile::open(const std::string& path) {
   require_readable_file(path);
-  if (!hdf5::survives_reading(path)) throw InputError(path + ": the file is damaged");
+  if (!hdf5::survives_reading(path)) throw DamagedFile(path + ": the file is damaged");
   return open_trusted(path);
 }
 
@@ -83,11 +83,13 @@ ResultFile ResultFile::open_trusted(const std::string& path) {
   const hdf5::Lock lock;
   auto handles = std::make_unique<Handles>();
   handles->path = path;
-  handles->file = Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, hdf5::file_access()));
+  const Id access = hdf5::file_access();
+  handles->file = Id(hdf5::retrying([&] { return H5Fopen(path.c_str(), H5F_ACC_RDONLY, access); }));
   if (handles->file < 0) {
-    throw InputError(path + (is_hdf5_file(path)
-                                 ? ": the file is damaged or cut short"
-                                 : ": not an HDF5 file, so not a result of bifsweep"));
+    if (errno = hdf5::take_system_error(); errno != 0) throw_read_error(path);
+    throw DamagedFile(path + (is_hdf5_file(path)
+                                  ? ": the file is damaged or cut short"
+                                  : ": not an HDF5 file, so not a result of bifsweep"));
   }
   const auto version = handles->integer_attribute(handles->file, "format_version");
   if (version.size() == 1 && version.front() > format_version) {
@@ -121,6 +123,7 @@ std::vector<std::string> ResultFile::datasets() const {
   std::vector<std::string> names;
   if (H5Literate(handles_->file, H5_INDEX_CRT_ORDER, H5_ITER_INC, nullptr, collect_name, &names) <
       0) {
+    if (errno = hdf5::take_system_error(); errno != 0) throw_read_error(path());
     names.clear();  // A copy that another program made may not know the order of creation.
     handles_->check(
         H5Literate(handles_->file, H5_INDEX_NAME, H5_ITER_INC, nullptr, collect_name, &names));
@@ -177,7 +180,8 @@ std::vector<std::size_t> ResultFile::chunk_shape(const std::string& dataset) con
   const Id id = handles_->dataset(dataset);
   const Id creation = handles_->own(H5Dget_create_plist(id));
   const std::vector<std::size_t> whole = handles_->shape(id);
-  if (H5Pget_layout(creation) != H5D_CHUNKED) return row_major_pieces(whole, 1 << 17).tile_shape;
+  if (H5Pget_layout(creation) != H5D_CHUNKED)
+    return row_major_pieces(whole, hdf5::piece_values).tile_shape;
   std::vector<hsize_t> chunk(whole.size());
   handles_->check(H5Pget_chunk(creation, static_cast<int>(chunk.size()), chunk.data()));
   return {chunk.begin(), chunk.end()};

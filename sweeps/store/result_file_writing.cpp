@@ -13,6 +13,7 @@ namespace {
 
 using hdf5::Id;
 
+constexpr std::size_t growing_chunk_size = 64;
 constexpr unsigned in_order_of_creation = H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED;
 
 Id stored_type(ValueType type) {
@@ -57,7 +58,7 @@ ValueType coordinate_type(const Dimension& dimension) {
 
 void write_coordinates(ResultFile& file, const Dimension& dimension) {
   if (!dimension.labels.empty()) return file.write_text(dimension.name, dimension.labels);
-  const Tiling pieces = row_major_pieces({dimension.size}, 1 << 17);
+  const Tiling pieces = row_major_pieces({dimension.size}, hdf5::piece_values);
   for (std::size_t index = 0; index < pieces.tile_count(); ++index) {
     throw_if_stopped();
     const Slab piece = pieces.tile(index);
@@ -81,7 +82,8 @@ ResultFile ResultFile::create(const std::string& path, const Attributes& attribu
   H5Pset_link_creation_order(creation, in_order_of_creation);
   const Id access = hdf5::file_access();
   H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
-  handles->file = handles->own(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access));
+  handles->file = handles->own(
+      hdf5::retrying([&] { return H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access); }));
   handles->set_attribute(handles->file, "format_version", H5T_NATIVE_INT32, {format_version});
 
   ResultFile file(std::move(handles));
@@ -92,8 +94,9 @@ ResultFile ResultFile::create(const std::string& path, const Attributes& attribu
 
 void ResultFile::close() {
   const hdf5::Lock lock;
-  handles_->streams.clear();
-  handles_->check(H5Fflush(handles_->file, H5F_SCOPE_LOCAL));
+  while (!handles_->streams.empty()) handles_->close_stream(handles_->streams.begin()->first);
+  handles_->check(0);
+  handles_->check(hdf5::retrying([&] { return H5Fflush(handles_->file, H5F_SCOPE_LOCAL); }));
   handles_->check(H5Fclose(handles_->file.release()));
 }
 
@@ -109,13 +112,14 @@ void ResultFile::add_dimension(const Dimension& dimension) {
   const bool is_unlimited = dimension.grows || dimension.size == 0;
   const hsize_t limit = is_unlimited ? H5S_UNLIMITED : dimension.size;
   const Id creation = creation_properties(H5P_DATASET_CREATE);
-  if (is_unlimited) set_chunks(creation, {64}, 0);
-  const Id scale = file.own(
+  if (is_unlimited) set_chunks(creation, {growing_chunk_size}, 0);
+  Id scale = file.own(
       H5Dcreate2(file.file, dimension.name.c_str(), stored_type(coordinate_type(dimension)),
                  file.space({dimension.size}, &limit), H5P_DEFAULT, creation, H5P_DEFAULT));
   file.check(H5DSset_scale(scale, dimension.name.c_str()));
   file.set_attribute(scale, "long_name", dimension.long_name);
   for (const auto& [name, text] : dimension.attributes) file.set_attribute(scale, name, text);
+  file.check(H5Dclose(scale.release()));  // While it is open, its values would be only buffered.
   write_coordinates(*this, dimension);
 }
 
@@ -137,7 +141,8 @@ void ResultFile::add_dataset(const DatasetSpec& spec, const std::vector<std::siz
   if (!chunk_shape.empty()) {
     set_chunks(creation, chunk_shape, compression);
   } else if (sizes != limits) {
-    set_chunks(creation, row_major_pieces({sizes.begin(), sizes.end()}, 1 << 17).tile_shape, 0);
+    set_chunks(creation,
+               row_major_pieces({sizes.begin(), sizes.end()}, hdf5::piece_values).tile_shape, 0);
   }
   const Id type = stored_type(spec.type);
   const Id id =

@@ -6,11 +6,8 @@
 namespace bifsweep {
 
 ScratchFolder::ScratchFolder(const std::string& stem)
-    : path_(stem + "XXXXXX"), exists_(mkdtemp(path_.data()) != nullptr) {}
-
-ScratchFolder::~ScratchFolder() {
-  std::error_code ignored;
-  if (exists_) std::filesystem::remove_all(path_, ignored);
-}
+    : path_(stem + "XXXXXX"), exists_(mkdtemp(path_.data()) != nullptr), removal_([this] {
+        if (exists_) std::filesystem::remove_all(path_);
+      }) {}
 
 }  // namespace bifsweep

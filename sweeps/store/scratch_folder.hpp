@@ -2,6 +2,8 @@
 
 #include <string>
 
+#include "sweeps/store/cleanup.hpp"
+
 namespace bifsweep {
 
 /// A private folder that goes away with all that is in it.
@@ -9,9 +11,6 @@ class ScratchFolder {
  public:
   /// Its path is `stem` and six more letters. If it cannot be made, `errno` says why.
   explicit ScratchFolder(const std::string& stem);
-  ScratchFolder(const ScratchFolder&) = delete;
-  ScratchFolder& operator=(const ScratchFolder&) = delete;
-  ~ScratchFolder();
 
   bool exists() const { return exists_; }
   const std::string& path() const { return path_; }
@@ -19,6 +18,7 @@ class ScratchFolder {
  private:
   std::string path_;
   bool exists_;
+  Cleanup removal_;
 };
 
 }  // namespace bifsweep

@@ -44,7 +44,8 @@ std::size_t Sandbox::file_count() const {
 }
 
 Outcome Sandbox::shell(const std::string& line) const {
-  const std::string script = "cd '" + folder_ + "' && PATH='" + root_ + "':\"$PATH\" && (" + line +
+  const std::string script = "cd '" + folder_ + "' && PATH='" + root_ +
+                             "':\"$PATH\" && export BIFSWEEP_PROGRESS=off && (" + line +
                              "\n) >../out 2>../err </dev/null";
   const int status = std::system(script.c_str());
   return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), read("../out"),

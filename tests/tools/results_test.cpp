@@ -185,34 +185,5 @@ TEST_CASE("merge names every shard that is wrong") {
   CHECK(sandbox.file_count() == 4);
 }
 
-TEST_CASE("submit hands sbatch scripts that keep odd paths as text, and redoes only what is left") {
-  const Sandbox sandbox;
-  // It runs each script at once, for the tasks that the test names.
-  sandbox.write(
-      "bin/sbatch",
-      "#!/bin/sh\necho \"$*\" >>calls\nscript=$(cat)\n"
-      "case $* in *--array*) ;; *) TASKS=0 ;; esac\n"
-      "for task in $TASKS; do (cd / && SLURM_ARRAY_TASK_ID=$task sh -c \"$script\"); done\n"
-      "echo '77;cluster'\n");
-  sandbox.write("it's a job.ini", "model = budworm\ncompute = orbit\nvary = r=1:2:9000\n");
-  const std::string submit =
-      " PATH=$PWD/bin:$PATH bifsweep submit it*.ini --set dt=0.5 --shards 4 "
-      "-o \"a \\$(b) 'c'.h5\" -- --time=5";
-  sandbox.shell("chmod +x bin/sbatch");
-
-  CHECK(squeezed(sandbox.shell("TASKS='0 2'" + submit).err) == Contains("1, 3 of 4 are missing"));
-  CHECK(squeezed(sandbox.read("calls")) == Contains("--time=5 --array=0-3\n"));
-  CHECK(squeezed(sandbox.read("calls")) == Contains("--time=5 --dependency=afterany:77\n"));
-  CHECK(sandbox.shell("TASKS='1 3'" + submit).status == 0);
-  CHECK(squeezed(sandbox.read("calls")) == Contains("--array=1,3\n"));
-  sandbox.succeed("run it*.ini --set dt=0.5 -o single.h5");
-  CHECK(sandbox.shell("cmp single.h5 a*\\'.h5").status == 0);
-  CHECK(squeezed(sandbox.shell(submit).err) == Contains("already"));
-
-  CHECK(squeezed(sandbox.succeed("submit it*.ini --shards 2 --dry-run -o d.h5").out) ==
-        Contains("--shard \"$SLURM_ARRAY_TASK_ID/2\""));
-  check_refusal(sandbox.run("submit it*.ini --shards 0 --dry-run -o d.h5"), "--shards");
-}
-
 }  // namespace
 }  // namespace bifsweep

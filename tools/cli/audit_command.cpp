@@ -28,8 +28,7 @@ std::string report_without_file(const Job& job, Execution execution) {
                      "; set TMPDIR, or name an output with -o");
   }
   execution.output = folder.path() + "/audit.h5";
-  ProgressBar bar(execution.quiet);
-  run_sweep(job, execution, [&](const Progress& progress) { bar.show(progress); });
+  run_sweep(job, execution);
   return report_of(job, execution.output);
 }
 
@@ -46,7 +45,7 @@ void audit(const Invocation& invocation) {
     std::cout << report_without_file(job, execution);
     return;
   }
-  const SweepOutcome outcome = run_with_progress(job, execution);
+  const SweepOutcome outcome = run_resumably(job, execution);
   std::cout << report_of(job, outcome.path) << std::flush;
   if (execution.quiet) return;
   std::cerr << (outcome.was_already_done

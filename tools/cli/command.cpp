@@ -9,6 +9,7 @@
 #include "sweeps/version.hpp"
 #include "tools/cli/help.hpp"
 #include "tools/cli/parser.hpp"
+#include "tools/cli/progress.hpp"
 #include "tools/cli/warnings.hpp"
 
 namespace bifsweep {
@@ -90,6 +91,7 @@ void run_command_line(const std::vector<std::string>& words) {
     }
     check_operands(command, invocation);
     warn_of_repeats(invocation);
+    const ProgressDisplay display(command.name, invocation.options.flag("quiet"));
     command.run(invocation);
   }
 }
@@ -102,6 +104,7 @@ Options job_options(const Invocation& invocation) {
     refuse_to_replace(path, "job file", options);
   }
   if (const auto model = options.value("model")) refuse_to_replace(*model, "model", options);
+  if (options.flag("quiet") && !invocation.options.flag("quiet")) ProgressDisplay::silence();
   return options;
 }
 

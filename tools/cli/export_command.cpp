@@ -2,6 +2,7 @@
 #include <iostream>
 
 #include "engine/errors.hpp"
+#include "engine/monitor.hpp"
 #include "engine/numbers.hpp"
 #include "models/text.hpp"
 #include "sweeps/store/result_file.hpp"
@@ -83,9 +84,11 @@ void export_dataset(const Invocation& invocation) {
   std::cout << csv_field(name) << '\n';
 
   const Tiling pieces = row_major_pieces(file.shape(name), values_per_piece);
+  Monitor::current().begin("value", pieces.cell_count());
   for (std::size_t index = 0; index < pieces.tile_count() && std::cout; ++index) {
     throw_if_stopped();
     print_piece(file, spec, columns, pieces.tile(index));
+    Monitor::current().advance(pieces.tile(index).size());
   }
 }
 

@@ -1,29 +1,30 @@
 #pragma once
 
+#include <memory>
+
 #include "sweeps/driver/stopwatch.hpp"
 #include "sweeps/driver/sweep.hpp"
 
 namespace bifsweep {
 
-/// Progress on standard error: a bar with the time left on a terminal, ever sparser lines in a log.
-class ProgressBar {
+/// While one lives, standard error shows what the `Monitor` knows: as a bar on a terminal, which
+/// makes way for all other output, and as ever sparser lines in a log. A command that is run by
+/// another leaves the display to that one.
+class ProgressDisplay {
  public:
-  explicit ProgressBar(bool quiet);
-  ProgressBar(const ProgressBar&) = delete;
+  ProgressDisplay(std::string_view command, bool quiet);
   /// Wipes the bar away.
-  ~ProgressBar();
+  ~ProgressDisplay();
 
-  void show(const Progress& progress);
+  /// For a `quiet` that is found only in the job file.
+  static void silence();
 
  private:
-  bool quiet_;
-  bool on_terminal_;
-  std::optional<Stopwatch> watch_;  ///< From the first report, so without compiling.
-  double next_time_;
-  bool is_drawn_ = false;
+  class Screen;
+  std::unique_ptr<Screen> screen_;
 };
 
-/// `run_sweep` with a progress bar, unless `execution.quiet`.
-SweepOutcome run_with_progress(const Job& job, const Execution& execution);
+/// `run_sweep`, which tells a user who interrupts it that nothing is lost.
+SweepOutcome run_resumably(const Job& job, const Execution& execution);
 
 }  // namespace bifsweep

@@ -40,7 +40,7 @@ void run(const Invocation& invocation) {
   const Execution execution = resolve_execution(options);
   print_warnings(job, options);
   if (execution.dry_run) return print_estimate(job, execution);
-  const SweepOutcome outcome = run_with_progress(job, execution);
+  const SweepOutcome outcome = run_resumably(job, execution);
   if (!execution.quiet) print_summary(outcome, watch.seconds(), job.model.warnings);
 }
 

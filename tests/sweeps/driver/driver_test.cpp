@@ -3,12 +3,16 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdlib>
+#include <latch>
 #include <map>
 
 #include "engine/errors.hpp"
+#include "engine/monitor.hpp"
+#include "sweeps/analyses/parallel.hpp"
 #include "sweeps/driver/pipeline.hpp"
 #include "sweeps/driver/resources.hpp"
 #include "sweeps/driver/shards.hpp"
+#include "sweeps/driver/threads.hpp"
 #include "sweeps/driver/tile_shape.hpp"
 #include "tests/support/sandbox.hpp"
 
@@ -150,13 +154,35 @@ TEST_CASE("tiles are consumed in order, with few in flight, until the first fail
     return PackedTile{.index = index};
   };
   Sizes consumed;
-  stream_tiles(tiles, 4, 6, produce, [&](const PackedTile& tile) {
+  const auto stream = [&](const std::function<void(const PackedTile&)>& consume) {
+    with_threads(4, [&] { stream_tiles(tiles, 6, produce, consume); });
+  };
+  stream([&](const PackedTile& tile) {
     consumed.push_back(tile.index);
     --in_flight;
   });
   CHECK(consumed == listed_tiles(tiles));
-  CHECK_THROWS_AS(stream_tiles(tiles, 4, 6, produce, [](const auto&) { throw InputError("no"); }),
-                  InputError);
+  CHECK_THROWS_AS(stream([](const auto&) { throw InputError("no"); }), InputError);
+}
+
+TEST_CASE("all threads take part, and share the monitor of the one that started them") {
+  Monitor monitor;
+  const Monitor::Scope scope(monitor);
+  std::latch all_there(3);
+  std::atomic<int> stopped = 0;
+  with_threads(3, [&] {
+    for_each_in_parallel(3, [&](std::size_t) {
+      all_there.arrive_and_wait();
+      monitor.cancel();
+      try {
+        throw_if_stopped();
+      } catch (const Interrupted&) {
+        ++stopped;
+      }
+    });
+  });
+  CHECK(stopped == 3);
+  CHECK(monitor.progress().subtasks_done == 3);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 #include <pthread.h>
+#include <sys/fsuid.h>
 
 #include <cmath>
 #include <latch>
@@ -219,6 +220,15 @@ TEST_CASE("an output has one writer at a time") {
     CHECK_THROWS_WITH_AS(write_result(path, {}, true, fill_table), Contains("in use"), InputError);
   };
   SUBCASE("on this machine") { CHECK(write_result(path, {}, false, check_refused)); }
+  SUBCASE("whose lock this user may not read") {
+    CHECK(write_result(path, {}, false, [&](ResultFile& file) {
+      sandbox.shell("chmod 0 t.h5.lock; chmod 777 . ..");
+      const int user = setfsuid(65534);  // Root reads anything; for others this does nothing.
+      check_refused(file);
+      setfsuid(user);
+      sandbox.shell("chmod 644 t.h5.lock");
+    }));
+  }
   SUBCASE("on another, known by its heartbeat") {
     CHECK_THROWS_WITH(write_result(path, {}, false,
                                    [&](ResultFile& file) {
