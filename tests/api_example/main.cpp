@@ -1,4 +1,5 @@
 // Sweeps the logistic equation over its carrying capacity, and prints where each orbit ends.
+// Then audits Euler's method on it, finds its bifurcation, and cancels a sweep that would not end.
 
 #include <bifsweep/bifsweep.hpp>
 #include <iostream>
@@ -21,6 +22,30 @@ int main() {
   for (std::size_t i = 0; i < capacity.values.size(); ++i) {
     std::cout << "K = " << capacity.values[i] << ": x = " << orbit.at({0, i, 0, 0}) << '\n';
   }
+
+  const Result audit = Sweep(model).scheme("euler").set("r", 4).audit("audit.h5");
+  std::cout << "stable up to dt = " << audit.read("dt_stability").at({0}) << '\n';
+
+  const Result branches =
+      Sweep(model).scheme("euler").set("dt", 1).vary("r", 1, 3).continuation("flip.h5");
+  std::cout << branches.read_text("bifurcation_type").at(0)
+            << " at r = " << branches.read("bifurcation_parameter").at({0, 0}) << '\n';
+
+  try {
+    Sweep(model)
+        .option("compute", "orbit")
+        .option("transient", "1e15")
+        .option("every-step", "true")
+        .run("endless.h5", [](const Progress& progress) { return progress.cell_count == 0; });
+  } catch (const Cancelled& error) {
+    std::cout << error.what() << '\n';
+  }
+  Progress last;
+  Sweep(model).vary("K", 1, 2, 5).run("next.h5", [&](const Progress& progress) {
+    last = progress;
+    return true;
+  });
+  std::cout << last.cells_done << " of " << last.cell_count << " cells\n";
 
   try {
     Sweep(model).set("dt", -1).run("never.h5");

@@ -24,6 +24,10 @@ diff <(example/build/logistic_sweep) - <<'END'
 K = 2: x = 2
 K = 4: x = 4
 K = 6: x = 6
+stable up to dt = 0.5
+flip at r = 2
+cancelled
+5 of 5 cells
 refused: --set: dt must be above 0, but is -1
 refused: 'scheme' holds text; use read_text
 END

@@ -2,12 +2,15 @@
 #include <stdexcept>
 
 #include "engine/errors.hpp"
+#include "engine/monitor.hpp"
 #include "engine/numbers.hpp"
 #include "models/catalogue.hpp"
 #include "models/reader.hpp"
 #include "models/text.hpp"
+#include "sweeps/continuation/diagram_file.hpp"
 #include "sweeps/driver/sweep.hpp"
 #include "sweeps/store/result_file.hpp"
+#include "sweeps/store/ticker.hpp"
 #include "sweeps/version.hpp"
 #include "tools/api/include/bifsweep/bifsweep.hpp"
 
@@ -31,7 +34,42 @@ std::vector<std::string> names_of(const std::vector<Named>& items) {
   return names;
 }
 
+constexpr std::chrono::milliseconds observing_interval(100);
+
+/// Does `work` under a monitor of its own, which `observer` watches and may cancel.
+void observed(const Observer& observer, const std::function<void()>& work) {
+  Monitor monitor;
+  const Monitor::Scope scope(monitor);
+  if (!observer) return work();
+  const auto carries_on = [&] {
+    const bifsweep::Progress now = monitor.progress();
+    return observer({now.done, now.count, now.subtasks_done, now.subtask_count});
+  };
+  std::exception_ptr reason;
+  const auto look = [&]() noexcept {
+    try {
+      if (!reason && !carries_on()) throw Cancelled();
+    } catch (...) {
+      reason = std::current_exception();
+      monitor.cancel();
+    }
+  };
+  look();
+  try {
+    throw_if_stopped();
+    const Ticker ticker(observing_interval, look);
+    work();
+  } catch (const Interrupted&) {
+    if (!reason) throw;
+  }
+  if (reason) std::rethrow_exception(reason);
+  carries_on();
+}
+
 }  // namespace
+
+Cancelled::Cancelled() : std::runtime_error("cancelled") {}
+Cancelled::~Cancelled() = default;
 
 std::string version() { return program_version(); }
 
@@ -97,6 +135,10 @@ std::vector<std::string> Result::read_text(const std::string& dataset) const {
   });
 }
 
+std::string Result::attribute(const std::string& name) const {
+  return translating_errors([&] { return contents_->file.attribute(name).value_or(""); });
+}
+
 Sweep::Sweep(Model model) : model_(std::move(model)) {}
 
 Sweep& Sweep::scheme(const std::string& label) { return option("scheme", label); }
@@ -110,6 +152,10 @@ Sweep& Sweep::vary(const std::string& name, const std::vector<double>& values) {
   std::vector<std::string> words(values.size());
   std::ranges::transform(values, words.begin(), [](double value) { return format_number(value); });
   return option("vary", name + "=" + listed(words));
+}
+
+Sweep& Sweep::vary(const std::string& name, double low, double high) {
+  return option("vary", name + "=" + format_number(low) + ":" + format_number(high));
 }
 
 Sweep& Sweep::set(const std::string& name, double value) {
@@ -130,14 +176,41 @@ Sweep& Sweep::option(const std::string& key, const std::string& value) {
   return *this;
 }
 
-Result Sweep::run(const std::string& output) const {
+enum class Sweep::Command { run, audit, continuation };
+
+Result Sweep::run(const std::string& output) const { return run(output, {}); }
+
+Result Sweep::run(const std::string& output, const Observer& observer) const {
+  return compute(Command::run, output, observer);
+}
+
+Result Sweep::audit(const std::string& output, const Observer& observer) const {
+  return compute(Command::audit, output, observer);
+}
+
+Result Sweep::continuation(const std::string& output, const Observer& observer) const {
+  return compute(Command::continuation, output, observer);
+}
+
+Result Sweep::compute(Command command, const std::string& output, const Observer& observer) const {
   Options options;
   options.add("model", model_.name());
   options.add("model-text", model_.text());
   options.add("output", output);
   for (const auto& [key, value] : options_) options.add(key, value);
   return translating_errors([&] {
-    return Result(run_sweep(resolve_job(options, Purpose::run), resolve_execution(options)).path);
+    const Execution execution = resolve_execution(options);
+    std::string path = output;
+    observed(observer, [&] {
+      if (command == Command::continuation) {
+        if (execution.shard) throw InputError("a continuation cannot be cut into shards");
+        run_continuation(resolve_job(options, Purpose::continuation), execution, {});
+      } else {
+        const Purpose purpose = command == Command::audit ? Purpose::audit : Purpose::run;
+        path = run_sweep(resolve_job(options, purpose), execution).path;
+      }
+    });
+    return Result(path);
   });
 }
 

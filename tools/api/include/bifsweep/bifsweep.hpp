@@ -4,7 +4,9 @@
 // Bad input throws std::invalid_argument, and any other failure std::runtime_error.
 
 #include <cstddef>
+#include <functional>
 #include <memory>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
@@ -52,13 +54,36 @@ class Result {
   Array read(const std::string& dataset) const;
   /// A dataset of strings, such as `scheme` or `variable`.
   std::vector<std::string> read_text(const std::string& dataset) const;
+  /// A text of the file's, such as `notes` or `warnings`; empty if it has none of that name.
+  std::string attribute(const std::string& name) const;
 
  private:
   struct Contents;
   std::shared_ptr<const Contents> contents_;
 };
 
-/// What `bifsweep run` does. Each method stands for the option of its name.
+/// How far a computation has come.
+struct Progress {
+  std::size_t cells_done = 0;  ///< Those of an earlier, interrupted run included.
+  std::size_t cell_count = 0;  ///< 0 while the model is compiled, and in a continuation.
+  /// Smaller pieces of work, such as branches. More become known along the way.
+  std::size_t subtasks_done = 0;
+  std::size_t subtask_count = 0;
+};
+
+/// Called at the start, ten times a second from another thread, and at the end; never twice at
+/// once. To cancel, it returns false or throws. That leaves other computations alone.
+using Observer = std::function<bool(const Progress&)>;
+
+/// The observer returned false. The same call carries on from what is saved.
+class Cancelled : public std::runtime_error {
+ public:
+  Cancelled();
+  ~Cancelled() override;
+};
+
+/// A job for `bifsweep run`, `audit` or `continue`. Each method stands for the option or the
+/// command of its name.
 class Sweep {
  public:
   explicit Sweep(Model model);
@@ -66,16 +91,26 @@ class Sweep {
   Sweep& scheme(const std::string& label);
   Sweep& vary(const std::string& name, double low, double high, std::size_t count);
   Sweep& vary(const std::string& name, const std::vector<double>& values);
+  /// A range, for `continuation`.
+  Sweep& vary(const std::string& name, double low, double high);
   Sweep& set(const std::string& name, double value);
   Sweep& box(const std::string& variable, double low, double high);
   /// Any line of a job file, such as ("compute", "orbit,lyapunov") or ("force", "true").
   Sweep& option(const std::string& key, const std::string& value);
 
   /// Computes the sweep into a file, or what is left of it after an interruption. Nothing is
-  /// printed: the model's warnings are in the file's `notes`, which `bifsweep show` lists.
+  /// printed: the model's warnings are in the result's attribute `notes`.
   Result run(const std::string& output) const;
+  Result run(const std::string& output, const Observer& observer) const;
+  /// Finds the step sizes at which each scheme goes wrong.
+  Result audit(const std::string& output, const Observer& observer = {}) const;
+  /// Follows every branch over one range, or the curves of bifurcations over two.
+  Result continuation(const std::string& output, const Observer& observer = {}) const;
 
  private:
+  enum class Command;
+  Result compute(Command command, const std::string& output, const Observer& observer) const;
+
   Model model_;
   std::vector<std::pair<std::string, std::string>> options_;
 };
