@@ -58,7 +58,9 @@ Id::~Id() {
 
 Id file_access() {
   Id access(H5Pcreate(H5P_FILE_ACCESS));
+#ifndef BIFSWEEP_HDF5_ALWAYS_LOCKS
   H5Pset_file_locking(access, false, true);
+#endif
 
   H5AC_cache_config_t cache{.version = H5AC__CURR_CACHE_CONFIG_VERSION};
   H5Pget_mdc_config(access, &cache);
