@@ -41,6 +41,7 @@ target_link_libraries(engine PRIVATE Eigen3::Eigen Boost::headers llvm_c_api sle
 set_property(SOURCE engine/stepping/flow/embedded_steps.cpp PROPERTY COMPILE_OPTIONS -std=c++17)
 
 add_layer(models USES engine)
+target_link_libraries(models PRIVATE sbml_c_api)
 embed_files(models catalogue_files models/catalogue)
 
 add_layer(schemes USES engine models)

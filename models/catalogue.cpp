@@ -34,17 +34,16 @@ Model load_model(const std::string& name_or_path) {
   for (const EmbeddedFile& file : catalogue_files()) {
     if (model_name(file) == name_or_path) return read_model(file.text, std::string(file.name));
   }
-  if (is_path || is_file(name_or_path)) {
-    return read_model(read_text_file(name_or_path), name_or_path);
-  }
+  if (is_path || is_file(name_or_path)) return read_model_file(name_or_path);
   const std::string lower = lower_case(name_or_path);
   const std::vector<std::string> names = catalogue_names();
   if (std::ranges::binary_search(names, lower)) return load_model(lower);
   const std::string hint = is_file(name_or_path + ".ode")
                                ? "; did you mean '" + name_or_path + ".ode'?"
                                : suggestion(name_or_path, names);
-  throw InputError("unknown model '" + name_or_path + "'" +
-                   (hint.empty() ? "; give an .ode file or one of: " + listed(names) : hint));
+  throw InputError(
+      "unknown model '" + name_or_path + "'" +
+      (hint.empty() ? "; give an .ode or SBML file, or one of: " + listed(names) : hint));
 }
 
 }  // namespace bifsweep

@@ -108,6 +108,15 @@ void append_utf8(std::string& text, char32_t code) {
   for (int i = trailing - 1; i >= 0; --i) text += static_cast<char>(0x80 | (code >> 6 * i & 0x3f));
 }
 
+std::u32string characters_of(std::string_view bytes, const std::string& source) {
+  const auto layout = wide_layout(bytes);
+  std::u32string codes = layout ? from_wide(bytes, *layout) : from_narrow(bytes);
+  if (std::ranges::any_of(codes, [](char32_t code) { return code < '\b'; })) {
+    throw InputError(source + ": this is not a text file; save it as plain text");
+  }
+  return codes;
+}
+
 }  // namespace
 
 std::optional<char32_t> take_utf8(std::string_view& bytes) {
@@ -130,12 +139,18 @@ std::size_t character_count(std::string_view text) {
   return std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; });
 }
 
+std::string decode_verbatim(std::string_view bytes, const std::string& source) {
+  std::string text;
+  for (const char32_t code : characters_of(bytes, source)) {
+    if (code != 0xfeff) append_utf8(text, is_character(code) ? code : replacement_character);
+  }
+  return text;
+}
+
 std::string decode_text(std::string_view bytes, const std::string& source) {
-  const auto layout = wide_layout(bytes);
   std::string text;
   char32_t previous = 0;
-  for (const char32_t code : layout ? from_wide(bytes, *layout) : from_narrow(bytes)) {
-    if (code < '\b') throw InputError(source + ": this is not a text file; save it as plain text");
+  for (const char32_t code : characters_of(bytes, source)) {
     const bool ends_crlf = code == '\n' && previous == '\r';
     if (!ends_crlf && !is_invisible(code)) append_utf8(text, plain(code));
     previous = code;

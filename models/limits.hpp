@@ -6,8 +6,11 @@
 namespace bifsweep::limits {
 
 inline constexpr std::size_t file_bytes = 2 << 20;
+inline constexpr std::size_t sbml_bytes = 64 << 20;     ///< Most of such a file is annotation.
 inline constexpr std::size_t expanded_bytes = 4 << 20;  ///< With the arrays written out.
+inline constexpr std::size_t includes = 16;             ///< Files within one another.
 inline constexpr std::size_t name_length = 100;
+inline constexpr std::size_t spellings = 32;  ///< Of one name, in other letter cases.
 inline constexpr std::size_t variables = 1000;
 inline constexpr std::size_t statements = 50'000;  ///< With the arrays written out.
 inline constexpr std::size_t schemes = 100;

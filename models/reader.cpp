@@ -10,7 +10,10 @@
 #include "engine/symbolic/traversal.hpp"
 #include "models/ode/directives.hpp"
 #include "models/ode/lines.hpp"
+#include "models/ode/slips.hpp"
 #include "models/ode/statements.hpp"
+#include "models/sbml/translation.hpp"
+#include "models/sbml/xml_text.hpp"
 #include "models/text.hpp"
 
 namespace bifsweep {
@@ -36,21 +39,35 @@ bool is_map(const Declarations& declared, Messages& messages) {
   if (first == all.end() || declared.method_is_discrete) return declared.method_is_discrete;
   for (const Definition& other : all) {
     if (other.kind != Kind::variable || other.is_next_value) continue;
-    messages.warn(other.place,
-                  "as in XPPAUT, this gives the next value and not a rate, since line " +
-                      std::to_string(first->place.line) + " makes the model a map");
+    messages.warn(other.place, "as in XPPAUT, this gives the next value and not a rate, since " +
+                                   messages.line_name(first->place, other.place) +
+                                   " makes the model a map");
   }
   return true;
 }
 
 /// What a declared parameter stands for. One named dt is the step, unless the file shows that it
-/// is something else, such as the death rate dT; then it must not be spelled like the step.
+/// is something else, such as a death rate; then it must not be spelled like the step.
 Expr parameter_symbol(const Definition& parameter, const Declarations& declared, bool in_map) {
-  if (lower_case(parameter.name) != "dt") return Expr::symbol(parameter.name);
+  const std::string& name = parameter.name;
+  if (lower_case(name) != "dt" || declared.find("dt") != &parameter) return Expr::symbol(name);
   const double value = parameter.formula.value;
-  const bool is_step = in_map || (parameter.name == "dt" && declared.dt.value_or(value) == value);
+  // The rates of a differential equation have no use for a step, unless `@ dt` says so.
+  const auto is_in_rates = [&](const Definition& user) {
+    return user.kind != Kind::aux &&
+           std::ranges::any_of(std::array{"dt", "dT", "Dt", "DT"}, [&](const char* spelled) {
+             return mentions(user.formula, spelled);
+           });
+  };
+  const bool is_step =
+      in_map ||
+      (name == "dt" && (declared.dt ? *declared.dt == value
+                                    : std::ranges::none_of(declared.definitions(), is_in_rates)));
   if (is_step && value > 0) return dt_symbol();
-  return Expr::symbol(parameter.name == "dt" ? "DT" : parameter.name);
+  if (name != "dt") return Expr::symbol(name);
+  std::string other = "DT";
+  while (declared.find(other) != nullptr && declared.find(other)->name == other) other += '_';
+  return Expr::symbol(other);
 }
 
 void add_parameter(const Definition& parameter, Model& model, const Context& context) {
@@ -67,9 +84,11 @@ void add_parameter(const Definition& parameter, Model& model, const Context& con
                           "the parameter dt is taken to be the step size; "
                           "rename it if it is something else");
   } else if (symbol != dt_symbol() && symbol.name() != parameter.name) {
+    if (!model.dt && parameter.formula.value > 0) model.dt = parameter.formula.value;
     context.messages.warn(parameter.place,
                           "this parameter is not the step size, so options and "
-                          "results spell it 'DT'");
+                          "results spell it " +
+                              ode::quoted(symbol.name()) + "; '--set dt=...' sets the step alone");
   }
 }
 
@@ -120,11 +139,12 @@ void add_starts(Model& model, const Context& context) {
       const ode::Start* lost = std::exchange(given[&variable], &start);
       const bool is_exception = lost && lost->is_repeated && lost->place.line < start.place.line;
       if (lost != nullptr && !is_exception && value != variable.start) {
-        context.messages.warn(lost->place, ode::quoted(start.name) +
-                                               " is given a start twice; as "
-                                               "in XPPAUT, the " +
-                                               format_number(value) + " of line " +
-                                               std::to_string(start.place.line) + " counts");
+        context.messages.warn(lost->place,
+                              ode::quoted(start.name) +
+                                  " is given a start twice; as "
+                                  "in XPPAUT, the " +
+                                  format_number(value) + " of " +
+                                  context.messages.line_name(start.place, lost->place) + " counts");
       }
       variable.start = value;
     }
@@ -134,23 +154,21 @@ void add_starts(Model& model, const Context& context) {
 /// The names of a model's text, and those that a program has added to the model since.
 Declarations declarations_of(const Model& model) {
   Messages messages(model.name);
-  Declarations declared = read_statements(split_lines(model.text, messages).statements, messages);
+  ode::Attachments files(model.text, std::nullopt);
+  Declarations declared =
+      read_statements(split_lines(model.text, files, messages).statements, files, messages);
   const auto add = [&](Kind kind, const std::string& name) {
-    if (declared.find(name) == nullptr) declared.define({kind, name}, messages);
+    if (declared.spellings_of(name).empty()) declared.define({kind, name}, messages);
   };
   for (const Variable& variable : model.variables) add(Kind::variable, variable.name);
   for (const Parameter& parameter : model.parameters) add(Kind::parameter, parameter.name);
   return declared;
 }
 
-}  // namespace
-
-Model read_model(std::string_view bytes, const std::string& source) {
-  check_text_size(bytes.size(), source);
-  Model model{.name = stem_of(source), .text = decode_text(bytes, source)};
-  Messages messages(source);
-  const ode::Lines lines = split_lines(model.text, messages);
-  const Declarations declared = read_statements(lines.statements, messages);
+void add_statements(const ode::Lines& lines, ode::Attachments& files, Model& model,
+                    Messages& messages) {
+  const Declarations declared = read_statements(lines.statements, files, messages);
+  model.sets = declared.sets;
   model.description = lines.description;
   model.is_map = is_map(declared, messages);
   model.dt = declared.dt;
@@ -164,14 +182,54 @@ Model read_model(std::string_view bytes, const std::string& source) {
   }
   add_equations(model, context);
   if (model.variables.empty()) {
-    throw InputError(source +
+    throw InputError(messages.file_name({}) +
                      ": the model has no equation; write one such as x' = r*x, or "
                      "x(t+1) = r*x for a map");
   }
   add_starts(model, context);
   read_directives(lines.directives, model, context);
+  warn_of_letter_case(declared, messages);
+  warn_of_unused(context);
+}
+
+Model read_ode(std::string_view bytes, const std::string& source,
+               const std::optional<std::string>& folder) {
+  check_text_size(bytes.size(), source);
+  Model model{.name = stem_of(source), .text = decode_text(bytes, source)};
+  Messages messages(source);
+  ode::Attachments files(model.text, folder);
+  const ode::Lines lines = split_lines(model.text, files, messages);
+  try {
+    add_statements(lines, files, model, messages);
+  } catch (const InputError& error) {
+    if (lines.early_end.empty()) throw;
+    throw InputError(error.what() + ("\n" + lines.early_end));
+  }
+  model.text += files.missing_text();
   model.warnings = messages.warnings();
   return model;
+}
+
+/// The model is the .ode text that the file translates to, so nothing else need know SBML.
+Model read_sbml(std::string_view bytes, const std::string& source) {
+  check_text_size(bytes.size(), source, limits::sbml_bytes);
+  const auto [text, warnings] = sbml::translate(bytes, source);
+  Model model = read_ode(text, source + " (as .ode text)", std::nullopt);
+  model.name = stem_of(source);
+  model.warnings = warnings;
+  return model;
+}
+
+}  // namespace
+
+Model read_model(std::string_view bytes, const std::string& source) {
+  return sbml::is_xml(bytes) ? read_sbml(bytes, source) : read_ode(bytes, source, std::nullopt);
+}
+
+Model read_model_file(const std::string& path) {
+  const std::string bytes = read_text_file(path, limits::sbml_bytes);
+  if (sbml::is_xml(bytes)) return read_sbml(bytes, path);
+  return read_ode(bytes, path, path.substr(0, path.rfind('/') + 1));
 }
 
 Expr read_expression(std::string_view text, const Model& model, const std::string& source) {
@@ -184,6 +242,7 @@ Expr read_expression(std::string_view text, const Model& model, const std::strin
   ode::Scope scope{.has_step = true};
   for (const NamedExpr& auxiliary : model.auxiliaries) {
     if (declared.find(auxiliary.name) != nullptr) continue;
+    scope.locals.insert_or_assign(auxiliary.name, auxiliary.value);
     scope.locals.emplace(lower_case(auxiliary.name), auxiliary.value);
   }
   const ode::Line line(decode_text(text, source), 1);

@@ -1,6 +1,7 @@
 #include "models/text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <charconv>
 #include <cmath>
@@ -9,7 +10,6 @@
 #include <memory>
 
 #include "engine/errors.hpp"
-#include "models/limits.hpp"
 
 namespace bifsweep {
 namespace {
@@ -38,26 +38,52 @@ bool has_decimal_comma(std::string_view text) {
          text.find_first_not_of("0123456789,eE+-") == std::string_view::npos;
 }
 
-}  // namespace
-
-void check_text_size(std::size_t bytes, const std::string& source) {
-  if (bytes <= limits::file_bytes) return;
-  throw InputError(source + ": too large for a model or job file; the limit is " +
-                   std::to_string(limits::file_bytes >> 20) + " MiB");
+/// As in 10,000 or 1,250,000.5.
+bool has_thousands(std::string_view text) {
+  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
+  text = text.substr(0, text.find('.'));
+  if (text.size() < 5 || text.size() % 4 == 0 || text[0] == '0') return false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool is_digit = text[i] >= '0' && text[i] <= '9';
+    if ((text.size() - i) % 4 == 0 ? text[i] != ',' : !is_digit) return false;
+  }
+  return true;
 }
 
-std::string read_text_file(const std::string& path) {
+}  // namespace
+
+std::string comma_advice(std::string_view number) {
+  std::string joined(number);
+  std::erase(joined, ',');
+  std::string pointed(number);
+  std::ranges::replace(pointed, ',', '.');
+  if (!has_thousands(number)) {
+    return has_decimal_comma(number) ? "has a decimal comma; write " + pointed : "";
+  }
+  if (!has_decimal_comma(number)) return "has commas between its thousands; write " + joined;
+  return "can be read in two ways; write " + joined + " if the comma parts the thousands, or " +
+         pointed + " if it is a decimal comma";
+}
+
+void check_text_size(std::size_t bytes, const std::string& source, std::size_t most) {
+  if (bytes <= most) return;
+  throw InputError(source + ": too large for a model or job file; the limit is " +
+                   std::to_string(most >> 20) + " MiB");
+}
+
+std::string read_text_file(const std::string& path, std::size_t most) {
   const auto unreadable = [&] {
     return InputError("cannot read '" + path + "': " + std::strerror(errno));
   };
   const auto close = [](std::FILE* file) { std::fclose(file); };
   const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
   if (!file) throw unreadable();
-  std::string bytes(limits::file_bytes + 1, '\0');
-  bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
+  std::string bytes;
+  std::array<char, 1 << 14> piece{};
+  while (const std::size_t count = std::fread(piece.data(), 1, piece.size(), file.get())) {
+    check_text_size(bytes.append(piece.data(), count).size(), path, most);
+  }
   if (std::ferror(file.get()) != 0) throw unreadable();
-  check_text_size(bytes.size(), path);
-  bytes.shrink_to_fit();
   return bytes;
 }
 
@@ -68,9 +94,8 @@ double read_number(std::string_view text, const std::string& where) {
   }
   const std::string start = where + ": '" + number + "' ";
   if (number.empty()) throw InputError(where + ": a number is missing");
-  if (has_decimal_comma(number)) {
-    std::ranges::replace(number, ',', '.');
-    throw InputError(start + "has a decimal comma; write " + number);
+  if (const std::string advice = comma_advice(number); !advice.empty()) {
+    throw InputError(start + advice);
   }
   const bool has_plus = number[0] == '+' && !number.starts_with("+-");
   const char* const last = number.data() + number.size();
@@ -90,12 +115,34 @@ std::string_view trimmed(std::string_view text) {
   return text.substr(0, text.find_last_not_of(blanks) + 1);
 }
 
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
+}
+
 std::string lower_case(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) {
     if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
   }
   return lower;
+}
+
+std::string name_key(std::string_view name) {
+  // Keyboards and typeset text differ in which form they give: the micro sign or mu, and so on.
+  constexpr std::array<std::array<std::string_view, 2>, 5> forms = {{{"\u00b5", "\u03bc"},
+                                                                     {"\u03d5", "\u03c6"},
+                                                                     {"\u03f5", "\u03b5"},
+                                                                     {"\u03d1", "\u03b8"},
+                                                                     {"\u03f1", "\u03c1"}}};
+  std::string key = lower_case(name);
+  for (const auto& [variant, usual] : forms) {
+    for (std::size_t at = 0; (at = key.find(variant, at)) != std::string::npos;) {
+      key.replace(at, variant.size(), usual);
+    }
+  }
+  return key;
 }
 
 std::string suggestion(std::string_view name, const std::vector<std::string>& known) {

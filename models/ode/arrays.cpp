@@ -14,6 +14,7 @@ namespace {
 struct IndexRange {
   long first;
   long last;
+  bool counts_down = false;
 };
 
 std::optional<long> whole_number(std::string_view text) {
@@ -47,13 +48,13 @@ class Expander {
       const Snippet text = line->view();
       if (!is_mark(*line)) {
         const auto own = range_in(text);
-        repeat({line, 1}, own, own ? Origin::array_line : Origin::plain_line);
+        repeat({line, 1}, own, own ? Origin::Form::array_line : Origin::Form::plain_line);
       } else if (text.from(1).trimmed().at(0) == '[') {
         const auto range = range_in(text);
         if (!range) messages_.fail(text.place(), "a block begins with a range, as in %[1..10]");
         const auto end = std::find_if(line + 1, lines.end(), is_mark);
         if (end == lines.end()) messages_.fail(text.place(), "this block lacks its closing '%'");
-        repeat({line + 1, end}, range, Origin::array_block);
+        repeat({line + 1, end}, range, Origin::Form::array_block);
         line = end - 1;
       }
     }
@@ -68,23 +69,27 @@ class Expander {
       return std::nullopt;
     const std::size_t close = line.text().find(']', dots);
     const auto first = whole_number(line.before(dots).from(open + 1).text());
-    const auto last = whole_number(line.before(close).from(dots + 2).text());
+    const bool has_third_dot = line.at(dots + 2) == '.';
+    if (has_third_dot) messages_.warn(line.place(dots), "a range has two dots, as in [1..10]");
+    const auto last = whole_number(line.before(close).from(dots + (has_third_dot ? 3 : 2)).text());
     if (!first || !last || close == std::string::npos) {
       messages_.fail(line.place(open), "an array's range is two whole numbers, as in [1..10]");
     }
-    return IndexRange{std::min(*first, *last), std::max(*first, *last)};
+    return IndexRange{std::min(*first, *last), std::max(*first, *last), *first > *last};
   }
 
-  void repeat(std::span<const Line> lines, std::optional<IndexRange> range, Origin origin) {
+  void repeat(std::span<const Line> lines, std::optional<IndexRange> range, Origin::Form form) {
     if (lines.empty()) return;
     for (const Line& line : lines) refuse_integrals(line.view(), messages_);
-    const auto [first, last] = range.value_or(IndexRange{0, 0});
+    const auto [first, last, counts_down] = range.value_or(IndexRange{0, 0});
+    const std::size_t earlier = statements_;
     for (long j = first; j <= last; ++j) {
+      std::size_t rank = earlier + lines.size() * (counts_down ? last - j : j - first);
       for (const Line& line : lines) {
         count(line.view());
         const Line copy =
             indexed(line.view(), range ? std::optional(j) : std::nullopt, first, last);
-        read_(copy.view().trimmed(), origin);
+        read_(copy.view().trimmed(), {form, rank++});
       }
     }
   }

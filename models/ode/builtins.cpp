@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "models/functions/special_functions.hpp"
 #include "models/ode/source.hpp"
 
 namespace bifsweep::ode {
@@ -29,7 +30,6 @@ constexpr auto builtins = std::to_array<Builtin>({
     {"*", 2, plain<Op::multiply>},
     {"/", 2, plain<Op::divide>},
     {"^", 2, plain<Op::power>},
-    {"**", 2, plain<Op::power>},
     {"~", 1, plain<Op::negate>},
     {"<", 2, plain<Op::less>},
     {"<=", 2, plain<Op::less_equal>},
@@ -69,9 +69,17 @@ constexpr auto builtins = std::to_array<Builtin>({
     {"expm1", 1, plain<Op::expm1>, true},
     {"log1p", 1, plain<Op::log1p>, true},
     {"exprel", 1, plain<Op::exprel>, true},
+    {"pow", 2, plain<Op::power>, true},
+    {"floor", 1, plain<Op::floor>, true},
+    {"lgamma", 1, [](const State& a) { return log_gamma(a[0]); }, true},
 });
 
 }  // namespace
+
+bool Builtin::compares(std::size_t argument) const {
+  return name.find_first_of("<>=&|") != std::string::npos || name == "not" || name == "heav" ||
+         name == "sign" || (name == "if" && argument == 0);
+}
 
 const Builtin* find_builtin(std::string_view name) {
   const auto found = std::ranges::find(builtins, name, &Builtin::name);
@@ -89,8 +97,7 @@ std::vector<std::string> builtin_names() {
 std::optional<std::string_view> refused_function(std::string_view name) {
   if (name == "delay" || name == "del_shft") return "delays";
   if (name == "ran" || name == "normal" || name == "poisson") return "noise and random numbers";
-  if (name == "besselj" || name == "bessely" || name == "besseli") return "Bessel functions";
-  if (name == "lgamma") return "gamma functions";
+  if (name == "besseli") return "modified Bessel functions";
   if (name == "hom_bcs") return "boundary conditions within equations";
   if (name == "ishift" || name == "set") return "indirect assignments";
   return std::nullopt;

@@ -11,7 +11,10 @@ struct Builtin {
   std::string_view name;
   std::size_t arity;
   Expr (*build)(const State& args);
-  bool is_ours = false;  ///< Unknown to XPPAUT, so that a model may define the name itself.
+  bool may_be_redefined = false;  ///< Whether a model may have a function of this name itself.
+
+  /// Whether its value depends on this argument only through a comparison.
+  bool compares(std::size_t argument) const;
 };
 
 /// By its name in lower case or its sign; null if there is none.

@@ -7,6 +7,7 @@
 #include "models/ode/angle_lines.hpp"
 #include "models/ode/arrays.hpp"
 #include "models/ode/flow_lines.hpp"
+#include "models/ode/initial_lines.hpp"
 #include "models/text.hpp"
 
 namespace bifsweep::ode {
@@ -98,7 +99,7 @@ bool mentions_next(const Formula& formula) {
 bool is_helper(const SchemeLine& line, const Scope& scope, const Context& context) {
   if (line.left.kind != Formula::Kind::name) return false;
   const std::string name = lower_case(line.left.name);
-  const Definition* taken = context.declared.find(name);
+  const Definition* taken = context.declared.find(line.left.name);
 
   if (taken == nullptr && name != "dt" && !scope.locals.contains(name)) {
     check_new_name(line.left.name, line.place, context.messages);
@@ -163,22 +164,26 @@ double constant_value(const Formula& formula, const Context& context) {
 void read_directives(const std::vector<Line>& lines, Model& model, const Context& context) {
   std::vector<SchemeText> schemes;
   std::vector<DeclaredAngle> angles;
+  std::vector<InitialLine> initial_lines;
   expand_arrays(lines, context.messages, [&](Snippet rest, Origin) {
     const Snippet word = rest.take_name();
     const std::string lower = lower_case(word.text());
     if (lower == "box") return read_box(rest, model, context);
     if (lower == "angle") return read_angles(rest, angles, context);
+    if (lower == "initial") return initial_lines.push_back(read_initial_line(rest, context));
     if (lower == "flow") return read_flow(rest, model, context);
     if (lower == "scheme") return read_scheme_line(rest, schemes, context.messages);
-    const std::string hint = suggestion(word.text(), {"angle", "box", "flow", "scheme"});
+    const std::string hint = suggestion(word.text(), {"angle", "box", "flow", "initial", "scheme"});
     context.messages.fail(
         word.place(),
         "unknown directive " + quoted(word.text()) +
-            (hint.empty() ? "; '#:' is followed by angle, box, flow or scheme, and a plain "
-                            "comment begins with '# '"
-                          : hint));
+            (hint.empty()
+                 ? "; '#:' is followed by angle, box, flow, initial or scheme, and a plain "
+                   "comment begins with '# '"
+                 : hint));
   });
   add_angles(std::move(angles), model, context);
+  add_initial_values(initial_lines, model, context);
   for (const SchemeText& text : schemes) model.schemes.push_back(resolve_scheme(text, context));
 }
 

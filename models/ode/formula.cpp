@@ -16,23 +16,18 @@ enum class Level : std::uint8_t { sum, product, power };
 struct Operator {
   std::string_view sign;
   Level level;
+  std::string_view meaning = sign;  ///< In XPPAUT's spelling.
 };
 
 // Longer signs come first, so that the first match is the whole sign.
 constexpr auto operators = std::to_array<Operator>({
-    {"**", Level::power},
-    {"<=", Level::power},
-    {">=", Level::power},
-    {"==", Level::power},
-    {"!=", Level::power},
-    {"^", Level::power},
-    {"<", Level::power},
-    {">", Level::power},
-    {"*", Level::product},
-    {"/", Level::product},
-    {"&", Level::product},
-    {"+", Level::sum},
-    {"-", Level::sum},
+    {".^", Level::power, "^"},  {".*", Level::product, "*"}, {"./", Level::product, "/"},
+    {"÷", Level::product, "/"}, {"&&", Level::product, "&"}, {"||", Level::sum, "|"},
+    {"≤", Level::power, "<="},  {"≥", Level::power, ">="},   {"**", Level::power, "^"},
+    {"<=", Level::power},       {">=", Level::power},        {"==", Level::power},
+    {"!=", Level::power},       {"^", Level::power},         {"<", Level::power},
+    {">", Level::power},        {"*", Level::product},       {"/", Level::product},
+    {"&", Level::product},      {"+", Level::sum},           {"-", Level::sum},
     {"|", Level::sum},
 });
 
@@ -77,7 +72,7 @@ class Parser {
                        "XPPAUT miscomputes 'not' after this operator; write (not(...))");
       }
       Formula right = operand(level);
-      right.joiner = op->sign;
+      right.joiner = op->meaning;
       warn_of_precedence(result.operands.back(), right, level, place);
       result.operands.push_back(std::move(right));
     }
@@ -124,10 +119,20 @@ class Parser {
     } else if (rest_.skip("+")) {
       result = with_signs(level);
     } else {
-      result = level == Level::power ? primary() : chain(Level::power);
+      result = level == Level::power ? with_superscript(primary()) : chain(Level::power);
     }
     --depth_;
     return result;
+  }
+
+  Formula with_superscript(Formula base) {
+    const Place place = rest_.place();
+    const double exponent = rest_.skip("²") ? 2 : rest_.skip("³") ? 3 : 1;
+    if (exponent == 1) return base;
+    Formula power{.kind = Formula::Kind::chain, .place = base.place, .is_bracketed = true};
+    power.operands.push_back(std::move(base));
+    power.operands.push_back({.place = place, .value = exponent, .joiner = "^"});
+    return power;
   }
 
   static Formula call(std::string name, Place place) {
@@ -137,6 +142,10 @@ class Parser {
   Formula primary() {
     const Place place = rest_.place();
     if (rest_.at(0) == '(') return bracketed();
+    if (Snippet ahead = rest_;
+        ahead.take(digit_name_length(rest_)).text().size() > 1 && ahead.at(0) != '(') {
+      return {Formula::Kind::name, place, 0, rest_.take(digit_name_length(rest_)).string()};
+    }
     if (const Snippet number = rest_.take_number(); !number.empty()) {
       return {.place = place, .value = read_number(number.text(), messages_.where(place))};
     }
@@ -207,6 +216,11 @@ class Parser {
     std::string hint;
     if (next == ',') {
       hint = comma_hint(whole_.trimmed());
+      if (hint.empty() && rest_.text().find('=') != std::string::npos) {
+        hint = "; a list of parameters begins with 'par', and one of starts with 'init'";
+      }
+    } else if (next == '%') {
+      hint = "; a comment begins with #, and a remainder is mod(a,b)";
     } else if (next == '(' || is_digit(next) || name_length(rest_.text()) > 0) {
       hint = "; an operator is missing before it, such as *";
     } else if (next == ')') {
@@ -229,6 +243,12 @@ class Parser {
 
 Formula parse_formula(const Snippet& text, Messages& messages) {
   return Parser(text, messages).parse();
+}
+
+bool mentions(const Formula& formula, std::string_view name) {
+  return (formula.kind == Formula::Kind::name && formula.name == name) ||
+         std::ranges::any_of(formula.operands,
+                             [&](const Formula& operand) { return mentions(operand, name); });
 }
 
 }  // namespace bifsweep::ode

@@ -26,4 +26,7 @@ struct Formula {
 /// Reads all of `text` with XPPAUT's precedence, and warns where that is likely to surprise.
 Formula parse_formula(const Snippet& text, Messages& messages);
 
+/// Whether `formula` holds a name with this very spelling.
+bool mentions(const Formula& formula, std::string_view name);
+
 }  // namespace bifsweep::ode

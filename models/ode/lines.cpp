@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "models/limits.hpp"
+#include "models/ode/options.hpp"
 #include "models/text.hpp"
 
 namespace bifsweep::ode {
@@ -12,17 +13,28 @@ bool is_directive(const Snippet& comment) {
   return comment.text().starts_with("#:") && is_letter(comment.from(2).trimmed().at(0));
 }
 
+bool begins_comment(std::string_view line) {
+  return line.starts_with('#') || line.starts_with('"') || line.starts_with("//");
+}
+
 class Splitter {
  public:
-  Splitter(std::string_view text, Messages& messages) : rest_(text), messages_(messages) {}
+  /// `path` has the files that include this one, and then this one.
+  Splitter(std::string_view text, std::vector<Place> path, Lines& lines, Attachments& files,
+           Messages& messages)
+      : rest_(text), path_(std::move(path)), lines_(lines), files_(files), messages_(messages) {}
 
-  Lines split() {
+  void split() {
     while (!rest_.empty()) {
+      if (is_attachment_head(rest_) && path_.size() == 1) {
+        for (next_line(); is_attached_line(rest_);) next_line();
+        continue;
+      }
       const Line line = next_line();
       const Snippet text = line.view().trimmed();
-      if (text.at(0) == '#' || text.at(0) == '"') {
+      if (begins_comment(text.text())) {
         read_comment(text);
-      } else if (!is_done_ && !text.empty()) {
+      } else if (!end_ && !text.empty()) {
         read_statement(text);
       }
       if (lines_.statements.size() + lines_.directives.size() > limits::statements) {
@@ -30,20 +42,14 @@ class Splitter {
                                          " statements, which is the limit");
       }
     }
-    return std::move(lines_);
   }
 
  private:
-  Line next_line() {
-    const std::size_t end = std::min(rest_.find('\n'), rest_.size());
-    Line line(rest_.substr(0, end), ++number_);
-    rest_.remove_prefix(std::min(end + 1, rest_.size()));
-    return line;
-  }
+  Line next_line() { return {take_line(rest_), ++number_, path_.back().file}; }
 
   bool next_is_statement() const {
     const std::string_view next = trimmed(rest_.substr(0, rest_.find('\n')));
-    return !next.empty() && next[0] != '#' && next[0] != '"';
+    return !next.empty() && !begins_comment(next);
   }
 
   /// `first` and the lines that continue it, without their comments. Those go to `comments`.
@@ -54,6 +60,7 @@ class Splitter {
       if (in_directive) piece.skip("#:");
       const std::size_t hash = piece.text().find('#');
       if (is_directive(piece.from(hash))) comments.emplace_back().append(piece.from(hash));
+      if (first.at(0) == '@') warn_of_options_in_comment(piece.from(hash), messages_);
       const Snippet code = piece.before(hash).trimmed();
       const std::size_t backslash = code.text().find('\\');
       whole.append(code.before(backslash));
@@ -71,8 +78,11 @@ class Splitter {
     std::vector<Line> comments;
     Line statement = joined(first, comments, false);
     for (const Line& comment : comments) read_directive(comment.view());
-    is_done_ = ends_model(statement.view().trimmed());
-    if (!is_done_) lines_.statements.push_back(std::move(statement));
+    if (ends_model(statement.view().trimmed())) {
+      end_ = first.place();
+    } else {
+      lines_.statements.push_back(std::move(statement));
+    }
   }
 
   bool ends_model(Snippet statement) {
@@ -84,6 +94,9 @@ class Splitter {
       messages_.warn(word.place(), quoted(word.text()) +
                                        " is read as 'done', as in XPPAUT, and "
                                        "ends the model; a comment begins with #");
+      lines_.early_end = messages_.where(word.place()) +
+                         ": this line ends the model, since "
+                         "XPPAUT takes words that begin with d for 'done'; a comment begins with #";
     }
     return true;
   }
@@ -95,17 +108,38 @@ class Splitter {
 
   void read_comment(const Snippet& comment) {
     if (is_directive(comment)) return read_directive(comment);
-    if (is_done_) return;
+    if (end_) return;
     Snippet words = comment;
-    if (words.skip("#include ") && words.text().find(' ') == std::string::npos) {
-      messages_.fail(comment.place(), "included files ('#include') are not supported; paste " +
-                                          quoted(words.text()) + " into this file");
+    if (words.skip("#include ") &&
+        (words.text().find(' ') == std::string::npos || words.at(0) == '"')) {
+      return include(words);
     }
-    const std::string_view text = comment.from(comment.text().find_first_not_of("#\" ")).text();
-    if (lines_.description.empty() && std::ranges::any_of(text, is_letter)) {
+    if (path_.size() > 1 && lower_case(comment.text()) == "#done") end_ = comment.place();
+    const std::string_view text = comment.from(comment.text().find_first_not_of("#\"/ ")).text();
+    if (path_.size() == 1 && lines_.description.empty() && std::ranges::any_of(text, is_letter)) {
       lines_.description = text.substr(0, text.find_last_not_of("# ") + 1);
     }
     continue_comment(comment);
+  }
+
+  void include(const Snippet& name) {
+    const auto& [file_name, text] = files_.open(name, messages_);
+    const Place start{.file = messages_.add_file(file_name)};
+    const auto same = std::ranges::find(path_, start.file, &Place::file);
+    if (same != path_.end()) {
+      std::string circle;
+      for (auto link = same; link != path_.end(); ++link)
+        circle += messages_.file_name(*link) + " -> ";
+      messages_.fail(name.place(),
+                     "these files include each other in a cycle: " + circle + file_name);
+    }
+    if (path_.size() > limits::includes) {
+      messages_.fail(name.place(), "files are included too deeply; the limit is " +
+                                       std::to_string(limits::includes) + " levels");
+    }
+    std::vector<Place> longer = path_;
+    longer.push_back(start);
+    Splitter(text, std::move(longer), lines_, files_, messages_).split();
   }
 
   /// In XPPAUT any backslash continues a comment. At the end of one that is likely meant: it is
@@ -126,16 +160,20 @@ class Splitter {
   }
 
   std::string_view rest_;
+  std::vector<Place> path_;
+  Lines& lines_;
+  Attachments& files_;
   Messages& messages_;
   std::uint32_t number_ = 0;
-  bool is_done_ = false;
-  Lines lines_;
+  std::optional<Place> end_;
 };
 
 }  // namespace
 
-Lines split_lines(std::string_view text, Messages& messages) {
-  return Splitter(text, messages).split();
+Lines split_lines(std::string_view text, Attachments& files, Messages& messages) {
+  Lines lines;
+  Splitter(text, {Place{}}, lines, files, messages).split();
+  return lines;
 }
 
 bool is_prose(std::string_view line) {

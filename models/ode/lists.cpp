@@ -5,44 +5,53 @@
 namespace bifsweep::ode {
 namespace {
 
-std::size_t value_length(const Snippet& rest) {
-  const std::size_t end = rest.text().find_first_of(", ");
-  const bool digits_follow = rest.at(end) == ',' && is_digit(rest.at(end + 1));
-  return digits_follow ? rest.text().find_first_of(", ", end + 1) : end;
+std::size_t value_length(const Snippet& rest, std::string_view separators) {
+  std::size_t end = rest.text().find_first_of(separators);
+  while (rest.at(end) == ',' && is_digit(rest.at(end + 1))) {
+    const std::size_t next = rest.text().find_first_of(separators, end + 1);
+    if (rest.before(next).from(end).text().find('=') != std::string::npos) break;
+    end = next;
+  }
+  return end;
 }
 
 }  // namespace
 
-std::vector<ListEntry> split_list(Snippet list) {
+std::vector<ListEntry> split_list(Snippet list, std::string_view separators) {
+  const std::string ends_of_name = "=" + std::string(separators);
   std::vector<ListEntry> entries;
   while (!(list = list.from(list.text().find_first_not_of(", ;"))).empty()) {
-    const std::size_t end = list.text().find_first_of("=, ");
+    const std::size_t end = list.text().find_first_of(ends_of_name);
     const bool space_before = list.at(end) == ' ';
     ListEntry entry{list.take(end)};
     if (list.at(0) == '=') {
       entry.is_spaced = space_before || list.at(1) == ' ';
       list.take(1);
-      entry.value = list.take(value_length(list));
+      entry.value = list.take(value_length(list, separators));
     }
     entries.push_back(entry);
   }
   return entries;
 }
 
-double read_value(const Snippet& value, Messages& messages) {
+double read_value(const Snippet& value, Messages& messages, const std::string& advice) {
   const std::string where = messages.where(value.place());
   Snippet rest = value;
-  if (value.text().starts_with("- ")) return read_number(value.text(), where);
   const bool is_negative = rest.skip("-");
   if (!is_negative) rest.skip("+");
-  const std::string number = (is_negative ? "-" : "") + rest.take_number().string();
-  const bool has_digits = number.size() > (is_negative ? 1 : 0);
-  if (has_digits && (rest.empty() || rest.text() == ";")) return read_number(number, where);
-  const bool goes_on = std::string_view("+-*/^").find(rest.at(0)) != std::string_view::npos;
-  if (!has_digits || !goes_on) return read_number(value.text(), where);
-  messages.warn(value.place(), quoted(value.text()) + " is read as " + number +
-                                   ", as in XPPAUT, where a value is a number and no formula; "
-                                   "write the number out, or define a constant as !name=formula");
+  const Snippet digits = rest.take_number();
+  const std::string number = digits.empty() ? "0" : (is_negative ? "-" : "") + digits.string();
+  const std::string more = lower_case(rest.text());
+  const bool is_misspelled =
+      digits.empty() ? more.empty() || more == "nan" || more == "inf" || more.starts_with(',')
+                     : value.text().starts_with("- ") || (number == "0" && more.starts_with('x')) ||
+                           is_digit(rest.at(rest.at(0) == '.' || rest.at(0) == ',' ? 1 : 0));
+  if (is_misspelled) return read_number(value.text(), where);
+  if (!more.empty() && more != ";") {
+    messages.warn(value.place(),
+                  quoted(value.text()) + " is read as " + number +
+                      ", as in XPPAUT, where a value is a number and nothing more; " + advice);
+  }
   return read_number(number, where);
 }
 

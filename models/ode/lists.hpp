@@ -13,11 +13,12 @@ struct ListEntry {
   bool is_spaced = false;        ///< Whether a space stands beside the `=`.
 };
 
-/// Splits at commas and spaces.
-std::vector<ListEntry> split_list(Snippet list);
+/// Splits at each of `separators`.
+std::vector<ListEntry> split_list(Snippet list, std::string_view separators = ", ");
 
-/// The number that XPPAUT reads in a value: the one it begins with. Warns if a formula goes on
-/// from there, as in 8/3, and fails if anything else does.
-double read_value(const Snippet& value, Messages& messages);
+/// The number that XPPAUT reads in a value: the one it begins with, else 0. Warns if there is more,
+/// as in 8/3 or 100ms, and then gives `advice`. Fails where a number is merely misspelled.
+double read_value(const Snippet& value, Messages& messages,
+                  const std::string& advice = "write the number out");
 
 }  // namespace bifsweep::ode

@@ -62,11 +62,20 @@ void read_options(const Snippet& line, Declarations& declared, Messages& message
     }
     read_option(entry.name, *entry.value, declared, messages);
     const bool touches_sign = entry.name.text().data() == line.text().data() + 1;
-    if (entry.is_spaced || touches_sign) {
+    if (entry.is_spaced || touches_sign || line.place().column > 1) {
       messages.warn(entry.name.place(),
                     "this option counts here, but XPPAUT would miss it; write "
-                    "'@ name=value', with no other spaces");
+                    "'@ name=value', with no indent or other spaces");
     }
+  }
+}
+
+void warn_of_options_in_comment(const Snippet& comment, Messages& messages) {
+  for (const ListEntry& entry : split_list(comment)) {
+    if (!entry.value || entry.is_spaced || !bears_on_model(entry.name)) continue;
+    messages.warn(entry.name.place(),
+                  "this option is part of a comment here, but XPPAUT would read it; move it "
+                  "before the #, or remove it");
   }
 }
 

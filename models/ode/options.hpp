@@ -8,4 +8,7 @@ namespace bifsweep::ode {
 /// model; the others set up its windows and its own runs.
 void read_options(const Snippet& line, Declarations& declared, Messages& messages);
 
+/// XPPAUT knows no comments on such a line, and would read the options in this one.
+void warn_of_options_in_comment(const Snippet& comment, Messages& messages);
+
 }  // namespace bifsweep::ode

@@ -60,10 +60,11 @@ bool Snippet::skip(std::string_view word) {
   return true;
 }
 
-Line::Line(std::string_view text, std::uint32_t number) : text_(text), places_{{number, 1}} {
+Line::Line(std::string_view text, std::uint32_t number, std::uint32_t file)
+    : text_(text), places_{{number, 1, file}} {
   for (std::size_t i = 1; i <= text.size(); ++i) {
     const bool is_same_character = i < text.size() && continues_character(text[i]);
-    places_.push_back({number, places_.back().column + (is_same_character ? 0 : 1)});
+    places_.push_back({number, places_.back().column + (is_same_character ? 0 : 1), file});
   }
 }
 
@@ -79,12 +80,23 @@ void Line::append(std::string_view text, Place place) {
   places_.resize(text_.size() + 1, place);
 }
 
+std::uint32_t Messages::add_file(const std::string& name) {
+  const auto index = std::find(files_.begin() + 1, files_.end(), name) - files_.begin();
+  if (index == std::ssize(files_)) files_.push_back(name);
+  return static_cast<std::uint32_t>(index);
+}
+
+std::string Messages::line_name(Place place, Place from) const {
+  return "line " + std::to_string(place.line) +
+         (place.file == from.file ? "" : " of " + file_name(place));
+}
+
 std::string Messages::where(Place place) const {
-  return has_places_ ? where_line(place) + ":" + std::to_string(place.column) : source_;
+  return has_places_ ? where_line(place) + ":" + std::to_string(place.column) : files_[0];
 }
 
 std::string Messages::where_line(Place place) const {
-  return source_ + ":" + std::to_string(place.line);
+  return file_name(place) + ":" + std::to_string(place.line);
 }
 
 void Messages::fail(Place place, const std::string& text) const {
@@ -99,11 +111,13 @@ void Messages::refuse(Place place, std::string_view construct, std::string_view 
 
 void Messages::warn(Place place, const std::string& text) {
   const auto is_here = [&](const auto& warning) {
-    return warning.first.line == place.line && warning.first.column == place.column;
+    return warning.first.line == place.line && warning.first.column == place.column &&
+           warning.first.file == place.file;
   };
   if (warnings_.size() == most_warnings || std::ranges::any_of(warnings_, is_here)) return;
-  const auto later = std::ranges::find_if(
-      warnings_, [&](const auto& warning) { return warning.first.line > place.line; });
+  const auto later = std::ranges::find_if(warnings_, [&](const auto& warning) {
+    return std::pair(warning.first.file, warning.first.line) > std::pair(place.file, place.line);
+  });
   warnings_.emplace(later, place, text);
 }
 
@@ -129,7 +143,16 @@ std::size_t name_length(std::string_view text) {
   return length;
 }
 
-std::string quoted(std::string_view text) {
+std::size_t digit_name_length(const Snippet& text) {
+  const std::size_t digits =
+      std::min(text.text().find_first_not_of("0123456789"), text.text().size());
+  const std::size_t letters = name_length(text.from(digits).text());
+  Snippet rest = text;
+  const bool is_name = digits > 0 && letters > 0 && rest.take_number().text().size() == digits;
+  return is_name ? digits + letters : 0;
+}
+
+std::string Quoter::operator()(std::string_view text) const {
   std::size_t shown = std::min<std::size_t>(text.size(), 40);
   while (shown < text.size() && continues_character(text[shown])) ++shown;
   std::string quote = "'";
@@ -143,10 +166,8 @@ std::string decimal_comma_hint(std::string_view text) {
     if (text[comma] != ',' || !is_digit(text[comma - 1]) || !is_digit(text[comma + 1])) continue;
     const std::size_t start = text.find_last_not_of(digits, comma - 1) + 1;
     if (start > 0 && (text[start - 1] == '.' || name_length(text.substr(start - 1)) > 0)) continue;
-    std::string number(text.substr(start, text.find_first_not_of(digits, comma + 1) - start));
-    const std::string written = quoted(number);
-    number[comma - start] = '.';
-    return "; if " + written + " has a decimal comma, write " + quoted(number);
+    const auto number = text.substr(start, text.find_first_not_of(digits, comma + 1) - start);
+    return "; perhaps " + quoted(number) + " is one number, which " + comma_advice(number);
   }
   return "";
 }

@@ -11,6 +11,7 @@ namespace bifsweep::ode {
 struct Place {
   std::uint32_t line = 0;
   std::uint32_t column = 0;
+  std::uint32_t file = 0;  ///< From `Messages::add_file`; 0 for the model's own.
 };
 
 /// A view of text that knows where each of its characters was written.
@@ -46,7 +47,7 @@ class Snippet {
 class Line {
  public:
   Line() = default;
-  Line(std::string_view text, std::uint32_t number);
+  Line(std::string_view text, std::uint32_t number, std::uint32_t file = 0);
 
   void append(const Snippet& piece);
   /// Appends text that stands for what was written at `place`.
@@ -58,12 +59,18 @@ class Line {
   std::vector<Place> places_ = {Place{}};
 };
 
-/// Turns places into errors and warnings about one source.
+/// Turns places into errors and warnings about one source and the files that it names.
 class Messages {
  public:
   /// A source without places is a short text, such as an option's value.
   explicit Messages(std::string source, bool has_places = true)
-      : source_(std::move(source)), has_places_(has_places) {}
+      : files_{std::move(source)}, has_places_(has_places) {}
+
+  /// The number by which places name this file.
+  std::uint32_t add_file(const std::string& name);
+  const std::string& file_name(Place place) const { return files_[place.file]; }
+  /// "line 3", with the file's name if a message at `from` is about another.
+  std::string line_name(Place place, Place from) const;
 
   std::string where(Place place) const;       ///< "file:line:column"
   std::string where_line(Place place) const;  ///< "file:line"
@@ -76,7 +83,7 @@ class Messages {
   std::vector<std::string> warnings() const;
 
  private:
-  std::string source_;
+  std::vector<std::string> files_;
   bool has_places_;
   std::vector<std::pair<Place, std::string>> warnings_;
 };
@@ -87,8 +94,15 @@ constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' &&
 /// The length of the name with which `text` begins, or 0.
 std::size_t name_length(std::string_view text);
 
-/// `text` in quotes, cut short if it is long.
-std::string quoted(std::string_view text);
+/// The same for a name that begins with digits, as 2b does; 2e3 is a number.
+std::size_t digit_name_length(const Snippet& text);
+
+/// `quoted(text)` is `text` in quotes, cut short if it is long. It is an object, since for a
+/// function of this name a std::string would bring in std::quoted.
+struct Quoter {
+  std::string operator()(std::string_view text) const;
+};
+inline constexpr Quoter quoted;
 
 /// The first number in `text` that seems to have a decimal comma, as a hint to end a message with.
 std::string decimal_comma_hint(std::string_view text);

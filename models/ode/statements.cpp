@@ -7,6 +7,8 @@
 #include "models/ode/lines.hpp"
 #include "models/ode/lists.hpp"
 #include "models/ode/options.hpp"
+#include "models/ode/tables.hpp"
+#include "models/ode/value_lists.hpp"
 #include "models/text.hpp"
 
 namespace bifsweep::ode {
@@ -15,7 +17,7 @@ namespace {
 using Kind = Definition::Kind;
 struct Keyword {
   std::string_view word;
-  std::string_view refused_as;  ///< Empty if the statement does not affect the equations.
+  std::string_view refused_as;  ///< Empty if the statement is read, or passed over.
 };
 
 constexpr auto other_keywords = std::to_array<Keyword>({
@@ -26,11 +28,11 @@ constexpr auto other_keywords = std::to_array<Keyword>({
     {"only", ""},
     {"wiener", "noise and Wiener processes"},
     {"markov", "noise and Markov processes"},
-    {"table", "tables"},
+    {"table", ""},
     {"global", "events"},
     {"volterra", "Volterra integral equations"},
     {"solve", "algebraic equations"},
-    {"special", "network sums over tables"},
+    {"special", ""},
     {"export", "calls into external libraries"},
     {"options", "files of options"},
 });
@@ -49,14 +51,36 @@ std::string without_spaces(std::string_view text) {
   return packed;
 }
 
+/// The t of "(t+1)", or the n of "(n+1)"; else empty.
+std::string counter_in(const std::string& form) {
+  const bool fits =
+      form.size() == 5 && form[0] == '(' && is_letter(form[1]) && form.ends_with("+1)");
+  return fits ? form.substr(1, 1) : "";
+}
+
+/// Whether a line begins with two words, as a sentence does, and holds no equation.
+bool reads_as_sentence(Snippet line) {
+  const std::string_view text = line.text();
+  const std::size_t equals = text.find('=');
+  const std::string left = without_spaces(text.substr(0, equals));
+  if (equals != std::string::npos && (left.ends_with('\'') || left.ends_with("/dt"))) return false;
+  if (name_length(text) == 0 || left.starts_with('d')) return false;  // XPPAUT would stop at a d.
+  line = line.from(text.substr(0, equals).find(' ')).trimmed();
+  return name_length(line.text()) > 0;
+}
+
 class StatementReader {
  public:
-  explicit StatementReader(Messages& messages) : messages_(messages) {}
+  StatementReader(Attachments& files, Messages& messages) : files_(files), messages_(messages) {}
 
   Declarations read(const std::vector<Line>& lines) {
     expand_arrays(lines, messages_, [&](const Snippet& statement, Origin origin) {
       origin_ = origin;
-      if (!statement.empty()) read_statement(statement);
+      for (Snippet rest = statement; !rest.empty() && rest.at(0) != '%' && !rest.skip("//");) {
+        after_semicolon_.reset();
+        read_statement(rest);
+        rest = after_semicolon_.value_or(rest.before(0));
+      }
     });
     return std::move(declared_);
   }
@@ -88,12 +112,16 @@ class StatementReader {
     rest = rest.from(equals);
     if (form.empty()) {
       define(Kind::fixed, name, rest);
-    } else if (form == "'" || form == "(t+1)") {
-      define(Kind::variable, name, rest, {}, form != "'");
-    } else if (form == "/dt" && (name.at(0) == 'd' || name.at(0) == 'D')) {
+    } else if (form == "'" || form == "'(t)" || form == "(t)'") {
+      define(Kind::variable, name, rest);
+    } else if (const std::string counter = counter_in(form); !counter.empty()) {
+      declared_.step_counter = counter;
+      define(Kind::variable, name, rest, {}, true);
+    } else if ((form == "/dt" || form == "(t)/dt" || form == "/dt(t)") &&
+               (name.at(0) == 'd' || name.at(0) == 'D')) {
       define(Kind::variable, name.from(1), rest);
     } else if (form == "(0)") {
-      read_start(name, rest.from(1).trimmed());
+      read_start(name, up_to_semicolon(rest.from(1)), origin_, declared_, messages_);
     } else if (form.starts_with('(') && form.ends_with(')')) {
       define(Kind::function, name, rest, arguments(head.before(head.text().size() - 1).from(1)));
     } else if (form == "''" || form == "\"") {
@@ -108,12 +136,7 @@ class StatementReader {
   bool read_command(const Snippet& keyword, const Snippet& rest) {
     const std::string word = lower_case(keyword.text());
     if (word[0] == 'p' || word[0] == 'n' || word[0] == 'i') {
-      const Snippet list = rest.before(rest.text().find('%'));
-      const std::size_t end = list.text().size();
-      if (rest.at(end) == '%' && is_digit(rest.at(end - 1))) {
-        messages_.warn(rest.place(end), "this % begins a comment and means no percentage");
-      }
-      for (const ListEntry& entry : split_list(list)) read_entry(word[0], entry);
+      read_value_list(word[0], rest, origin_, declared_, messages_);
     } else if (word.starts_with("au")) {
       const std::size_t equals = rest.text().find('=');
       const Snippet name = rest.before(equals).trimmed();
@@ -123,7 +146,12 @@ class StatementReader {
       if (!other->refused_as.empty()) {
         messages_.refuse(keyword.place(), other->refused_as, other->word);
       }
-      return other->word != "set" || rest.text().find('{') != std::string::npos;
+      if (other->word == "set") return read_named_set(rest, declared_, messages_);
+      if (other->word == "table") declared_.define(read_table(rest, files_, messages_), messages_);
+      if (other->word == "special") {
+        const std::size_t equals = rest.text().find('=');
+        define(Kind::network, rest.before(equals).trimmed(), rest.from(equals));
+      }
     } else {
       return false;
     }
@@ -131,14 +159,15 @@ class StatementReader {
   }
 
   void pass_over(const Snippet& statement) {
-    if (is_prose(statement.text())) {
-      return messages_.warn(statement.place(),
-                            "this line is no statement and is passed over; "
-                            "a comment begins with #");
-    }
     Snippet rest = statement;
-    const std::string word = rest.take_name().string();
-    const std::string hint = suggestion(word, {"par", "init", "aux", "number"});
+    const std::string hint = suggestion(rest.take_name().text(), {"par", "init", "aux", "number"});
+    if (is_prose(statement.text()) || (hint.empty() && reads_as_sentence(statement))) {
+      const bool has_value = statement.text().find('=') != std::string::npos;
+      return messages_.warn(statement.place(),
+                            std::string("this line is no statement and is passed over; a comment "
+                                        "begins with #") +
+                                (has_value ? ", parameters with par and starts with init" : ""));
+    }
     messages_.fail(statement.place(),
                    "cannot read the statement " + quoted(statement.text()) +
                        (hint.empty() ? "; write x'=..., x(t+1)=..., name=..., f(u)=..., par, init "
@@ -149,16 +178,24 @@ class StatementReader {
   void define(Kind kind, const Snippet& name, Snippet rest, std::vector<std::string> arguments = {},
               bool is_next_value = false) {
     if (!rest.skip("=")) messages_.fail(rest.place(), "expected '=' and a formula here");
-    declared_.define({kind, name.string(), name.place(), parse_formula(rest, messages_),
-                      std::move(arguments), is_next_value},
-                     messages_);
+    declared_.define(
+        {kind, name.string(), name.place(), parse_formula(up_to_semicolon(rest), messages_),
+         std::move(arguments), is_next_value, origin_.rank},
+        messages_);
+  }
+
+  /// Another statement may follow it.
+  Snippet up_to_semicolon(const Snippet& text) {
+    const std::size_t end = text.text().find(';');
+    after_semicolon_ = text.from(text.text().find_first_not_of("; ", end));
+    return text.before(end).trimmed();
   }
 
   std::vector<std::string> arguments(const Snippet& list) const {
     constexpr std::size_t most_arguments = 100;
     std::vector<std::string> names;
     for (const ListEntry& entry : split_list(list)) {
-      const std::string name = lower_case(entry.name.text());
+      const std::string name = entry.name.string();
       if (name_length(name) != name.size()) {
         messages_.fail(list.place(), "cannot read " + quoted(list.text()) +
                                          "; write x(t+1)= for a map, x(0)= for a start, or "
@@ -176,55 +213,18 @@ class StatementReader {
     return names;
   }
 
-  void read_entry(char keyword, const ListEntry& entry) {
-    const std::string name = entry.name.string();
-    const Place place = entry.name.place();
-    if (!entry.value && name_length(name) == 0 && !is_digit(name[0])) {
-      return messages_.warn(place, quoted(name) + " is passed over; a comment begins with #");
-    }
-    check_new_name(name, place, messages_);
-    Formula value{.place = place};
-    if (entry.value) {
-      value.value = read_value(*entry.value, messages_);
-    } else if (keyword != 'i') {
-      messages_.warn(place, quoted(name) + " is given no value, so it is 0");
-    }
-    if (keyword == 'i') {
-      declared_.starts.push_back({name, place, value, origin_ != Origin::plain_line});
-    } else {
-      declared_.define({keyword == 'p' ? Kind::parameter : Kind::number, name, place, value},
-                       messages_);
-    }
-  }
-
-  /// XPPAUT evaluates a formula after x(0)= for arrays only; elsewhere it is a delay's history.
-  void read_start(const Snippet& name, const Snippet& text) {
-    Formula value{.place = text.place()};
-    Snippet digits = text;
-    if (!digits.skip("-")) digits.skip("+");
-    if (origin_ == Origin::array_line) {
-      value = parse_formula(text, messages_);
-    } else if (digits.empty() || !digits.take_number().empty()) {
-      value.value = read_value(text, messages_);
-    } else {
-      parse_formula(text, messages_);
-      messages_.warn(text.place(), quoted(text.text()) +
-                                       " is read as 0, as in XPPAUT, where a "
-                                       "start is a number and no formula");
-    }
-    declared_.starts.push_back({name.string(), name.place(), std::move(value),
-                                origin_ != Origin::plain_line, origin_ == Origin::array_line});
-  }
-
+  Attachments& files_;
   Messages& messages_;
   Declarations declared_;
-  Origin origin_ = Origin::plain_line;
+  Origin origin_;
+  std::optional<Snippet> after_semicolon_;
 };
 
 }  // namespace
 
-Declarations read_statements(const std::vector<Line>& lines, Messages& messages) {
-  return StatementReader(messages).read(lines);
+Declarations read_statements(const std::vector<Line>& lines, Attachments& files,
+                             Messages& messages) {
+  return StatementReader(files, messages).read(lines);
 }
 
 }  // namespace bifsweep::ode

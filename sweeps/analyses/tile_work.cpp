@@ -1,6 +1,7 @@
 #include <stdexcept>
 
 #include "sweeps/analyses/analysis.hpp"
+#include "sweeps/job/initial_values.hpp"
 
 namespace bifsweep {
 namespace {
@@ -24,6 +25,7 @@ Cells cells_of(const Job& job, const Slab& slab) {
     for (std::size_t axis = index.size(); axis-- > 0 && ++index[axis] == slab.count[axis];)
       index[axis] = 0;
   }
+  apply_initial_values(job.model, cells);
   return cells;
 }
 

@@ -9,6 +9,7 @@
 #include "models/reader.hpp"
 #include "models/text.hpp"
 #include "sweeps/job/durations.hpp"
+#include "sweeps/job/initial_values.hpp"
 #include "sweeps/job/model_structure.hpp"
 #include "sweeps/job/quantities.hpp"
 #include "sweeps/job/values.hpp"
@@ -140,6 +141,7 @@ Job resolve_job(const Options& given, Purpose purpose) {
   resolve_durations(job, options);
   if (const Setting* record = options.find("record")) job.record = read_record(*record, job.model);
   resolve_compute(job, options);
+  check_initial_values(job);
   resolve_box(job, options);
   return job;
 }

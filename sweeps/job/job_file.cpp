@@ -76,7 +76,7 @@ Options read_job_text(std::string_view bytes, const std::string& path) {
     }
     const OptionSpec& spec = find_key(spelled, place);
     Setting setting{std::string(spec.name), spec.value_name.empty() ? "true" : "",
-                    place + ": " + std::string(spec.name)};
+                    place + ": " + std::string(spec.name), Setting::Origin::job_file};
     if (has_value) setting.value = bare_value(line.substr(equals + 1), place);
     if (setting.value.empty()) throw InputError(setting.where + ": the value is missing");
     if (const Setting* earlier = options.find(spec.name); earlier != nullptr && !spec.repeatable) {

@@ -7,6 +7,7 @@
 #include "engine/structure/signs/kept_signs.hpp"
 #include "engine/symbolic/traversal.hpp"
 #include "models/text.hpp"
+#include "sweeps/job/initial_values.hpp"
 #include "sweeps/job/values.hpp"
 
 namespace bifsweep {
@@ -14,10 +15,6 @@ namespace {
 
 constexpr std::size_t most_axes_for_corners = 6;
 constexpr std::size_t most_names_in_a_warning = 4;
-
-bool is_varied(const Job& job, std::size_t slot) {
-  return std::ranges::count(job.axes, slot, &Axis::slot) > 0;
-}
 
 /// For each parameter the number that it is in all cells, or else its symbol.
 State fixed_parameters(const Job& job) {

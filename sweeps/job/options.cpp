@@ -40,13 +40,15 @@ void Options::add(const std::string& key, const std::string& value) {
 
 std::span<const OptionSpec> job_option_table() {
   static constexpr std::array table = std::to_array<OptionSpec>({
-      {"model", "NAME|FILE.ode", "a model of the catalogue (see 'bifsweep list'), or your own"},
+      {"model", "NAME|FILE",
+       "a model of the catalogue (see 'bifsweep list'), an .ode file or SBML"},
       {"scheme", "A,B:q=4.5", "schemes, each with options after colons (rk4; map for a map)", true},
       {"vary", "NAME=LO:HI:N[:log]",
        "an axis, ends included, or NAME=V1,V2,V3; NAME is a parameter, dt, or a variable (its "
        "start)",
        true},
-      {"set", "NAME=VALUE", "a value for any such name; several may be joined by commas", true},
+      {"set", "NAME=VALUE", "a value for any such name, or a model's set; join several by commas",
+       true},
       {"box", "NAME=LO:HI",
        "where to look for fixed points, edges included (the model's, else a guess)", true},
       {"compute", "LIST",

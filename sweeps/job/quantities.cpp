@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "engine/errors.hpp"
 #include "engine/numbers.hpp"
 #include "models/text.hpp"
+#include "sweeps/job/initial_values.hpp"
+#include "sweeps/job/named_sets.hpp"
 #include "sweeps/job/values.hpp"
 
 namespace bifsweep {
@@ -43,9 +44,36 @@ Range extent(const Job& job, std::size_t slot) {
   return {value, value};
 }
 
-/// Whether two settings come from the same job file, or both from the command line.
-bool same_source(const Setting& a, const Setting& b) {
-  return a.where.starts_with("--") == b.where.starts_with("--");
+/// The NAME=VALUE pairs of a setting, which the job keeps too.
+std::vector<Assignment> assignments_in(const Setting& setting,
+                                       const std::vector<std::string>& names, Job& job) {
+  std::vector<Assignment> all;
+  for (const auto& [name, text] : read_assignments(setting)) {
+    const std::string advice =
+        setting.key == "box" ? "" : "; a parameter must be declared with 'par'";
+    all.push_back({names[read_name(names, name, setting.where, advice)],
+                   {setting.key, text, setting.where, setting.origin}});
+  }
+  job.assignments.insert(job.assignments.end(), all.begin(), all.end());
+  return all;
+}
+
+void assign(Job& job, std::size_t slot, const Assignment& given) {
+  const auto& [name, setting] = given;
+  const std::string where = setting.where + " " + name;
+  const bool is_start = slot >= job.parameters.size();
+  const auto place = std::ranges::find(job.axes, slot, &Axis::slot);
+  if (setting.key == "set") {
+    (is_start ? job.start[slot - job.parameters.size()] : job.parameters[slot]) =
+        read_number(setting.value, where);
+    if (place != job.axes.end()) job.axes.erase(place);
+  } else {
+    Axis& axis = place != job.axes.end() ? *place : job.axes.emplace_back();
+    axis = read_axis_values(setting.value, where, job.purpose);
+    axis.name = name;
+    axis.slot = slot;
+    axis.is_start = is_start;
+  }
 }
 
 void check_grid(const Job& job) {
@@ -76,38 +104,38 @@ void resolve_quantities(Job& job, const Options& options) {
   for (const Variable& variable : job.model.variables) job.start.push_back(variable.start);
 
   const std::vector<std::string> names = slot_names(job.model);
-  std::vector<const Setting*> given_by(names.size());
-  for (const Setting& setting : options.settings) {
+  std::vector<std::optional<Setting>> given_by(names.size());
+  std::vector<std::string> given;
+  for (Setting setting : options.settings) {
     if (setting.key != "set" && setting.key != "vary") continue;
-    for (const auto& [name, text] : read_assignments(setting)) {
-      const std::size_t slot =
-          read_name(names, name, setting.where, "; a parameter must be declared with 'par'");
-      const std::string where = setting.where + " " + name;
-      const Setting* earlier = std::exchange(given_by[slot], &setting);
-      if (earlier != nullptr && same_source(*earlier, setting) &&
-          (earlier->key == "vary" || setting.key == "vary")) {
-        throw InputError(where + ": '" + name + "' is " +
-                         (earlier->key == setting.key ? "varied twice" : "both set and varied"));
+    // A flag overrides the job file, and within either a name overrides a named set.
+    const auto is_taken = [&](std::size_t slot) {
+      return given_by[slot] && given_by[slot]->origin == setting.origin;
+    };
+    const bool is_blank = setting.value.empty();
+    for (const Assignment& each : take_named_sets(setting, names, job)) {
+      const std::size_t slot = *find_name(names, each.name);
+      if (!is_taken(slot)) assign(job, slot, each);
+      given.push_back(each.name);
+    }
+    if (setting.value.empty() && !is_blank) continue;
+    for (const Assignment& each : assignments_in(setting, names, job)) {
+      const std::size_t slot = *find_name(names, each.name);
+      if (is_taken(slot) && (given_by[slot]->key == "vary" || setting.key == "vary")) {
+        throw InputError(
+            setting.where + " " + each.name + ": '" + each.name + "' is " +
+            (given_by[slot]->key == setting.key ? "varied twice" : "both set and varied"));
       }
-      const bool is_start = slot >= job.parameters.size();
-      const auto place = std::ranges::find(job.axes, slot, &Axis::slot);
-      if (setting.key == "set") {
-        (is_start ? job.start[slot - job.parameters.size()] : job.parameters[slot]) =
-            read_number(text, where);
-        if (place != job.axes.end()) job.axes.erase(place);
-      } else {
-        Axis& axis = place != job.axes.end() ? *place : job.axes.emplace_back();
-        axis = read_axis_values(text, where, job.purpose);
-        axis.name = names[slot];
-        axis.slot = slot;
-        axis.is_start = is_start;
-      }
+      given_by[slot] = each.setting;
+      given.push_back(each.name);
+      assign(job, slot, each);
     }
   }
+  resolve_initial_values(job, given);
   check_grid(job);
   if (const double least = extent(job, job.dt_slot()).low; least <= 0) {
-    const Setting* source = given_by[job.dt_slot()];
-    throw InputError((source != nullptr ? source->where : job.model.name + ": @ dt") +
+    const std::optional<Setting>& source = given_by[job.dt_slot()];
+    throw InputError((source ? source->where : job.model.name + ": @ dt") +
                      ": dt must be above 0, but is " + format_number(least));
   }
 }
@@ -124,8 +152,8 @@ void resolve_box(Job& job, const Options& options) {
     if (!ranges[i] && periods[i] > 0) ranges[i] = {0, periods[i]};
   }
   for (const Setting& setting : options.all("box")) {
-    for (const auto& [name, text] : read_assignments(setting)) {
-      ranges[read_name(names, name, setting.where)] = read_range(text, setting.where + " " + name);
+    for (const auto& [name, given] : assignments_in(setting, names, job)) {
+      ranges[*find_name(names, name)] = read_range(given.value, given.where + " " + name);
     }
   }
   const double reach = guessed_reach(job);

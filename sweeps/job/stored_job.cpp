@@ -1,5 +1,7 @@
 // A job as a result file records it, and back.
 
+#include <algorithm>
+
 #include "engine/errors.hpp"
 #include "engine/numbers.hpp"
 #include "models/text.hpp"
@@ -31,6 +33,7 @@ Options stored_options(const ResultFile& file) {
   Options options = read_job_text(text->substr(after_name), "the stored job");
   options.settings.push_back({"model", name, "the stored job: model"});
   options.settings.push_back({"model-text", *model_text, "the stored model"});
+  for (Setting& setting : options.settings) setting.origin = Setting::Origin::result_file;
   return options;
 }
 
@@ -45,6 +48,7 @@ std::string job_text(const Job& job) {
     for (const Axis& axis : job.axes) {
       if (axis.slot == slot) return;
     }
+    if (std::ranges::count(job.model.initial_values, name, &NamedExpr::name) > 0) return;
     line("set", name + "=" + format_number(value));
   };
   const Model& model = job.model;

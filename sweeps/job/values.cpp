@@ -171,7 +171,7 @@ const std::vector<std::string>& compute_names() {
 std::optional<std::size_t> find_name(const std::vector<std::string>& names,
                                      const std::string& name) {
   auto found = std::ranges::find(names, name);
-  if (found == names.end()) found = std::ranges::find(names, lower_case(name), lower_case);
+  if (found == names.end()) found = std::ranges::find(names, name_key(name), name_key);
   if (found == names.end() || name.empty()) return std::nullopt;
   return found - names.begin();
 }

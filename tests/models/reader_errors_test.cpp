@@ -1,7 +1,4 @@
-#include <doctest/doctest.h>
-
-#include "engine/errors.hpp"
-#include "models/reader.hpp"
+#include "tests/models/reading.hpp"
 
 using namespace bifsweep;
 
@@ -15,12 +12,7 @@ struct Fault {
 
 void check_refused(const std::vector<Fault>& faults) {
   for (const Fault& fault : faults) {
-    std::string message = "accepted";
-    try {
-      read_model(fault.text, "m.ode");
-    } catch (const InputError& error) {
-      message = error.what();
-    }
+    const std::string message = testing::refusal(fault.text);
     INFO(fault.text.substr(0, 80), " gives ", message);
     CHECK(message.starts_with("m.ode:" + (fault.place.empty() ? "" : fault.place + ": ")));
     CHECK(message.find(fault.words) != std::string::npos);
@@ -50,12 +42,18 @@ TEST_CASE("an error gives its place and what would work") {
       {"x'=1+", "1:6", "where the formula ends"},
       {"x'=1\n + x", "2:2", "to continue it"},
       {"x''=-x", "1:2", "second order"},
-      {"x(n+1)=x", "1:3", "x(t+1)="},
+      {"x(n+2)=x", "1:3", "x(t+1)="},
+      {"x(t+1)=x(t-1)", "1:8", "delays"},
+      {"x(t+1)=f(t-1)\nf(t)=x(t)", "2:6", "delays"},
+      {"x'=1\nr=1, K=2", "2:4", "begins with 'par'"},
+      {"x=1\nx'=-x", "2:1", "init x=1"},
+      {"dxdt=-x\ny'=1", "1:7", "write x' = "},
+      {"par Km=1, kM=2\nx'=km", "2:4", "may be Km or kM"},
       {"x'=if(x,1,2)", "1:4", "if(A)then(B)else(C)"},
       {"x'=y\naux y=1", "1:4", "output only"},
-      {"x'=1\npar a=b", "2:7", "not a number"},
+      {"x'=1\npar a=1.2.3", "2:7", "not a number"},
       {"x'=1\ninit xx=1", "2:6", "did you mean 'x'?"},
-      {"T'=1", "1:1", "reserved for time"},
+      {"t'=1", "1:1", "reserved for time"},
       {"x'=b\n!b=x", "2:2", "cannot depend on variables"},
       {"x[1..2]'=[2*j]", "1:11", "[j*N]"},
       {"x'=shift(x,1)", "1:4", "leads outside"},
@@ -69,9 +67,9 @@ TEST_CASE("circles, doubles and wrong numbers of arguments are named") {
   check_refused({
       {"x'=a\na=b\nb=a+1", "3:3", "circular definition: a -> b -> a"},
       {"x'=1\nf(u)=g(u)\ng(u)=f(u-1)", "3:6", "recursive function: f -> g -> f"},
-      {"par r=1\nR'=1", "2:1", "defined twice: line 1"},
+      {"par r=1\nr'=1", "2:1", "defined twice: line 1"},
       {"x'=1\ndx/dt=2", "2:2", "defined twice"},
-      {"x'=1\nf(u,U)=u", "2:5", "named twice"},
+      {"x'=1\nf(u,u)=u", "2:5", "named twice"},
       {"x'=max(x)", "1:4", "'max' takes 2 arguments, not 1"},
       {"x'=f(x,x)\nf(u)=u", "1:4", "'f' takes 1 argument, not 2"},
   });
@@ -92,11 +90,10 @@ TEST_CASE("what cannot be done is refused by name") {
       {"x'=z\nmarkov z 2\n{0} {1}\n{1} {0}", "2:1", "Markov"},
       {"u(t)=1+int[.5]{exp(-t)#u}", "1:8", "Volterra"},
       {"volt u=1", "1:1", "Volterra"},
-      {"x'=f(x)\ntabular f % 3 0 1 t", "2:1", "tables"},
+      {"x'=1\nspecial z=gill(0,x)", "2:11", "special arrays other than"},
       {"x'=1\nglobal 1 x-1 {x=0}", "2:1", "events"},
       {"x'=y\n0=x+y\nsolv y=1", "2:1", "algebraic"},
       {"x'=1\nexport {x} {y}", "2:1", "external"},
-      {"x'=1\n#include more.ode", "2:1", "included files"},
       {"x'=1\n@ fold=y", "2:8", "unknown variable"},
       {"par n=2\nx'=sum(0,n)of(i')", "2:10", "'number'"},
   });

@@ -1,45 +1,10 @@
-#include "models/reader.hpp"
-
-#include <doctest/doctest.h>
-
 #include <cmath>
 
-#include "engine/symbolic/print.hpp"
-#include "models/text.hpp"
+#include "tests/models/reading.hpp"
 #include "tests/support/close.hpp"
 
 using namespace bifsweep;
 using namespace bifsweep::testing;
-
-namespace {
-
-Model read(const std::string& text) { return read_model(text, "m.ode"); }
-
-/// The right sides, as "x: -x; y: 1".
-std::string equations(const std::string& text) {
-  const Model model = read(text);
-  std::vector<std::string> lines;
-  for (std::size_t i = 0; i < model.variables.size(); ++i) {
-    lines.push_back(model.variables[i].name + ": " + to_text(model.right_side[i]));
-  }
-  return listed(lines, "; ");
-}
-
-double value(const std::string& formula) { return read("x'=" + formula).right_side[0].value(); }
-
-std::vector<double> starts(const std::string& text) {
-  std::vector<double> values;
-  for (const Variable& variable : read(text).variables) values.push_back(variable.start);
-  return values;
-}
-
-bool warns(const std::string& text, const std::string& place, const std::string& words) {
-  const std::vector<std::string> warnings = read(text).warnings;
-  return warnings.size() == 1 && warnings[0].starts_with("m.ode:" + place + ": ") &&
-         warnings[0].find(words) != std::string::npos;
-}
-
-}  // namespace
 
 TEST_CASE("equations and lists in all their spellings") {
   CHECK(equations("x'=1\ndy/dt=2\n  dZ / dT = 3\nw ' = 4") == "x: 1; y: 2; Z: 3; w: 4");
@@ -88,6 +53,9 @@ TEST_CASE("a parameter named dt is the step, unless the file shows otherwise") {
   CHECK(map.dt == 0.1);
   CHECK(map.right_side[0] == Expr::symbol("x") + dt_symbol());
   CHECK(read_expression("Dt", map, "q") == dt_symbol());
+  CHECK(read("par dt=0.1\nx'=-x").parameters.empty());
+  CHECK(read("par dt=0.1\nx'=-dt*x\n@ dt=0.1").parameters.empty());
+  CHECK(equations("par dt=0.1\nx'=-dt*x") == "x: -DT*x");
   CHECK(equations("par dT=0.1\nx'=-dt*x") == "x: -dT*x");
   const Model flow = read("par dt=0.1\nx'=-dt*x\n@ dt=0.01");
   CHECK(flow.parameters[0].name == "DT");

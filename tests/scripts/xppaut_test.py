@@ -4,9 +4,10 @@
 usage: xppaut_test.py PROGRAM [NAME...]
 
 Both programs take the same steps of rk4, or of the map, through the examples that Debian's xppaut
-package installs, the catalogue, and a file of random formulas without brackets. Every variable and
+package installs, the catalogue, random formulas without brackets, and tables. Every variable and
 aux quantity must agree to the single precision that XPPAUT prints. An example may instead be
-refused, if the message names a construct or XPPAUT cannot read the file either.
+refused, if the message names a construct or XPPAUT cannot read the file either. The
+largest networks take half a minute each to compile, and are compared only if they are named.
 """
 
 import os
@@ -26,7 +27,10 @@ CATALOGUE = Path(__file__).resolve().parents[2] / "models" / "catalogue"
 STEPS = 200
 CHAOTIC_STEPS = 25  # A chaotic map doubles a rounding error at nearly every step.
 SINGLE_PRECISION = 1.2e-7
-LEAST_MATCHES = 50
+LEAST_MATCHES = 60
+LARGE = {"amari", "amari2", "amarig"}
+# XPPAUT 6.11 crashes on fconv; the other file has the same equations without it.
+STAND_INS = {"amari2": "amari"}
 
 
 def execute(command, folder):
@@ -67,7 +71,7 @@ def agree(values, expected):
 def peer_trajectory(path, folder):
     """The step and XPPAUT's rows. The step is the file's own, or less where rk4 at that one
     diverges or is so unstable that XPPAUT disagrees with itself after a nudge of rounding size."""
-    text = statements(path)
+    text = statements(path.with_stem(STAND_INS.get(path.stem, path.stem)))
     if is_map(text):
         return None, run_xppaut(text, 1, CHAOTIC_STEPS, folder)
     own = float((re.findall(r"(?mi)^@.*\bdt=([-+.\de]+)", text) or [0.05])[-1])
@@ -87,9 +91,12 @@ def run_ours(program, path, dt, samples, folder):
                     "--keep", str(samples), "--force", "--quiet", "-o", "ours.h5", *step], folder)
 
 
-def mismatch(expected, folder):
+def mismatch(expected, folder, has_stale_aux):
     with h5py.File(folder / "ours.h5") as result:
         ours = np.hstack([result[name][0] for name in ("orbit", "auxiliary") if name in result])
+        if has_stale_aux:
+            ours = result["orbit"][0]
+            expected = expected[:, :ours.shape[1]]
     if ours.shape != expected.shape:
         return f"shape {ours.shape} against {expected.shape}"
     wrong = ~agree(ours, expected)
@@ -104,7 +111,7 @@ def compare(program, path, folder):
     samples = 1 + (CHAOTIC_STEPS if is_map(statements(path)) else STEPS)
     outcome = run_ours(program, path, None, samples, folder)
     message = outcome.stderr.strip().replace(f"{path.parent}/", "")
-    if outcome.returncode == 2 and re.search(r"\.ode:\d+:\d+: ", message):
+    if outcome.returncode == 2 and re.search(r"\.ode:(\d+:\d+:)? ", message):
         is_named = "not supported" in message or peer_trajectory(path, folder)[1] is None
         return "refused" if is_named else "WRONG", message.split(";")[0]
     dt, expected = peer_trajectory(path, folder)
@@ -114,7 +121,8 @@ def compare(program, path, folder):
         return "WRONG", f"exit status {outcome.returncode}: {outcome.stderr}"
     if expected is None:
         return "WRONG", "XPPAUT gives no trajectory"
-    fault = mismatch(expected, folder)
+    # XPPAUT's aux quantities see a special array as the last stage of the step has left it.
+    fault = mismatch(expected, folder, "is a special array" in outcome.stderr)
     return ("WRONG", fault) if fault else ("matches", f"at dt={dt:g}" if dt else "")
 
 
@@ -146,6 +154,25 @@ def random_formulas(folder):
     return path
 
 
+def tables_and_sums(folder):
+    """Each kind of table and special array, and the special functions."""
+    for name, kind in (("lines", ""), ("steps", "i"), ("cubics", "s")):
+        (folder / f"{name}.tab").write_text("\n".join([f"{kind}6", *"-1 1 3 1 4 1 5 9".split(), ""]))
+    (folder / "part.ode").write_text("par a=.3\n")
+    sums = ["conv(even,5,3,w,u0)", "conv(0,5,2,w,u0)", "conv(p,5,4,w,u0)", "fftcon(p,5,w,u0)",
+            "fftcon(0,5,w,u0)", "mmult(2,5,w,u1)", "sparse(5,2,w,c,u0)"]
+    lines = ["#include part.ode", "table w % 11 -2 3 a*exp(-t^2)+t/9", "table c % 10 0 9 mod(t,6)-1",
+             "table fl lines.tab", "table fs steps.tab", "table fc cubics.tab",
+             "u[0..4]'=cos(t+[j])", "aux a1=fl(t/2-2.01)", "aux a2=fs(t/2-2.01)",
+             "aux a3=fc(t/2-2.01)", "aux a4=w(t-4)", "aux a5=lgamma(t-3.01)",
+             "aux j[0..3]=besselj([j],5*t-9)", "aux y[0..3]=bessely([j],5*t+.1)"]
+    for k, call in enumerate(sums):
+        lines += [f"special k{k}={call}", f"v{k}_[0..4]'=k{k}([j])"]
+    path = folder / "tables.ode"
+    path.write_text("\n".join([*lines, "done\n"]))
+    return path
+
+
 def main(program, *names):
     if not shutil.which("xppaut") or not any(EXAMPLES.glob("*.ode")):
         sys.exit("this test needs Debian's xppaut package, with its examples")
@@ -153,8 +180,9 @@ def main(program, *names):
     verdicts = {}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for path in [*examples, *sorted(CATALOGUE.glob("*.ode")), random_formulas(folder)]:
-            if names and path.stem not in names:
+        own = [*sorted(CATALOGUE.glob("*.ode")), random_formulas(folder), tables_and_sums(folder)]
+        for path in [*examples, *own]:
+            if path.stem not in names if names else path.stem in LARGE:
                 continue
             verdict, reason = compare(os.path.abspath(program), path, folder)
             verdicts[path] = "WRONG" if verdict == "refused" and path not in examples else verdict

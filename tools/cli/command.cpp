@@ -50,7 +50,8 @@ void check_operands(const Command& command, Invocation& invocation) {
 
 void require_job_file(const std::string& path) {
   const std::string start = "'" + path + "' stands where a job file would";
-  if (lower_case(path).ends_with(".ode")) {
+  const std::string lower = lower_case(path);
+  if (lower.ends_with(".ode") || lower.ends_with(".xml") || lower.ends_with(".sbml")) {
     throw InputError(start + "; a model is given as --model " + path);
   }
   if (file_exists(path) || path.find_first_of("./") < path.find('=')) return;

@@ -5,6 +5,7 @@
 #include "schemes/scheme.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/table.hpp"
+#include "tools/cli/warnings.hpp"
 
 namespace bifsweep {
 namespace {
@@ -38,7 +39,9 @@ void list_built_ins(const Invocation& invocation) {
   } else if (invocation.operands.front() == "schemes") {
     list_schemes();
   } else {
-    std::cout << load_model(invocation.operands.front()).text;
+    const Model model = load_model(invocation.operands.front());
+    for (const std::string& warning : model.warnings) warn(warning);
+    std::cout << model.text;
   }
 }
 
@@ -46,11 +49,12 @@ void list_built_ins(const Invocation& invocation) {
 
 Command list_command() {
   return {.name = "list",
-          .usage = "[models | schemes | NAME]",
-          .summary = "List the built-in models and schemes, or print a model's file",
+          .usage = "[models | schemes | NAME | FILE]",
+          .summary = "List the built-in models and schemes, or print a model as .ode text",
           .examples =
               "bifsweep list\n"
-              "bifsweep list budworm > mine.ode\n",
+              "bifsweep list budworm > mine.ode\n"
+              "bifsweep list published.xml > mine.ode\n",
           .most_operands = 1,
           .run = list_built_ins};
 }

@@ -7,13 +7,12 @@
 #include "engine/errors.hpp"
 #include "engine/symbolic/traversal.hpp"
 #include "models/text.hpp"
-#include "sweeps/job/values.hpp"
 
 namespace bifsweep {
 namespace {
 
 /// The job in a result file spells out every option, used or not.
-bool is_stored(const Setting& setting) { return setting.where.starts_with("the stored"); }
+bool is_stored(const Setting& setting) { return setting.origin == Setting::Origin::result_file; }
 
 bool seeks_ends(const Job& job) { return job.wants(Compute::period) || job.wants(Compute::basins); }
 
@@ -51,6 +50,7 @@ void warn_of_run_options(const Job& job, const Options& options) {
 ExprSet nodes_of(const Job& job) {
   State roots = joined(job.written_right_side, {job.record.argument});
   for (const NamedExpr& auxiliary : job.model.auxiliaries) roots.push_back(auxiliary.value);
+  for (const NamedExpr& initial : job.model.initial_values) roots.push_back(initial.value);
   for (const Scheme& scheme : job.schemes) {
     const System& system = scheme.system;
     roots = joined(joined(roots, system.increment), system.implicit.residual);
@@ -79,56 +79,34 @@ std::map<std::string, std::string> idle_names(const Job& job) {
   return idle;
 }
 
-/// As the model spells it. Letter case tells only dt from a name such as dT.
-std::string declared_name(const Model& model, const std::string& typed) {
-  if (typed == "dt") return typed;
-  for (const Expr& symbol : joined(model.state(), model.system_parameters())) {
-    if (lower_case(symbol.name()) == lower_case(typed)) return symbol.name();
-  }
-  return typed;
-}
-
-struct Assignment {
-  std::string name;  ///< As the model spells it.
-  std::string value;
-  std::string where;
-};
-
-/// Those that the user gave with the option `key`.
-std::vector<Assignment> assignments_of(const Job& job, const Options& options,
-                                       std::string_view key) {
-  std::vector<Assignment> all;
-  for (Setting setting : options.all(key)) {
-    if (is_stored(setting)) continue;
-    setting.value = decode_text(setting.value, setting.where);
-    std::ranges::replace(setting.value, '\n', ' ');
-    for (const auto& [name, value] : read_assignments(setting)) {
-      all.push_back({declared_name(job.model, name), value, setting.where});
-    }
-  }
-  return all;
-}
-
-void warn_of_idle_names(const Job& job, const Options& options) {
-  const auto idle = idle_names(job);
-  for (const char* key : {"set", "vary"}) {
-    for (const Assignment& given : assignments_of(job, options, key)) {
-      const auto reason = idle.find(given.name);
-      if (reason != idle.end())
-        warn(given.where + " " + given.name + " has no effect: " + reason->second);
-    }
-  }
-}
-
 /// A flag that overrides the job file is no repeat.
-void warn_of_repeated_names(const Job& job, const Options& options, std::string_view key) {
-  std::map<std::pair<std::string, bool>, std::string> values;
-  for (const Assignment& given : assignments_of(job, options, key)) {
-    std::string& value = values[{given.name, given.where.starts_with("--")}];
+void warn_of_assignments(const Job& job) {
+  const auto idle = idle_names(job);
+  std::map<std::tuple<std::string, std::string, Setting::Origin>, std::string> values;
+  for (const auto& [name, given] : job.assignments) {
+    if (is_stored(given)) continue;
+    const std::string subject = given.where + " " + name;
+    if (const auto reason = idle.find(name); reason != idle.end() && given.key != "box") {
+      warn(subject + " has no effect: " + reason->second);
+    }
+    std::string& value = values[{name, given.key, given.origin}];
     if (!value.empty() && value != given.value) {
-      warn(given.where + " " + given.name + " is given twice; " + given.value + " counts");
+      warn(subject + " is given twice; " + given.value + " counts");
     }
     value = given.value;
+  }
+}
+
+/// Much of Europe writes ten thousand as 10.000.
+void warn_of_thousands(const Options& options) {
+  for (const char* key : {"transient", "keep", "average", "max-period"}) {
+    const Setting* count = options.find(key);
+    if (count == nullptr || !count->value.ends_with(".000") || count->value.starts_with('0'))
+      continue;
+    const std::string whole = count->value.substr(0, count->value.find('.'));
+    if (whole.size() > 3) continue;
+    warn(count->where + ": '" + count->value + "' is read as " + whole +
+         "; if the point parts the thousands, write " + whole + "000");
   }
 }
 
@@ -178,8 +156,8 @@ void print_warnings(const Job& job) {
 void print_warnings(const Job& job, const Options& options) {
   print_warnings(job);
   if (job.purpose == Purpose::run) warn_of_run_options(job, options);
-  warn_of_idle_names(job, options);
-  for (const char* key : {"set", "box"}) warn_of_repeated_names(job, options, key);
+  warn_of_assignments(job);
+  warn_of_thousands(options);
 }
 
 }  // namespace bifsweep

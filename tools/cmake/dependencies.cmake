@@ -80,6 +80,12 @@ add_library(sleef INTERFACE)
 target_include_directories(sleef SYSTEM INTERFACE ${SLEEF_INCLUDE_DIR})
 target_link_libraries(sleef INTERFACE ${SLEEF_LIBRARY} ${CMAKE_DL_LIBS})
 
+# Only the headers: the library is loaded when an SBML file is read.
+find_path(SBML_INCLUDE_DIR sbml/SBMLTypes.h REQUIRED)
+add_library(sbml_c_api INTERFACE)
+target_include_directories(sbml_c_api SYSTEM INTERFACE ${SBML_INCLUDE_DIR})
+target_link_libraries(sbml_c_api INTERFACE ${CMAKE_DL_LIBS})
+
 # -DLLVM_CONFIG=llvm-config-19 picks another LLVM.
 find_program(LLVM_CONFIG NAMES llvm-config llvm-config-14 llvm-config-19 REQUIRED)
 function(ask_llvm result)
