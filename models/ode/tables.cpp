@@ -30,13 +30,16 @@ LookupTable read_table_file(const Attachments::File& file, Messages& messages) {
   std::string_view rest = file.second;
   Place place{.column = 1, .file = messages.add_file(file.first)};
   const auto next_number = [&] {
-    ++place.line;
-    if (rest.find_first_not_of(" \n") == std::string::npos) {
-      messages.fail(place, "the table ends too soon" + layout);
+    std::string line;
+    for (++place.line;; ++place.line) {
+      if (rest.empty()) messages.fail(place, "the table ends too soon" + layout);
+      line = trimmed(take_line(rest));
+      if (!line.empty() && line[0] != '#') break;
+      messages.warn(place, "this line is passed over, but XPPAUT would read it as 0");
     }
-    const std::string_view line = trimmed(take_line(rest));
+    std::erase(line, '"');  // As spreadsheets may save it.
     const std::size_t gap = std::min(line.find(' '), line.size());
-    const std::string_view after = trimmed(line.substr(gap));
+    const std::string_view after = trimmed(std::string_view(line).substr(gap));
     if (after.find_first_of("0123456789+-.") == 0) {
       messages.fail(place, "this line has several numbers" + layout);
     }

@@ -58,6 +58,7 @@ TEST_CASE("tables of steps and of cubics have XPPAUT's values") {
 TEST_CASE("a faulty table is refused at its line") {
   CHECK(has(refusal(with_table("1", "3 0 2 1 5")), "w.tab:6:1: the table ends too soon"));
   CHECK(has(refusal(with_table("1", "2 0 2 1,5 5")), "w.tab:4:1: '1,5' has a decimal comma"));
+  CHECK(equations(with_table("w(2)", "#note 2 0 2  \"1\" 5")) == "x: 5");
   CHECK(has(refusal(with_table("1", "2 2 0 1 5")), "lower to a higher"));
   CHECK(has(refusal("x'=w(1)\ntable w % 3 0 1 x*t"), "uses 'x'"));
   CHECK(has(refusal("x'=w(1)\ntable w % 3 0 1 w(t)"), "circular"));
