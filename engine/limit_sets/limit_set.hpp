@@ -27,6 +27,7 @@ struct LimitSet {
 
   // Where a period was seen among samples, and not solved for.
   Range seen;  ///< The times between which the orbit went round a whole number of times.
+  /// Of an orbit that was followed instead, roughly the time from one maximum to the next.
   double turn_time = not_a_number;
 
   // Where the orbit was followed until its extent told.

@@ -119,6 +119,7 @@ class Classifier::Pursuit {
     }
     if (set_.time == 0) set_.time = std::max(history_.end(), 1.0) * step_;
     set_.path = path_;
+    if (set_.keeps_moving() || set_.kind == SetKind::neutral) set_.turn_time = turn_time_;
     note_fastest_rate();
     return std::move(set_);
   }
@@ -148,6 +149,7 @@ class Classifier::Pursuit {
     counter_.turns_left -= std::ranges::max(counter_.turns);
     if (!orbit_.condition(0).is_bounded() || std::min(counter_.nodes_left, counter_.turns_left) < 0)
       return false;
+    turn_time_ = 2 * (counter_.goal - history_.end()) * step_ / std::ranges::max(counter_.turns);
     history_.add(on_circle(extent, states_.empty() ? path_ : history_.ago(0), periods_),
                  counter_.goal);
     states_.push_back(near_orbit(orbit_.state(0)));
@@ -364,6 +366,7 @@ class Classifier::Pursuit {
   OrbitHistory history_;                     ///< In steps.
   std::vector<std::vector<double>> states_;  ///< At the end of each stretch.
   Box path_;                                 ///< The extent since the start.
+  double turn_time_ = 0;
   bool has_parted_ = false;
   LimitSet set_;
 };

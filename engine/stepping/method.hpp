@@ -102,19 +102,19 @@ class Lanes {
 
   std::size_t size() const { return workspace_.lanes(); }
   const Leg& leg(std::size_t lane) const { return legs_[lane]; }
+  Leg& leg(std::size_t lane) { return legs_[lane]; }
 
-  /// Lanes must be filled from the first on, since those supply the inputs that all share.
-  void load(std::size_t lane, std::span<const double> parameters, std::span<const double> rows,
-            const Leg& leg) {
+  /// Once its leg is set. Lanes must be filled from the first on, since those supply the inputs
+  /// that all share.
+  void load(std::size_t lane, std::span<const double> parameters, std::span<const double> rows) {
     workspace_.set_inputs(lane, parameters);
     workspace_.set_state(lane, rows);
-    legs_[lane] = leg;
     is_prepared_ = false;
     begin(lane);
   }
   void unload(std::size_t lane, std::span<double> rows) {
     workspace_.get_state(lane, rows);
-    legs_[lane] = {};
+    legs_[lane].goal = 0;
   }
 
   /// Takes every leg some of its way, as fast as can be.

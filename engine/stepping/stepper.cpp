@@ -151,26 +151,27 @@ void Stepper::schedule(Trajectories& orbits, const Members& members, Plan plan, 
   constexpr std::size_t idle = -1;
   const Cells& cells = orbits.cells();
   if (orbits.variants_.empty()) orbits.variants_ = method_->variants(cells, orbits.bound_);
-  Members waiting = members;
-  std::erase_if(waiting, [&](std::size_t cell) { return !orbits.condition(cell).is_bounded(); });
-  while (!waiting.empty()) {
+  Members others;
+  for (Members waiting = members; !waiting.empty(); waiting = std::exchange(others, {})) {
     const std::size_t variant = orbits.variants_[waiting.front()];
-    Members others;
     auto next = waiting.begin();
-    Leg leg;
-    const auto next_cell = [&] {
+    // It writes in place, since short legs would spend a tenth of their time on a copy.
+    const auto next_cell = [&](Leg& leg) {
       while (next != waiting.end()) {
         const std::size_t cell = *next++;
-        leg = {.position = orbits.position(cell), .condition = orbits.condition(cell)};
+        leg.position = orbits.position(cell);
+        leg.condition = orbits.condition(cell);
+        leg.goal = leg.schedule.interval = 0;
         if (orbits.variants_[cell] != variant) {
           others.push_back(cell);
-        } else if (plan(cell, leg)) {
+        } else if (leg.condition.is_bounded() && plan(cell, leg)) {
           return cell;
         }
       }
       return idle;
     };
-    if (const std::size_t first = next_cell(); first != idle) {
+    Leg first_leg;
+    if (const std::size_t first = next_cell(first_leg); first != idle) {
       std::unique_ptr<Lanes>& lanes = orbits.lanes_[variant];
       if (!lanes) lanes = method_->lanes(variant, orbits.bound_, orbits.takes_every_step_);
       Members cell_in(lanes->size(), idle);
@@ -178,11 +179,12 @@ void Stepper::schedule(Trajectories& orbits, const Members& members, Plan plan, 
       const auto fill = [&](std::size_t lane, std::size_t cell) {
         cell_in[lane] = cell;
         if (cell == idle) return;
-        lanes->load(lane, cells.parameters(cell), orbits.rows(cell), leg);
+        lanes->load(lane, cells.parameters(cell), orbits.rows(cell));
         ++busy;
       };
+      lanes->leg(0) = first_leg;
       for (std::size_t lane = 0; lane < lanes->size(); ++lane)
-        fill(lane, lane == 0 ? first : next_cell());
+        fill(lane, lane == 0 ? first : next_cell(lanes->leg(lane)));
       while (busy > 0) {
         throw_if_stopped();
         turn(*lanes);
@@ -192,11 +194,10 @@ void Stepper::schedule(Trajectories& orbits, const Members& members, Plan plan, 
           orbits.positions_[cell] = lanes->leg(lane).position;
           lanes->unload(lane, orbits.rows(cell));
           --busy;
-          fill(lane, next_cell());
+          fill(lane, next_cell(lanes->leg(lane)));
         }
       }
     }
-    waiting = std::move(others);
   }
 }
 

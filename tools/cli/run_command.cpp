@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <iostream>
 
+#include "sweeps/advice/advice.hpp"
 #include "sweeps/store/output_lock.hpp"
+#include "sweeps/store/result_file.hpp"
 #include "tools/cli/command.hpp"
 #include "tools/cli/progress.hpp"
 #include "tools/cli/summary.hpp"
@@ -41,7 +43,11 @@ void run(const Invocation& invocation) {
   print_warnings(job, options);
   if (execution.dry_run) return print_estimate(job, execution);
   const SweepOutcome outcome = run_resumably(job, execution);
-  if (!execution.quiet) print_summary(outcome, watch.seconds(), job.model.warnings);
+  if (execution.quiet) return;
+  print_summary(outcome, watch.seconds(), job.model.warnings);
+  if (outcome.was_already_done) return;
+  for (const std::string& line : advice_on(job, ResultFile::open_trusted(outcome.path)))
+    std::cerr << "Hint: " << line << '\n';
 }
 
 }  // namespace

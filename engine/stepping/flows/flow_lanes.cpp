@@ -131,9 +131,12 @@ class FlowLanes : public Lanes {
     aim(lane);
   }
 
+  /// The last of a schedule's samples is the goal, however either was rounded.
   double next_position(std::size_t lane) const {
     const Leg& leg = legs_[lane];
-    return leg.schedule.interval > 0 ? leg.schedule.at(notes_[lane].samples) : leg.goal;
+    const double position =
+        leg.schedule.interval > 0 ? leg.schedule.at(notes_[lane].samples) : infinity;
+    return position < leg.goal - leg.schedule.interval / 2 ? position : leg.goal;
   }
 
   void aim(std::size_t lane) {

@@ -87,7 +87,6 @@ class MapLanes : public Lanes {
 
  private:
   struct Note {
-    double stretch = 0;
     /// Repeats are found by Brent's method: the state is compared with an anchor, which moves after
     /// 1, 2, 4, ... stretches.
     std::int64_t anchor_age = 0;
@@ -98,21 +97,20 @@ class MapLanes : public Lanes {
     bool has_new_start = true;
   };
 
-  void begin(std::size_t lane) override {
-    const double length = legs_[lane].goal - legs_[lane].position;
-    notes_[lane] = {.stretch = length < long_leg && step_.renewed_rows == 0 ? short_stretch
-                                                                            : long_stretch};
-  }
+  void begin(std::size_t lane) override { notes_[lane] = {}; }
 
   /// The rows, one after another.
   std::span<double> state() { return {workspace_.state(0).data(), before_.size()}; }
 
   std::int64_t steps_for_all(double most) const {
-    for (std::size_t lane = 0; lane < size(); ++lane) {
-      const double remaining = legs_[lane].goal - legs_[lane].position;
-      if (remaining > 0) most = std::min({most, remaining, notes_[lane].stretch});
+    double longest = 0;
+    for (const Leg& leg : legs_) {
+      const double remaining = leg.goal - leg.position;
+      most = std::min(most, remaining > 0 ? remaining : most);
+      longest = std::max(longest, remaining);
     }
-    return static_cast<std::int64_t>(most);
+    const bool is_short = longest < long_leg && step_.renewed_rows == 0;
+    return static_cast<std::int64_t>(is_short ? std::min(most, short_stretch) : most);
   }
 
   bool equals_state(std::span<const double> rows, std::size_t lane) {

@@ -21,6 +21,7 @@ class Sampler : public Observer {
   Sampler(const Trajectories& orbits, const Members& members, std::span<double> samples)
       : n_(orbits.cells().dimension()), rooms_(orbits.size()) {
     const std::size_t room = samples.size() / members.size();
+    later_samples_ = static_cast<double>(room - n_) / static_cast<double>(n_);
     for (std::size_t k = 0; k < members.size(); ++k) {
       const std::size_t cell = members[k];
       rooms_[cell] = samples.subspan(k * room, room);
@@ -30,16 +31,15 @@ class Sampler : public Observer {
     }
   }
 
-  void plan(std::size_t cell, Leg& leg) override {
-    const std::size_t count = rooms_[cell].size() / n_;
-    if (count == 0) return;
-    leg.schedule = {leg.position + 1, 1};
-    leg.goal = leg.schedule.at(count - 1);
+  void plan(std::size_t, Leg& leg) override {
+    leg.schedule.first = leg.position + 1;
+    leg.schedule.interval = 1;
+    leg.goal = leg.position + later_samples_;
   }
 
   std::optional<std::size_t> see(std::size_t cell, const Arc& arc, const Leg& leg) override {
     std::size_t first = arc.first_new;
-    if (first < arc.size && arc.position(first) < leg.schedule.at(0)) ++first;
+    if (first < arc.size && arc.position(first) < leg.schedule.first - 0.5) ++first;
     std::span<double>& room = rooms_[cell];
     const double* from = arc.values + first * arc.node_stride;
     if (arc.node_stride == n_ * arc.row_stride) {
@@ -58,6 +58,7 @@ class Sampler : public Observer {
 
  private:
   std::size_t n_;
+  double later_samples_;
   std::vector<std::span<double>> rooms_;  ///< What is left of each cell's.
 };
 
@@ -73,7 +74,8 @@ void OrbitSolver::sample(Trajectories& orbits, const Members& members,
                          std::span<double> samples) const {
   if (members.empty()) return;
   Sampler sampler(orbits, members, samples);
-  observe(orbits, members, sampler);
+  if (samples.size() > members.size() * orbits.cells().dimension())
+    observe(orbits, members, sampler);
   sampler.mark_missing();
 }
 
