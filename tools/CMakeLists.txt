@@ -19,7 +19,8 @@ set_target_properties(api PROPERTIES OUTPUT_NAME bifsweep EXPORT_NAME bifsweep
 # The peers that the benchmarks time. Unlike the program, they are built for this very CPU.
 add_executable(bench_peers EXCLUDE_FROM_ALL bench/peers.cpp)
 target_compile_options(bench_peers PRIVATE -O3 -march=native -ffp-contract=fast)
-target_link_libraries(bench_peers PRIVATE Boost::headers TBB::tbb sleef)
+target_link_libraries(bench_peers PRIVATE Boost::headers TBB::tbb)
+target_include_directories(bench_peers PRIVATE ${PROJECT_SOURCE_DIR})
 add_executable(bench_ode_peers EXCLUDE_FROM_ALL bench/ode_peers.cpp)
 target_compile_options(bench_ode_peers PRIVATE -O3 -march=native -mprefer-vector-width=512
                                                -ffp-contract=fast -fno-math-errno

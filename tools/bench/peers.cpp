@@ -4,11 +4,11 @@
 // The files hold raw doubles: two parameters per cell in, the first variable per cell out.
 
 #include <immintrin.h>
-#include <sleef.h>
 #include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
 
 #include <array>
+#include <bit>
 #include <boost/numeric/odeint/stepper/euler.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta4.hpp>
 #include <chrono>
@@ -16,6 +16,8 @@
 #include <iostream>
 #include <string>
 #include <vector>
+
+#include "engine/symbolic/exponential.hpp"
 
 namespace {
 
@@ -26,12 +28,17 @@ constexpr std::size_t width = 4;
 #endif
 using Vector = double __attribute__((vector_size(8 * width)));
 
+/// In line, to one unit in the last place, and with no care for arguments out of range.
 Vector vector_exp(Vector x) {
-#ifdef __AVX512F__
-  return Sleef_finz_expd8_u10avx512f(x);
-#else
-  return Sleef_finz_expd4_u10avx2(x);
-#endif
+  using Words = long __attribute__((vector_size(8 * width)));
+  struct Arithmetic {
+    Vector operator()(double number) const { return Vector{} + number; }
+    Vector operator()(bifsweep::Op op, std::array<Vector, 3> args) const {
+      return op == bifsweep::Op::fma ? args[0] * args[1] + args[2] : args[0] - args[1];
+    }
+  };
+  const auto [fraction, shifted] = bifsweep::split_exponential(x, Arithmetic{});
+  return fraction * std::bit_cast<Vector>(std::bit_cast<Words>(shifted) << 52);
 }
 
 struct Budworm {

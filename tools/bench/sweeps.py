@@ -12,6 +12,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import cache, partial
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import numba
@@ -21,7 +22,7 @@ from measure import (BUILD, THREADS, Array, best_seconds, cpu_flags, first_varia
                      print_table, sweep_seconds)
 from workloads import SIDE, WORKLOADS, Workload
 
-ROUNDS = 4
+ROUNDS = 5
 ODEINT_METHODS = ("euler", "rk4")
 Timed = tuple[float, Array]
 Loop = Callable[[Array, int], Array]
@@ -137,7 +138,7 @@ def peer_seconds(peer: Peer, work: Workload, answer: Array) -> float:
 
 
 def measure(work: Workload) -> dict[str, str]:
-    """The best time of each program. They take turns, so that a slow spell hits them all."""
+    """The median time of each program. They take turns, so that a slow spell hits them all."""
     Path(f"{work.name}.ode").write_text(work.model)
     options = work.options() + " --every-step"
     ours = []
@@ -150,8 +151,8 @@ def measure(work: Workload) -> dict[str, str]:
                 others[peer.name].append(peer_seconds(peer, work, answer))
         for name, mode in MODES.items():
             others[name].append(sweep_seconds(options + mode, 1))
-    return {"bifsweep, ns per cell-step": f"{min(ours) / SIDE**2 / work.steps * 1e9:.3f}",
-            **{name: f"{min(times) / min(ours):.3g}x" if times else "no such method"
+    return {"bifsweep, ns per cell-step": f"{median(ours) / SIDE**2 / work.steps * 1e9:.3f}",
+            **{name: f"{median(times) / median(ours):.3g}x" if times else "no such method"
                for name, times in others.items()}}
 
 
