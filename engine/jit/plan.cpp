@@ -71,11 +71,13 @@ std::size_t choose_interleave(const StepCost& step, std::size_t state_rows, Isa 
 
 /// Enough vectors that the CPU always has one whose operands are ready.
 std::size_t choose_vector_count(const StepCost& step, std::size_t width) {
-  constexpr std::size_t most_lanes = 64;
-  const std::size_t wanted = step.instructions <= 12    ? 16
-                             : step.instructions <= 128 ? 8
-                             : step.instructions <= 500 ? 4
-                                                        : 1;
+  // A few instructions that wait long for one another, as an exponential's do, need the most.
+  const bool is_sparse = step.instructions <= 32 && !is_short(step);
+  const std::size_t most_lanes = is_sparse ? 128 : 64;
+  const std::size_t wanted = step.instructions <= 12 || is_sparse ? 16
+                             : step.instructions <= 128           ? 8
+                             : step.instructions <= 500           ? 4
+                                                                  : 1;
   return std::min(wanted, most_lanes / width);
 }
 

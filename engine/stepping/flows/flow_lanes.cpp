@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "engine/stepping/flows/implicit_lane.hpp"
+#include "engine/stepping/flows/taylor_order.hpp"
 #include "engine/stepping/flows/taylor_step.hpp"
 
 namespace bifsweep {
@@ -26,9 +27,9 @@ constexpr double noise_in_tolerances = 100;
 /// The explicit kernel; for a flow too large to have one, a kernel that only holds the rows.
 struct ExplicitKernel {
   explicit ExplicitKernel(const CompiledFlow& flow)
-      : ExplicitKernel(flow, taylor_step(flow.equations, flow.rows)) {}
-  ExplicitKernel(const CompiledFlow& flow, const std::optional<KernelSpec>& spec)
-      : exists(spec), kernel(spec ? *spec : rows_alone(flow), flow.compilation.isa) {}
+      : order(taylor_order(flow.equations)),
+        kernel(order ? taylor_step(flow.equations, flow.rows, *order) : rows_alone(flow),
+               flow.compilation.isa) {}
 
   static KernelSpec rows_alone(const CompiledFlow& flow) {
     return {.inputs = joined(flow.equations.parameters, {Expr::symbol("#bound")}),
@@ -36,7 +37,7 @@ struct ExplicitKernel {
             .lanes = 1};
   }
 
-  bool exists;
+  std::optional<std::size_t> order;
   Kernel kernel;
 };
 
@@ -125,7 +126,7 @@ class FlowLanes : public Lanes {
   void begin(std::size_t lane) override {
     notes_[lane] = {};
     if (implicit_) implicit_->forget(lane);
-    if (!taylor_.exists) row(rows_.activity, lane) = FlowRows::implicit;
+    if (!taylor_.order) row(rows_.activity, lane) = FlowRows::implicit;
     for (std::size_t i = flow_.equations.layout.dimension; i < flow_.equations.size(); ++i)
       row(rows_.value[i], lane) = row(i, lane);
     aim(lane);
@@ -159,7 +160,7 @@ class FlowLanes : public Lanes {
 
   /// Returns whether the solution goes on.
   bool step_implicitly(std::size_t lane) {
-    if (!implicit_) implicit_.emplace(flow_, workspace_, bound_, taylor_.exists);
+    if (!implicit_) implicit_.emplace(flow_, workspace_, bound_, taylor_.order.has_value());
     legs_[lane].condition.status = implicit_->step(lane);
     review(lane);
     return legs_[lane].condition.is_bounded();

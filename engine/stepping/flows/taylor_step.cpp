@@ -6,6 +6,8 @@
 #include <algorithm>
 
 #include "engine/numerics/compensated_sum.hpp"
+#include "engine/stepping/flows/polynomials.hpp"
+#include "engine/stepping/flows/taylor_order.hpp"
 #include "engine/stepping/flows/taylor_series.hpp"
 
 namespace bifsweep {
@@ -15,8 +17,6 @@ namespace {
 constexpr double last_term_share = 0.25;
 /// The term before the last counts too, in case the last is 0 by symmetry.
 constexpr double term_ratio = 0.125;
-constexpr std::size_t lowest_order = 8;
-constexpr std::size_t highest_order = 16;
 constexpr double most_growth = 4;
 /// A step that had to shrink more than this is tried again: the sizes were those of a longer one.
 constexpr double most_shrinkage = 16;
@@ -32,50 +32,7 @@ constexpr double steps_until_stiff = 64;
 constexpr std::size_t rough_order = 6;
 /// That bound is so rough that a step still ends short of a pulse such as 1/(1 + (t/w)^2).
 constexpr double denominator_leeway = 2.2;
-/// Compiling takes about a second for so many operations.
-constexpr std::size_t usual_operations = 20'000;
-constexpr std::size_t most_operations = 40'000;
 constexpr std::size_t taylor_lanes = 32;
-
-Expr lesser(const Expr& a, const Expr& b) { return select(less(b, a), b, a); }  // Drops a NaN b.
-Expr greater(const Expr& a, const Expr& b) { return select(less(a, b), b, a); }
-Expr both(const Expr& a, const Expr& b) { return select(a, b, 0); }
-
-/// The sum of the terms from `first` on, each times its power of `share`.
-Expr horner(const State& terms, const Expr& share, std::size_t first = 0) {
-  Expr sum = 0;
-  for (std::size_t k = terms.size(); k-- > 0;) sum = sum * share + (k >= first ? terms[k] : 0);
-  return sum;
-}
-
-Expr slope_at(const State& terms, const Expr& share) {
-  Expr sum = 0;
-  Expr slope = 0;
-  for (std::size_t k = terms.size(); k-- > 0;) {
-    slope = slope * share + sum;
-    sum = sum * share + terms[k];
-  }
-  return slope;
-}
-
-/// A bound on all terms beyond the slope.
-Expr bend_of(State terms, const Expr& share) {
-  for (Expr& term : terms) term = abs(term);
-  return horner(terms, share, 2);
-}
-
-/// The first zero of room + slope * s - bend * s^2. Steps to it close in on a switch as fast as
-/// Newton's method does, and cannot pass it twice.
-Expr share_to_switch(Expr room, Expr slope, Expr bend) {
-  constexpr double least_room = machine_epsilon * machine_epsilon;
-  const Expr unit = 1 / (room + abs(slope) + bend + FlowRows::least_value);
-  room = room * unit + least_room;
-  slope = slope * unit;
-  bend = bend * unit;
-  const Expr root = sqrt(slope * slope + 4 * bend * room);
-  const Expr leaves = less(0, slope);
-  return select(leaves, slope + root, 2 * room) / select(leaves, 2 * bend, root - slope);
-}
 
 class StepWriter {
  public:
@@ -184,7 +141,7 @@ class StepWriter {
     }
     std::fill(sizes_.begin() + std::ssize(sizes_) - passenger_count(), sizes_.end(), passengers);
 
-    Expr worst = allowed_ / apply(Op::power, most_growth, highest_order);
+    Expr worst = allowed_ / apply(Op::power, most_growth, highest_taylor_order);
     for (std::size_t i = 0; i < flow_.size(); ++i) {
       const Expr last = greater(abs(terms_[i][order_]), term_ratio * abs(terms_[i][order_ - 1]));
       worst = greater(worst, last / sizes_[i]);
@@ -192,7 +149,8 @@ class StepWriter {
     // Square roots are far quicker than a power, and for a lower order they err on the safe side.
     const Expr eighth_root =
         sqrt(sqrt(sqrt(allowed_ / lesser(worst, 1 / FlowRows::shortest_step))));
-    return order_ == highest_order ? sqrt(eighth_root) : lesser(eighth_root, sqrt(eighth_root));
+    return order_ == highest_taylor_order ? sqrt(eighth_root)
+                                          : lesser(eighth_root, sqrt(eighth_root));
   }
 
   std::ptrdiff_t passenger_count() const {
@@ -359,30 +317,9 @@ class StepWriter {
   Expr time_rounding_;
 };
 
-/// Each product of two series costs half the square of the order, and any other node the order.
-std::size_t estimated_operations(const FlowEquations& flow, std::size_t order) {
-  const ExprSet moving = dependents(flow.rates, joined(flow.variables, {time_symbol()}));
-  std::size_t products = 0;
-  for (const Expr& node : moving) {
-    const bool is_product = node.op() == Op::multiply && moving.contains(node.arg(0));
-    if (is_product || node.op() == Op::divide) products += moving.contains(node.arg(1)) ? 1 : 0;
-    if (is_library_call(node.op()) || node.op() == Op::exprel || node.op() == Op::sqrt)
-      products += 2;
-  }
-  for (std::size_t i = 0; i < flow.size(); ++i) products += flow.is_logarithmic(i) ? 1 : 0;
-  return (products * order / 2 + moving.size() + 6 * flow.size() + 3 * flow.guards.size()) * order;
-}
-
 }  // namespace
 
-std::optional<KernelSpec> taylor_step(const FlowEquations& equations, const FlowRows& rows) {
-  // The work for a stretch of time is least at an order of some 4/3 of the digits that are wanted.
-  const double digits = -apply(Op::log10, equations.tolerance);
-  std::size_t order =
-      std::clamp<std::size_t>(2 * std::lround(digits * 2 / 3), lowest_order, highest_order);
-  while (order > lowest_order && estimated_operations(equations, order) > usual_operations)
-    order -= 2;
-  if (estimated_operations(equations, order) > most_operations) return std::nullopt;
+KernelSpec taylor_step(const FlowEquations& equations, const FlowRows& rows, std::size_t order) {
   return StepWriter(equations, rows, order).write();
 }
 

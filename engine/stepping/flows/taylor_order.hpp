@@ -1,0 +1,15 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/stepping/flows/flow_equations.hpp"
+
+namespace bifsweep {
+
+inline constexpr std::size_t highest_taylor_order = 16;
+
+/// The order for the flow's tolerance, or a lower one that compiles in time. There is none for a
+/// flow so large that even the lowest would take seconds.
+std::optional<std::size_t> taylor_order(const FlowEquations& equations);
+
+}  // namespace bifsweep
