@@ -9,6 +9,8 @@
 namespace bifsweep {
 namespace {
 
+constexpr std::size_t huge_graph = 3000;
+
 State step_roots(const KernelSpec& spec) {
   return joined(joined(spec.next, spec.inner.initial),
                 joined(spec.inner.next, {spec.inner.finished}));
@@ -117,6 +119,7 @@ KernelPlan plan_kernel(const KernelSpec& spec, Isa isa, Kernel::Lanes lanes) {
   KernelPlan plan{.spec = lowered(spec), .isa = isa};
   const State roots = joined(step_roots(plan.spec), plan.spec.outputs);
   const ExprSet moving = dependents(roots, joined(spec.state, spec.inner.symbols));
+  plan.is_huge = moving.size() > huge_graph;
   plan.steady = steady_values(roots, moving);
   plan.uniform = uniform_values(spec, plan.steady);
   if (lanes == Kernel::Lanes::one) return plan;

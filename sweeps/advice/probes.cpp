@@ -1,6 +1,9 @@
 #include "sweeps/advice/probes.hpp"
 
+#include <algorithm>
+
 #include "engine/limit_sets/extent.hpp"
+#include "sweeps/job/initial_values.hpp"
 #include "sweeps/store/result_file.hpp"
 
 namespace bifsweep {
@@ -31,6 +34,11 @@ std::vector<Probe> probes_of(const Job& job, const ResultFile& file, std::size_t
       (axis.is_start ? probe.start[axis.slot - job.parameters.size()]
                      : probe.parameters[axis.slot]) = axis.at(cell % axis.size);
     }
+    Cells cell_alone(probe.parameters.size(), probe.start.size());
+    cell_alone.add(probe.parameters, probe.start);
+    apply_initial_values(job.model, cell_alone);
+    std::ranges::copy(cell_alone.parameters(0), probe.parameters.begin());
+    std::ranges::copy(cell_alone.start(0), probe.start.begin());
     probe.status = static_cast<OrbitStatus>(file.read("status", slab).front());
     if (probe.status == OrbitStatus::not_computed) continue;
     if (job.schemes[scheme].has_automatic_q())

@@ -33,7 +33,7 @@ const char* features_of(Isa isa) {
                             : "";
 }
 
-TargetMachine target_machine(const char* triple, Isa isa) {
+TargetMachine target_machine(const char* triple, const KernelPlan& plan) {
   static std::once_flag initialised;
   std::call_once(initialised, [] {
     LLVMInitializeNativeTarget();
@@ -42,16 +42,17 @@ TargetMachine target_machine(const char* triple, Isa isa) {
   LLVMTargetRef target = nullptr;
   char* error = nullptr;
   if (LLVMGetTargetFromTriple(triple, &target, &error) != 0) fail(Message(error).get());
-  return TargetMachine(LLVMCreateTargetMachine(target, triple, "x86-64", features_of(isa),
-                                               LLVMCodeGenLevelLess, LLVMRelocDefault,
-                                               LLVMCodeModelJITDefault));
+  return TargetMachine(
+      LLVMCreateTargetMachine(target, triple, "x86-64", features_of(plan.isa),
+                              plan.is_huge ? LLVMCodeGenLevelNone : LLVMCodeGenLevelLess,
+                              LLVMRelocDefault, LLVMCodeModelJITDefault));
 }
 
 /// No optimiser runs: the graph is already free of repeats, and its operations must stay as they
 /// are.
 ObjectCode object_code(const KernelPlan& plan, ModuleNeeds& needs) {
   const Message triple(LLVMGetDefaultTargetTriple());
-  const TargetMachine machine = target_machine(triple.get(), plan.isa);
+  const TargetMachine machine = target_machine(triple.get(), plan);
   const Owned<LLVMContextRef, LLVMContextDispose> context(LLVMContextCreate());
   const Owned<LLVMModuleRef, LLVMDisposeModule> module(
       LLVMModuleCreateWithNameInContext("kernel", context.get()));
