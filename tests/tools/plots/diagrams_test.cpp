@@ -1,5 +1,7 @@
 // Diagrams against one axis: rows, starts, and branches from few cells.
 
+#include <numbers>
+
 #include "tests/support/text.hpp"
 #include "tests/tools/plots/figures.hpp"
 
@@ -108,6 +110,51 @@ TEST_CASE("figures: long steps are dots in a phase portrait, and short ones a li
 
   const Source cycle = computed("run --model henon --set a=0.5 --keep 9000 --compute orbit");
   CHECK(points_of(phase_portrait(cycle, nullptr).panels.at(0), "").size() == 2);
+}
+
+TEST_CASE("figures: a rotation is drawn within one turn") {
+  const Source source =
+      computed("run --model own.ode --keep 500 --compute orbit", {.nullclines = Nullclines::none},
+               "th' = 1\nv' = cos(th)\n#: angle th\n");
+  const Panel panel = phase_portrait(source, nullptr).panels.at(0);
+  CHECK(panel.x.range.high < 6.6);
+  for (const auto [angle, v] : points_of(panel, "")) CHECK(std::abs(v - std::sin(angle)) < 1e-6);
+  const std::vector<Point>& line = curve_named(panel, "")->points;
+  for (std::size_t k = 1; k < line.size(); ++k) CHECK(!(line[k].x < line[k - 1].x));
+}
+
+TEST_CASE("figures: extremes, means and turns of a circle of radius sqrt(mu)") {
+  constexpr const char* model =
+      "par mu=1, w=2\nx' = (x-3)*(mu - (x-3)^2 - y^2) - w*y\ny' = y*(mu - (x-3)^2 - y^2) + "
+      "w*(x-3)\ninit x=4\n";
+  const Sandbox box;
+  box.write("own.ode", model);
+  const std::string run = "run --model own.ode --scheme ode --vary mu=0.5:2:9 --compute ";
+  box.succeed(run + "extremes -o line.h5");
+  const auto panel_of = [&](const std::string& file, const Request& request) {
+    const Source source(box.path(file), request);
+    return extremes_plot(source).panels.at(0);
+  };
+  const Panel extremes = panel_of("line.h5", {.kind = "extremes"});
+  CHECK(points_of(extremes, "minimum and maximum").size() == 18);
+  for (const auto [mu, x] : points_of(extremes, "minimum and maximum"))
+    CHECK(std::abs(x - 3) == near(std::sqrt(mu), 1e-6));
+  for (const auto [mu, x] : points_of(extremes, "mean")) CHECK(x == near(3, 1e-3));
+  for (const auto [mu, y] :
+       points_of(panel_of("line.h5", {.kind = "minimum", .variables = {"y"}}), ""))
+    CHECK(y == near(-std::sqrt(mu), 1e-6));
+  for (const auto [mu, time] : points_of(panel_of("line.h5", {.kind = "turn-time"}), ""))
+    CHECK(time == near(std::numbers::pi, 1e-6));
+  box.succeed("plot line.h5 -o a.svg");
+  CHECK(has(box.read("a.svg"), "minimum and maximum"));
+
+  box.succeed(run + "extremes --vary w=1:2:9 -o plane.h5");
+  const Source plane(box.path("plane.h5"), {.kind = "extremes", .colour = {.limits = Range{0, 7}}});
+  CHECK(Painting(extremes_plot(plane).panels.at(0)).at(2, 1.5) ==
+        sequential_colour(2 * std::sqrt(2) / 7));
+
+  box.succeed(run + "orbit --record minima:y --keep 2 -o minima.h5");
+  CHECK(orbit_diagram({box.path("minima.h5"), {}}).panels.at(0).y.label == "minima of y");
 }
 
 }  // namespace bifsweep::plot

@@ -79,7 +79,7 @@ void add_summary_lines(const Diagram& diagram, const View& view, const Summary& 
   // Underneath, so that an orbit at rest is one plain line.
   if (is_range) {
     panel.curves.push_back({"mean",
-                            {orange, Dash::solid, 1.2},
+                            {green, Dash::solid, 1.2},
                             along(source.read("mean", view, {{summary.variable.index}}))});
   }
   for (const std::vector<double>& line : values)

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/structure/angles.hpp"
+#include "tools/plot/data/rotations.hpp"
 #include "tools/plot/diagrams/exponents.hpp"
 #include "tools/plot/diagrams/ink.hpp"
 #include "tools/plot/kinds/kinds.hpp"
@@ -82,13 +84,20 @@ void mark(const std::vector<Column>& columns, const Canvas& canvas, bool marks_e
   }
 }
 
-Raster shade(const Diagram& diagram, const View& view, const Quantity& quantity,
+/// `period` is that of an angle to wrap, or 0.
+Raster shade(const Diagram& diagram, const View& view, const Quantity& quantity, double period,
              const Canvas& canvas) {
   DiagramInk ink(diagram, view, canvas);
   const std::size_t stride = diagram.source().file().shape(quantity.dataset).back();
+  std::vector<double> angles;
   stream_samples(diagram.source(), view, quantity.dataset, diagram.axes(),
                  [&](auto cell, auto samples) {
-                   ink.add_samples(cell, samples.subspan(quantity.index), stride);
+                   if (period == 0)
+                     return ink.add_samples(cell, samples.subspan(quantity.index), stride);
+                   angles.clear();
+                   for (std::size_t k = quantity.index; k < samples.size(); k += stride)
+                     angles.push_back(wrapped(samples[k], period));
+                   ink.add_samples(cell, angles, 1);
                  });
   return ink.finish();
 }
@@ -118,8 +127,11 @@ void add_orbit_row(const Diagram& diagram, const Quantity& quantity, std::size_t
   const Source& source = diagram.source();
   const std::vector<View> views = diagram.views(surveyed_cells);
   std::vector<std::vector<Trace>> surveys;
-  for (const View& view : views)
+  std::vector<double> periods;
+  for (const View& view : views) {
     surveys.push_back(read_traces(source, view, quantity, samples_to_survey(source.job().keep)));
+    periods.push_back(wrap_rotations(source, view, quantity, surveys.back()));
+  }
   const ScaleRequest& wanted = source.request().y;
   const OrbitScales y =
       orbit_scales(wanted, label_of(source.job(), quantity), surveys, quantity.typical);
@@ -130,8 +142,8 @@ void add_orbit_row(const Diagram& diagram, const Quantity& quantity, std::size_t
     const std::vector<Column> columns = columns_of(source, views[k], diagram.axis(), surveys[k]);
     const bool marks_edges = !wanted.limits;
     add_legend(columns, panel, marks_edges, figure);
-    panel.paint = [=, view = views[k]](const Canvas& canvas) {
-      Raster raster = shade(diagram, view, quantity, canvas);
+    panel.paint = [=, view = views[k], period = periods[k]](const Canvas& canvas) {
+      Raster raster = shade(diagram, view, quantity, period, canvas);
       mark(columns, canvas, marks_edges, raster);
       return raster;
     };

@@ -129,11 +129,11 @@ class Grid {
     const double height = row_height(figure_->stack[row]);
     PanelPlace place{.x_ticks = horizontal_ticks(panel.x, frame_.x),
                      .y_ticks = vertical_ticks(panel.y, height),
-                     .y_label_lines = wrapped(panel.y.label, text_font, height + within_stack)};
+                     .y_label_lines = lines_of(panel.y.label, text_font, height + within_stack)};
     if (shares_y_labels_ && index / figure_->stack.size() % columns_ > 0)
       place.y_label_lines.clear();
     if (row == 0)
-      place.title_lines = wrapped(panel.title, text_font, frame_.x + 2 * right_of_panel);
+      place.title_lines = lines_of(panel.title, text_font, frame_.x + 2 * right_of_panel);
     if (row + 1 == figure_->stack.size()) {
       place.x_label = panel.x.label;
     } else {
@@ -194,14 +194,14 @@ Layout lay_out(const Figure& figure, const Sheet& sheet) {
   double beside = 0;
   const auto place_bar = [&] {
     if (!figure.bar) return;
-    layout.bar_label_lines = wrapped(figure.bar->label, text_font, grid.frame().y + below_panel);
+    layout.bar_label_lines = lines_of(figure.bar->label, text_font, grid.frame().y + below_panel);
     beside = bar_width + widest(figure.bar->ticks) + 22 +
              static_cast<double>(layout.bar_label_lines.size()) * text_line;
   };
   double foot = 0;
   double head = 0;
   const auto place_text = [&] {
-    layout.title_lines = wrapped(figure.title, title_font, layout.size.x - 2 * figure_border);
+    layout.title_lines = lines_of(figure.title, title_font, layout.size.x - 2 * figure_border);
     foot = figure_border + place_legend(figure, layout);
     head =
         figure_border + static_cast<double>(layout.title_lines.size()) * title_font * line_spacing;

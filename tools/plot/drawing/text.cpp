@@ -16,7 +16,7 @@ double text_width(std::string_view text, double font) {
   return ems * font;
 }
 
-std::vector<std::string> wrapped(const std::string& text, double font, double width) {
+std::vector<std::string> lines_of(const std::string& text, double font, double width) {
   constexpr std::size_t most_lines = 8;
   std::vector<std::string> lines(text.empty() ? 0 : 1);
   for (const char character : text) {

@@ -18,6 +18,6 @@ inline constexpr double line_spacing = 1.3;
 double text_width(std::string_view text, double font);
 
 /// In lines of at most that width, as far as its spaces allow.
-std::vector<std::string> wrapped(const std::string& text, double font, double width);
+std::vector<std::string> lines_of(const std::string& text, double font, double width);
 
 }  // namespace bifsweep::plot

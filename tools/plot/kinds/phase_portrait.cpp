@@ -4,7 +4,9 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
+#include "engine/structure/angles.hpp"
 #include "tools/plot/data/orbit_shape.hpp"
+#include "tools/plot/data/rotations.hpp"
 #include "tools/plot/drawing/density.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/panels.hpp"
@@ -20,6 +22,11 @@ constexpr std::size_t most_points = 1'500'000;  // In all the panels together.
 constexpr std::size_t most_dots = 3000;         // In one; more are shaded by density.
 constexpr std::size_t marked_phase_samples = 60;
 constexpr std::size_t most_large_dots = 240;
+
+/// Whether a wrapped angle has left at one edge and come back at the other.
+bool crosses_seam(double change, double period) {
+  return period > 0 && std::abs(change) > period / 2;
+}
 
 class Portrait {
  public:
@@ -115,6 +122,8 @@ class Portrait {
       traces_[k][group] = read_traces(from, view, plane.at(k), samples);
 
     const bool is_line = samples.size() == keep && keep > 1 && joins(from, group);
+    const Point periods{wrap_rotations(from, view, plane[0], traces_[0][group]),
+                        wrap_rotations(from, view, plane[1], traces_[1][group])};
     if (!is_line && samples.size() < keep && from.request().style == OrbitStyle::lines)
       from.remark("there are too many samples to join, so they are dots; keep fewer");
     Curve orbits = curve_for(from, view, samples.size(), is_line);
@@ -127,14 +136,19 @@ class Portrait {
     if (!orbits.points.empty()) return figure_.panels[panel].curves.push_back(std::move(orbits));
     if (!is_line && keep * view.cell_count() > most_dots && &from == &source_ &&
         !from.request().together && plane[0].dataset == plane[1].dataset) {
-      figure_.panels[panel].paint = shading(view);
+      figure_.panels[panel].paint = shading(view, periods);
       return;
     }
     Curve starts{"start", marker_style(green, Marker::disc, 7)};
     for (std::size_t cell = 0; cell < view.cell_count(); ++cell) {
       const std::vector<double>& x = traces_[0][group][cell].values;
       const std::vector<double>& y = traces_[1][group][cell].values;
-      for (std::size_t k = 0; k < x.size(); ++k) orbits.points.push_back({x[k], y[k]});
+      for (std::size_t k = 0; k < x.size(); ++k) {
+        if (k > 0 &&
+            (crosses_seam(x[k] - x[k - 1], periods.x) || crosses_seam(y[k] - y[k - 1], periods.y)))
+          orbits.points.push_back(gap);
+        orbits.points.push_back({x[k], y[k]});
+      }
       orbits.points.push_back(gap);
       if (from.job().transient == 0 && is_line) starts.points.push_back({x[0], y[0]});
     }
@@ -142,14 +156,15 @@ class Portrait {
     figure_.panels[panel].curves.push_back(std::move(starts));
   }
 
-  std::function<Raster(const Canvas&)> shading(const View& view) const {
-    return [&source = source_, plane = plane_, view](const Canvas& canvas) {
+  std::function<Raster(const Canvas&)> shading(const View& view, Point periods) const {
+    return [&source = source_, plane = plane_, view, periods](const Canvas& canvas) {
       Density density(canvas, 0.75);
       const std::size_t stride = source.file().shape(plane[0].dataset).back();
       stream_samples(source, view, plane[0].dataset, source.start_axes(), [&](auto, auto samples) {
         for (std::size_t k = 0; k < samples.size(); k += stride) {
-          const double across = canvas.x.fraction(samples[k + plane[0].index]);
-          density.add(density.columns({across, across}), samples[k + plane[1].index]);
+          const double across = canvas.x.fraction(wrapped(samples[k + plane[0].index], periods.x));
+          density.add(density.columns({across, across}),
+                      wrapped(samples[k + plane[1].index], periods.y));
         }
       });
       return density.shaded();
