@@ -143,8 +143,7 @@ void check_options(const Request& request, const Kind& kind) {
 
 /// Refuses the options for scales that the figure turns out not to have.
 void check_scales(const Request& request, const Figure& figure) {
-  const bool is_of_starts = request.kind.starts_with("orbit");
-  if (request.colour.limits && (!figure.bar || is_of_starts)) {
+  if (request.colour.limits && (!figure.bar || !figure.bar->takes_limits)) {
     throw InputError(
         "--clim: this plot has no colour scale; space-time has one, and over two axes so have "
         "lyapunov, extremes and audit");

@@ -15,7 +15,6 @@ namespace {
 constexpr std::size_t most_surveyed_orbits = 48'000;  // In all the panels together.
 constexpr std::size_t least_surveyed_starts = 4;
 constexpr double few_starts = 128;  // More are meant for a map.
-constexpr std::size_t start_ticks = 5;
 
 /// The value of an axis with that many smaller ones.
 double value_of_rank(const Axis& axis, std::size_t rank) {
@@ -90,9 +89,13 @@ void Diagram::add_key(Figure& figure) const {
                      {"both", line(0.5)}};
     return;
   }
-  figure.bar = {name_of(start) + ", averaged where orbits meet", dark_diverging_colour};
-  for (const std::size_t rank :
-       spread_indices(start.size, start.size <= most_facets ? start.size : start_ticks)) {
+  figure.bar = {name_of(start) + ", averaged where orbits meet", dark_diverging_colour, {}, false};
+  const Scale values{.range = start.extent(), .is_log = start.logarithmic};
+  if (start.size > most_facets && start.listed.empty() && values.shows(start.low)) {
+    figure.bar->ticks = sequential_bar(values).ticks;
+    return;
+  }
+  for (const std::size_t rank : spread_indices(start.size, most_facets)) {
     figure.bar->ticks.push_back({static_cast<double>(rank) / static_cast<double>(start.size - 1),
                                  with_minus_sign(format_number(value_of_rank(start, rank), 4))});
   }

@@ -102,12 +102,13 @@ Raster shade(const Diagram& diagram, const View& view, const Quantity& quantity,
   return ink.finish();
 }
 
-void add_legend(const std::vector<Column>& columns, const Panel& panel, bool marks_edges,
-                Figure& figure) {
+void add_legend(const Diagram& diagram, const std::vector<Column>& columns, const Panel& panel,
+                bool marks_edges, Figure& figure) {
   for (const Column& column : columns) {
     if (column.status != bounded)
-      figure.legend.push_back(
-          swatch(failure_entry(column.status).label, failure_tint(column.status)));
+      figure.legend.push_back(swatch(failure_entry(column.status).label +
+                                         (diagram.has_starts() ? ", from at least one start" : ""),
+                                     failure_tint(column.status)));
     if (marks_edges &&
         (column.reach.low < panel.y.range.low || column.reach.high > panel.y.range.high))
       figure.legend.push_back(swatch("beyond this edge", orange));
@@ -141,7 +142,7 @@ void add_orbit_row(const Diagram& diagram, const Quantity& quantity, std::size_t
     panel.y = y.own[k];
     const std::vector<Column> columns = columns_of(source, views[k], diagram.axis(), surveys[k]);
     const bool marks_edges = !wanted.limits;
-    add_legend(columns, panel, marks_edges, figure);
+    add_legend(diagram, columns, panel, marks_edges, figure);
     panel.paint = [=, view = views[k], period = periods[k]](const Canvas& canvas) {
       Raster raster = shade(diagram, view, quantity, period, canvas);
       mark(columns, canvas, marks_edges, raster);

@@ -106,6 +106,7 @@ struct ColourBar {
   std::string label;
   std::function<Colour(double)> colour_at;  ///< From 0 at its foot to 1 at its top.
   std::vector<Tick> ticks;                  ///< Likewise from 0 to 1.
+  bool takes_limits = true;
 };
 
 struct Figure {

@@ -19,14 +19,19 @@ struct Check {
 };
 
 constexpr std::array checks{
-    Check{"dt_stability", "stability differs"}, Check{"dt_oscillation", "false oscillation"},
+    Check{"dt_stability", "stability differs"},   Check{"dt_oscillation", "false oscillation"},
     Check{"dt_spurious", "spurious fixed point"}, Check{"dt_negative", "goes negative"},
-    Check{"dt_outcome", "wrong outcome"}};
+    Check{"dt_outcome", "wrong outcome"},         Check{"dt_conservation", "total not kept"}};
+
+/// The last is made only of a model that has a total to keep.
+std::size_t check_count(const Source& source) {
+  return checks.size() - (source.has(checks.back().dataset) ? 0 : 1);
+}
 
 /// Thresholds often coincide, so each line is thinner than the one that it may lie on.
 Style check_style(std::size_t check, bool has_markers) {
-  constexpr std::array widths{6.0, 2.0, 3.6, 2.0, 1.6};
-  constexpr std::array sizes{14.0, 8.0, 9.0, 7.0, 6.0};
+  constexpr std::array widths{6.0, 2.0, 3.6, 2.0, 1.6, 1.4};
+  constexpr std::array sizes{14.0, 8.0, 9.0, 7.0, 6.0, 5.0};
   Style style = line_style(check, has_markers);
   style.dash = check % 2 == 0 ? Dash::solid : Dash::dashed;
   style.width = widths.at(check);
@@ -98,7 +103,7 @@ Figure threshold_curves(const Source& source) {
                 threshold_line(source, view, axis, "dt_safe")},
                panel);
     }
-    for (std::size_t k = 0; k < checks.size() && !together; ++k) {
+    for (std::size_t k = 0; k < check_count(source) && !together; ++k) {
       add_line({checks[k].label, check_style(k, has_markers),
                 threshold_line(source, view, axis, checks[k].dataset)},
                panel);
@@ -117,10 +122,10 @@ Figure threshold_rows(const Source& source) {
   const auto count = static_cast<double>(views.size());
   Panel panel{.y = {.range = {-count + 0.5, 0.5}}};
   std::vector<double> steps;
-  for (std::size_t k = 0; k < checks.size(); ++k) {
+  for (std::size_t k = 0; k < check_count(source); ++k) {
     const Style style = line_style(k, true);
     Curve marks{checks[k].label, marker_style(style.colour, style.marker, 12)};
-    for (double row = 0.24 - 0.12 * static_cast<double>(k); const View& view : views) {
+    for (double row = 0.28 - 0.12 * static_cast<double>(k); const View& view : views) {
       steps.push_back(source.read(checks[k].dataset, view).at(0));
       if (std::isfinite(steps.back())) marks.points.push_back({steps.back(), row});
       --row;

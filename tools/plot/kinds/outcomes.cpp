@@ -20,7 +20,7 @@ constexpr int no_verdict = -100;
 
 std::string faults_in(int code) {
   constexpr std::array faults{"stability differs", "spurious point", "negative", "diverged",
-                              "other attractor"};
+                              "other attractor",   "total not kept", "undecided"};
   std::vector<std::string> words;
   for (std::size_t bit = 0; bit < faults.size(); ++bit) {
     if ((code >> bit & 1) != 0) words.emplace_back(faults[bit]);
