@@ -1,17 +1,23 @@
 #include "engine/numerics/linearizer.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <cstring>
+#include <utility>
 
 #include "engine/numbers.hpp"
 #include "engine/numerics/rounded.hpp"
-#include "engine/symbolic/primitives.hpp"
-#include "engine/symbolic/tape.hpp"
-#include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
 namespace {
+
+/// In place of 0 for a limit, which leaves room for the square of its inverse. What is then below
+/// `vanishing` is 0 in the limit.
+constexpr double just_above_zero = 1e-100;
+constexpr double vanishing = 1e-50;
+/// A term has all its digits if its error is below this share of it,
+constexpr double sound_term = 1e-6;
+/// and a sum has lost them if its error is above this share of the larger term.
+constexpr double lost_sum = 1e-3;
 
 /// The product of two sizes, where an exact 0 wins over infinity.
 double times(double a, double b) { return a == 0 || b == 0 ? 0 : a * b; }
@@ -41,23 +47,6 @@ void add_singular(std::span<Rounded> sum, Rounded slope, std::span<const Rounded
   }
 }
 
-State without_fma(const State& functions) {
-  return rewrite(functions, [](const Expr& node, State args) {
-    return node.op() == Op::fma ? args[0] * args[1] + args[2] : rebuilt(node, std::move(args));
-  });
-}
-
-/// For each slot, the last instruction that reads it; for an output, one past them all.
-std::vector<std::size_t> last_uses(const Tape& tape) {
-  std::vector<std::size_t> last(tape.instructions().size());
-  for (std::size_t slot = 0; slot < last.size(); ++slot) {
-    const Tape::Instruction& instruction = tape.instructions()[slot];
-    for (int k = 0; k < arity(instruction.op); ++k) last[instruction.operands[k]] = slot;
-  }
-  for (const std::uint32_t slot : tape.output_slots()) last[slot] = last.size();
-  return last;
-}
-
 }  // namespace
 
 /// A thread's numbers and gradients. What depends on the parameters alone is kept between calls.
@@ -67,42 +56,12 @@ struct Linearizer::Tables {
   std::vector<Rounded> numbers;
   std::vector<Rounded> gradients;
   std::vector<Rounded> beside;  ///< The numbers that decide ties, if `is_guided`.
+  std::vector<char> choices;    ///< The conditions for which `steps` are the live ones.
+  std::vector<Step> steps;
   bool is_guided = false;
+  bool has_divided_by_infinity = false;
   std::size_t ties = 0;
 };
-
-Linearizer::Linearizer(const State& functions, const State& variables, const State& parameters)
-    : dimension_(variables.size()) {
-  static std::atomic<std::uint64_t> count = 0;
-  identity_ = ++count;
-  const Tape tape(joined(variables, parameters), without_fma(functions));
-  outputs_ = tape.output_slots();
-  // A row is used again once its value is dead, which keeps a large model's table in the cache.
-  std::vector<std::size_t> last_use = last_uses(tape);
-  std::vector<std::uint32_t> spare_rows;
-  for (const auto& [op, operands, constant] : tape.instructions()) {
-    const auto slot = static_cast<std::uint32_t>(row_of_.size());
-    Step step{op, slot, operands, 0, {}, constant};
-    for (int k = 0; k < arity(op); ++k) step.operand_rows[k] = row_of_[operands[k]];
-    const bool moves = slot < dimension_ || step.operand_rows != std::array<std::uint32_t, 3>{};
-    if (moves) {
-      if (spare_rows.empty()) spare_rows.push_back(row_count_++);
-      step.row = spare_rows.back();
-      spare_rows.pop_back();
-    }
-    for (int k = 0; k < arity(op); ++k) {
-      if (last_use[operands[k]] != slot || step.operand_rows[k] <= dimension_) continue;
-      spare_rows.push_back(step.operand_rows[k]);
-      last_use[operands[k]] = 0;  // The same operand may come twice.
-    }
-    // The wrap of `mod` is that of an angle, which is no jump.
-    step.can_tie = moves && has_pieces(op) &&
-                   !(op == Op::less && tape.instructions()[operands[0]].op == Op::fmod);
-    step.is_cap = is_exponent_cap(op, tape.instructions()[operands[1]].constant);
-    row_of_.push_back(step.row);
-    if (op != Op::symbol) (moves ? moving_ : fixed_).push_back(step);
-  }
-}
 
 /// The numbers that choose among an operation's pieces.
 const Rounded* Linearizer::deciding_numbers(const Step& step, Tables& tables) {
@@ -117,10 +76,10 @@ const Rounded* Linearizer::deciding_numbers(const Step& step, Tables& tables) {
   return is_tie && tables.is_guided ? tables.beside.data() : tables.numbers.data();
 }
 
-/// `Width` is the number of variables, where that is known when compiling.
+/// `Width` is that of a gradient, where that is known when compiling.
 template <std::size_t Width>
 void Linearizer::run(const std::vector<Step>& steps, Tables& tables, bool is_careful) const {
-  const std::size_t n = Width == std::dynamic_extent ? dimension_ : Width;
+  const std::size_t n = Width == std::dynamic_extent ? width_ : Width;
   Rounded* const numbers = tables.numbers.data();
   Rounded* const gradients = tables.gradients.data();
   for (const Step& step : steps) {
@@ -178,7 +137,10 @@ void Linearizer::run(const std::vector<Step>& steps, Tables& tables, bool is_car
         break;
       }
       case Op::multiply: local = of_product(a, b); break;
-      case Op::divide: local = of_quotient(a, b); break;
+      case Op::divide:
+        local = of_quotient(a, b);
+        if (std::isinf(b.value)) tables.has_divided_by_infinity = true;
+        break;
       default: local = of_function(step.op, a, b);
     }
     set(local.result.value, local.result.error);
@@ -207,23 +169,35 @@ void Linearizer::run(const std::vector<Step>& steps, Tables& tables, bool is_car
 }
 
 Linearizer::Tables& Linearizer::tables_for(std::span<const double> parameters) const {
-  thread_local Tables per_thread;
-  Tables& tables = per_thread;
-  if (tables.owner == identity_ &&
+  // A search and its verdicts take turns with a few linearizers.
+  thread_local std::array<Tables, 4> per_thread;
+  Tables& tables = per_thread[identity_ % per_thread.size()];
+  const bool is_own = tables.owner == identity_;
+  if (is_own &&
       std::memcmp(tables.parameters.data(), parameters.data(), parameters.size_bytes()) == 0) {
     return tables;
   }
-  const std::size_t n = dimension_;
-  tables.owner = identity_;
+  if (!is_own) {
+    tables.owner = identity_;
+    tables.numbers.resize(std::max(tables.numbers.size(), row_of_.size()));
+    tables.gradients.resize(std::max(tables.gradients.size(), row_count_ * width_));
+    tables.choices.resize(conditions_.size());
+    std::fill_n(tables.gradients.begin(), (dimension_ + 1) * width_, Rounded{0, 0});
+    for (std::size_t j = 0; j < dimension_; ++j) {
+      tables.gradients[(j + 1) * width_ + colour_of_[j]].value = 1;
+    }
+  }
   tables.parameters.assign(parameters.begin(), parameters.end());
-  tables.numbers.resize(std::max(tables.numbers.size(), row_of_.size()));
-  tables.gradients.resize(std::max(tables.gradients.size(), row_count_ * n));
-  std::fill_n(tables.gradients.begin(), (n + 1) * n, Rounded{0, 0});
-  for (std::size_t j = 0; j < n; ++j) tables.gradients[(j + 1) * n + j].value = 1;
   for (std::size_t k = 0; k < parameters.size(); ++k) {
-    tables.numbers[n + k] = {parameters[k], machine_epsilon * std::abs(parameters[k])};
+    tables.numbers[dimension_ + k] = {parameters[k], machine_epsilon * std::abs(parameters[k])};
   }
   run<0>(fixed_, tables, false);
+  bool has_same_steps = is_own;
+  for (std::size_t k = 0; k < conditions_.size(); ++k) {
+    const char choice = tables.numbers[conditions_[k]].value != 0 ? 1 : 0;
+    has_same_steps = std::exchange(tables.choices[k], choice) == choice && has_same_steps;
+  }
+  if (!has_same_steps) tables.steps = live_steps(tables.numbers.data());
   return tables;
 }
 
@@ -232,15 +206,15 @@ bool Linearizer::gather(const Tables& tables, Linearization& result) const {
   const std::size_t n = dimension_;
   result.value.resize(outputs_.size());
   result.value_error.resize(outputs_.size());
-  result.jacobian.resize(outputs_.size() * n);
-  result.jacobian_error.resize(outputs_.size() * n);
+  result.jacobian.assign(outputs_.size() * n, 0);
+  result.jacobian_error.assign(outputs_.size() * n, 0);
   result.ties = tables.ties;
   double total = 0;
   for (std::size_t i = 0; i < outputs_.size(); ++i) {
     result.value[i] = tables.numbers[outputs_[i]].value;
     result.value_error[i] = tables.numbers[outputs_[i]].error;
-    for (std::size_t j = 0; j < n; ++j) {
-      const Rounded slope = tables.gradients[row_of_[outputs_[i]] * n + j];
+    for (const std::uint32_t j : variables_of_[i]) {
+      const Rounded slope = tables.gradients[row_of_[outputs_[i]] * width_ + colour_of_[j]];
       result.jacobian[i * n + j] = slope.value;
       result.jacobian_error[i * n + j] = slope.error;
       total += slope.value + slope.error;
@@ -249,23 +223,66 @@ bool Linearizer::gather(const Tables& tables, Linearization& result) const {
   return std::isfinite(total);
 }
 
-void Linearizer::evaluate(std::span<const double> point, std::span<const double> parameters,
-                          Linearization& result, std::span<const double> radius) const {
-  Tables& tables = tables_for(parameters);
+void Linearizer::evaluate_plainly(std::span<const double> point, std::span<const double> radius,
+                                  Tables& tables, Linearization& result) const {
   for (std::size_t j = 0; j < dimension_; ++j) {
     tables.numbers[j] = {point[j],
                          machine_epsilon * std::abs(point[j]) + (radius.empty() ? 0 : radius[j])};
   }
   tables.ties = 0;
-  switch (dimension_) {
-    case 1: run<1>(moving_, tables, false); break;
-    case 2: run<2>(moving_, tables, false); break;
-    case 3: run<3>(moving_, tables, false); break;
-    default: run<std::dynamic_extent>(moving_, tables, false);
+  tables.has_divided_by_infinity = false;
+  switch (width_) {
+    case 1: run<1>(tables.steps, tables, false); break;
+    case 2: run<2>(tables.steps, tables, false); break;
+    case 3: run<3>(tables.steps, tables, false); break;
+    default: run<std::dynamic_extent>(tables.steps, tables, false);
   }
   if (gather(tables, result)) return;
-  run<std::dynamic_extent>(moving_, tables, true);
+  run<std::dynamic_extent>(tables.steps, tables, true);
   gather(tables, result);
+}
+
+void Linearizer::take_slopes_above_zero(std::span<const double> point, Tables& tables,
+                                        Linearization& result) const {
+  std::vector<double> beside(point.begin(), point.end());
+  std::ranges::replace(beside, 0.0, just_above_zero);
+  Linearization above;
+  evaluate_plainly(beside, {}, tables, above);
+  for (std::size_t i = 0; i < outputs_.size(); ++i) {
+    const bool is_lost = result.value[i] == 0 && result.value_error[i] > 0 &&
+                         result.value_error[i] < Linearization::underflow;
+    if (!is_lost || above.value[i] == 0 || !(std::abs(above.value[i]) < vanishing)) continue;
+    result.value_error[i] = 0;
+    for (std::size_t at = i * dimension_; at < (i + 1) * dimension_; ++at) {
+      const bool vanishes = std::abs(above.jacobian[at]) < vanishing;
+      result.jacobian[at] = vanishes ? 0 : above.jacobian[at];
+      result.jacobian_error[at] = vanishes ? 0 : above.jacobian_error[at];
+    }
+  }
+}
+
+void Linearizer::evaluate(std::span<const double> point, std::span<const double> parameters,
+                          Linearization& result, std::span<const double> radius) const {
+  Tables& tables = tables_for(parameters);
+  evaluate_plainly(point, radius, tables, result);
+  if (tables.has_divided_by_infinity && std::ranges::count(point, 0.0) > 0) {
+    take_slopes_above_zero(point, tables, result);
+  }
+}
+
+bool Linearizer::has_swamped_term(std::span<const double> point,
+                                  std::span<const double> parameters) const {
+  Tables& tables = tables_for(parameters);
+  thread_local Linearization local;
+  evaluate_plainly(point, {}, tables, local);
+  const auto is_sound = [](Rounded term) { return term.error < sound_term * std::abs(term.value); };
+  return std::ranges::any_of(tables.steps, [&](const Step& step) {
+    if (step.op != Op::add && step.op != Op::subtract) return false;
+    const Rounded a = tables.numbers[step.operands[0]];
+    const Rounded b = tables.numbers[step.operands[1]];
+    return (is_sound(a) || is_sound(b)) &&
+           a.error + b.error > lost_sum * std::max(std::abs(a.value), std::abs(b.value));
+  });
 }
 
 bool Linearizer::evaluate_towards(std::span<const double> beside, std::span<const double> point,

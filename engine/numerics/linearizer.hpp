@@ -5,6 +5,7 @@
 namespace bifsweep {
 
 struct Rounded;
+class Tape;
 
 /// Functions and their Jacobian at a point, with bounds on what rounding may have done to them.
 /// Matrices lie row after row.
@@ -28,7 +29,9 @@ constexpr bool has_pieces(Op op) {
 
 /// Forward differentiation with a running error bound (Higham, Accuracy and Stability of Numerical
 /// Algorithms, section 3.3). It builds no graph of the Jacobian, so it is ready at once for any
-/// number of variables. At a kink the derivative is that of the branch in force.
+/// number of variables, and those that share no function are differentiated together. At a kink the
+/// derivative is that of the branch in force. Where a function is 0 because it divides by 1/0, as a
+/// positive scheme does at x = 0, its slopes are those just above.
 class Linearizer {
  public:
   Linearizer(const State& functions, const State& variables, const State& parameters);
@@ -41,6 +44,9 @@ class Linearizer {
   bool evaluate_towards(std::span<const double> beside, std::span<const double> point,
                         std::span<const double> parameters, Linearization& result,
                         std::span<const double> radius) const;
+
+  /// Whether some sum has a term with all its digits that the other's error drowns.
+  bool has_swamped_term(std::span<const double> point, std::span<const double> parameters) const;
 
   std::size_t operation_count() const { return row_of_.size(); }
 
@@ -58,6 +64,12 @@ class Linearizer {
   };
   struct Tables;
 
+  void colour_variables(const Tape& tape);
+  std::vector<Step> live_steps(const Rounded* numbers) const;
+  void evaluate_plainly(std::span<const double> point, std::span<const double> radius,
+                        Tables& tables, Linearization& result) const;
+  void take_slopes_above_zero(std::span<const double> point, Tables& tables,
+                              Linearization& result) const;
   Tables& tables_for(std::span<const double> parameters) const;
   template <std::size_t Width>
   void run(const std::vector<Step>& steps, Tables& tables, bool is_careful) const;
@@ -65,9 +77,14 @@ class Linearizer {
   bool gather(const Tables& tables, Linearization& result) const;
 
   std::size_t dimension_;
+  /// Variables of one colour share an entry of each gradient, which thus has `width_` entries.
+  std::vector<std::uint32_t> colour_of_;
+  std::size_t width_ = 0;
+  std::vector<std::vector<std::uint32_t>> variables_of_;  ///< Those that each function may use.
   std::uint64_t identity_;
   std::vector<Step> fixed_;  ///< Those that depend on the parameters alone.
   std::vector<Step> moving_;
+  std::vector<std::uint32_t> conditions_;  ///< The slots by which parameters choose branches.
   std::vector<std::uint32_t> outputs_;
   std::vector<std::uint32_t> row_of_;
   std::uint32_t row_count_ = 1;

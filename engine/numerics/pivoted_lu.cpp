@@ -6,26 +6,53 @@
 
 namespace bifsweep {
 
+namespace {
+
+/// Above this size, the search of a whole matrix for each pivot would outweigh a sparse one's
+/// arithmetic.
+constexpr std::size_t most_fully_searched = 32;
+/// A pivot below this share of the first may tell the rank, so it must be the largest that is left.
+constexpr double telling_pivot = 1e-4;
+
+}  // namespace
+
+PivotedLu::Place PivotedLu::largest_among(Place first, Place end, Place best) {
+  double largest = std::isnan(at(best.row, best.column)) ? 0 : std::abs(at(best.row, best.column));
+  for (std::size_t i = first.row; i < end.row; ++i) {
+    for (std::size_t j = first.column; j < end.column; ++j) {
+      if (!(std::abs(at(i, j)) > largest)) continue;
+      largest = std::abs(at(i, j));
+      best = {i, j};
+    }
+  }
+  return best;
+}
+
+/// In a large matrix it is enough that an entry is the largest of its row and of its column (rook
+/// pivoting).
+PivotedLu::Place PivotedLu::choose_pivot(std::size_t k) {
+  Place best = {k, k};
+  if (k > 0 && columns_ > most_fully_searched) {
+    for (Place last = {rows_, 0}; last.row != best.row || last.column != best.column;) {
+      last = best;
+      best = largest_among({k, best.column}, {rows_, best.column + 1}, best);
+      best = largest_among({best.row, k}, {best.row + 1, columns_}, best);
+    }
+    if (std::abs(at(best.row, best.column)) > telling_pivot * pivot(0)) return best;
+  }
+  return largest_among({k, k}, {rows_, columns_}, best);
+}
+
 void PivotedLu::eliminate() {
   row_order_.resize(rows_);
   column_order_.resize(columns_);
   std::iota(row_order_.begin(), row_order_.end(), 0);
   std::iota(column_order_.begin(), column_order_.end(), 0);
   for (std::size_t k = 0; k < columns_; ++k) {
-    std::size_t row = k;
-    std::size_t column = k;
-    double largest = 0;
-    for (std::size_t i = k; i < rows_; ++i) {
-      for (std::size_t j = k; j < columns_; ++j) {
-        if (!(std::abs(at(i, j)) > largest)) continue;
-        largest = std::abs(at(i, j));
-        row = i;
-        column = j;
-      }
-    }
-    if (largest == 0) return;
-    for (std::size_t j = 0; j < columns_; ++j) std::swap(at(k, j), at(row, j));
-    for (std::size_t i = 0; i < rows_; ++i) std::swap(at(i, k), at(i, column));
+    const auto [row, column] = choose_pivot(k);
+    if (!(std::abs(at(row, column)) > 0)) return;
+    for (std::size_t j = 0; row != k && j < columns_; ++j) std::swap(at(k, j), at(row, j));
+    for (std::size_t i = 0; column != k && i < rows_; ++i) std::swap(at(i, k), at(i, column));
     std::swap(row_order_[k], row_order_[row]);
     std::swap(column_order_[k], column_order_[column]);
     for (std::size_t i = k + 1; i < rows_; ++i) {

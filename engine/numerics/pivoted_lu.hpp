@@ -21,7 +21,7 @@ class PivotedLu {
     eliminate();
   }
 
-  /// The size of the k-th pivot, the largest first, and the column that it was taken from.
+  /// The size of the k-th pivot, the small ones last, and the column that it was taken from.
   double pivot(std::size_t k) const;
   std::size_t pivot_column(std::size_t k) const { return column_order_[k]; }
 
@@ -34,6 +34,12 @@ class PivotedLu {
   std::vector<double> inverse();
 
  private:
+  struct Place {
+    std::size_t row;
+    std::size_t column;
+  };
+  Place largest_among(Place first, Place end, Place best);
+  Place choose_pivot(std::size_t k);
   double& at(std::size_t i, std::size_t j) { return lu_[i * columns_ + j]; }
   void eliminate();
 

@@ -13,13 +13,14 @@ Analyses make_analyses(const Job& job, const Execution& execution) {
     add_audit_analyses(analyses, job, execution);
     return analyses;
   }
-  add_fixed_point_analyses(analyses, job, execution);
+  std::unique_ptr<const Analysis> fixed_points = prepare_fixed_points(analyses, job, execution);
   if (job.wants(Compute::orbit)) {
     const bool by_steps = job.record.kind == Record::Kind::steps;
     analyses.push_back(by_steps ? orbit_analysis(job, execution)
                                 : recording_analysis(job, execution));
     if (!job.model.auxiliaries.empty()) analyses.push_back(auxiliary_analysis(job, execution));
   }
+  if (fixed_points) analyses.push_back(std::move(fixed_points));
   if (job.wants(Compute::error)) analyses.push_back(error_analysis(job, execution));
   if (job.wants(Compute::consistency)) analyses.push_back(consistency_analysis(job, execution));
   add_long_run_analyses(analyses, job, execution);

@@ -1,8 +1,10 @@
 #include "sweeps/analyses/equilibria.hpp"
 
 #include <algorithm>
+#include <memory_resource>
 
 #include "engine/errors.hpp"
+#include "engine/numbers.hpp"
 #include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
@@ -23,21 +25,49 @@ std::size_t footprint(const Equilibria& equilibria, std::size_t key_size) {
 
 }  // namespace
 
-DistinctCells::DistinctCells(const Cells& all, std::size_t leading)
-    : cells(all.parameter_count(), all.dimension()) {
-  std::unordered_map<std::string_view, std::size_t> seen;
+DistinctCells::DistinctCells(const Cells& all, std::size_t leading) {
+  std::pmr::monotonic_buffer_resource memory;
+  std::pmr::unordered_map<std::string_view, std::size_t> seen(all.size(), &memory);
   for (std::size_t cell = 0; cell < all.size(); ++cell) {
     const auto [entry, is_new] =
         seen.try_emplace(bytes_of(all.parameters(cell).first(leading)), first.size());
     kind.push_back(entry->second);
-    if (!is_new) continue;
-    first.push_back(cell);
-    cells.add(all.parameters(cell), all.start(cell));
+    if (is_new) first.push_back(cell);
   }
 }
 
+std::vector<double> declared_start(const Model& model) {
+  std::vector<double> start;
+  for (const Variable& variable : model.variables) start.push_back(variable.start);
+  return start;
+}
+
+Cells with_other_starts(Cells cells, const Model& model) {
+  const std::vector<double> declared = declared_start(model);
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    if (std::ranges::equal(cells.start(cell), declared)) cells.start(cell)[0] = not_a_number;
+  }
+  return cells;
+}
+
+double steps_for_spectra(std::size_t dimension) {
+  constexpr double steps_per_variable = 1000;
+  constexpr double steps_per_entry = 40;  // The QR algorithm grows with the cube of the size.
+  const auto n = static_cast<double>(dimension);
+  return n * (steps_per_variable + steps_per_entry * n);
+}
+
+std::vector<const RootSet*> roots_of(const EquilibriaOfCells& equilibria) {
+  std::vector<const RootSet*> roots;
+  roots.reserve(equilibria.size());
+  for (const auto& entry : equilibria) roots.push_back(&entry->roots);
+  return roots;
+}
+
 EquilibriumSource::EquilibriumSource(const Job& job, Isa isa)
-    : finder_(job.model.system(), job.box, isa), stability_(job.model.system()) {
+    : model_(job.model),
+      finder_(job.model.system(), job.box, isa, job.is_box_guessed),
+      stability_(job.model.system()) {
   const System flow = job.model.system();
   if (job.certify) prover_.emplace(flow, job.box);
   for (const Scheme& scheme : job.schemes) {
@@ -50,6 +80,8 @@ EquilibriumSource::EquilibriumSource(const Job& job, Isa isa)
   for (const Axis& axis : job.axes) {
     if (axis.slot >= key_size_) repetitions_ *= static_cast<double>(axis.size);
   }
+  // The choice of q and the list of points ask one after the other.
+  remembers_ = repetitions_ > 1 || std::ranges::any_of(job.schemes, &Scheme::has_automatic_q);
 }
 
 double EquilibriumSource::steps_per_cell() const {
@@ -57,24 +89,49 @@ double EquilibriumSource::steps_per_cell() const {
   return finder_.steps_per_cell() * (prover_ ? proof_cost : 1) / std::min(repetitions_, 16.0);
 }
 
-std::vector<EquilibriumSource::Entry> EquilibriumSource::of(const Cells& cells) const {
+EquilibriaOfCells EquilibriumSource::of(const Cells& cells) const {
   const DistinctCells distinct(cells, key_size_);
-  std::vector<Entry> entries(distinct.cells.size());
+  const std::vector<double> start = declared_start(model_);
+  EquilibriaOfCells entries;
   Cells unknown(cells.parameter_count(), cells.dimension());
-  for (std::size_t k = 0; k < entries.size(); ++k) {
-    entries[k] = recall(distinct.cells.parameters(k));
-    if (!entries[k]) unknown.add(distinct.cells.parameters(k), distinct.cells.start(k));
+  for (const std::size_t cell : distinct.first) {
+    entries.push_back(recall(cells.parameters(cell)));
+    if (!entries.back()) unknown.add(cells.parameters(cell), start);
   }
   std::vector<RootSet> found = finder_.find(unknown);
   for (std::size_t k = 0, next = 0; k < entries.size(); ++k) {
     if (entries[k]) continue;
     throw_if_stopped();
-    entries[k] = complete(distinct.cells.parameters(k), std::move(found[next++]));
-    remember(distinct.cells.parameters(k), entries[k]);
+    entries[k] = complete(unknown.parameters(next), std::move(found[next]));
+    remember(unknown.parameters(next++), entries[k]);
   }
-  std::vector<Entry> result(cells.size());
+  EquilibriaOfCells result(cells.size());
   std::ranges::transform(distinct.kind, result.begin(), [&](std::size_t k) { return entries[k]; });
+  correct(with_other_starts(cells, model_), {}, result);
   return result;
+}
+
+void EquilibriumSource::correct(const Cells& starts, const std::vector<bool>& is_at_rest,
+                                EquilibriaOfCells& entries) const {
+  auto corrected = finder_.correct(starts, roots_of(entries), is_at_rest);
+  for (std::size_t cell = 0; cell < entries.size(); ++cell) {
+    if (corrected[cell]) {
+      entries[cell] = complete(starts.parameters(cell), std::move(*corrected[cell]));
+    }
+  }
+}
+
+EquilibriumSource::Entry EquilibriumSource::united(std::span<const double> parameters,
+                                                   const Entry& a, const Entry& b) const {
+  RootSet roots = a->roots;
+  roots.outcome = std::max(roots.outcome, b->roots.outcome);
+  for (std::size_t i = 0; i < b->roots.size(); ++i) {
+    const std::span<const double> point = b->roots.point(i);
+    if (!roots.find(point, b->roots.radius(i))) roots.add(point, b->roots.radius(i));
+  }
+  if (roots.size() == b->roots.size() && roots.outcome == b->roots.outcome) return b;
+  roots.sort();
+  return complete(parameters, std::move(roots));
 }
 
 EquilibriumSource::Entry EquilibriumSource::complete(std::span<const double> parameters,
@@ -92,7 +149,7 @@ EquilibriumSource::Entry EquilibriumSource::complete(std::span<const double> par
 }
 
 EquilibriumSource::Entry EquilibriumSource::recall(std::span<const double> parameters) const {
-  if (repetitions_ == 1) return nullptr;
+  if (!remembers_) return nullptr;
   const std::string key(bytes_of(parameters.first(key_size_)));
   const std::lock_guard lock(mutex_);
   const auto found = cache_.find(key);
@@ -100,7 +157,7 @@ EquilibriumSource::Entry EquilibriumSource::recall(std::span<const double> param
 }
 
 void EquilibriumSource::remember(std::span<const double> parameters, const Entry& entry) const {
-  if (repetitions_ == 1) return;
+  if (!remembers_) return;
   const std::lock_guard lock(mutex_);
   if (cache_bytes_ > cache_limit) {
     cache_.clear();

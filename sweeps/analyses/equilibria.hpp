@@ -14,10 +14,23 @@ namespace bifsweep {
 struct DistinctCells {
   DistinctCells(const Cells& all, std::size_t leading);
 
-  Cells cells;                     ///< The first of each kind.
-  std::vector<std::size_t> first;  ///< Their places in the whole batch.
-  std::vector<std::size_t> kind;   ///< For each of the whole batch, its place in `cells`.
+  std::vector<std::size_t> first;  ///< The first cell of each kind.
+  std::vector<std::size_t> kind;   ///< For each cell, its place in `first`.
 };
+
+/// The start in the model's text. It seeds the search that cells with the same parameters share.
+std::vector<double> declared_start(const Model& model);
+/// The cells, with NaN for each start that is the declared one and so has nothing to add.
+Cells with_other_starts(Cells cells, const Model& model);
+
+/// Cells whose starts are where their orbits ended.
+struct OrbitEnds {
+  Cells cells;
+  std::vector<bool> is_at_rest;  ///< Empty where the samples cannot tell.
+};
+
+/// Roughly how many steps of a scheme the eigenvalues of a few points cost.
+double steps_for_spectra(std::size_t dimension);
 
 /// What follows from the ODE's parameters alone, whatever the step, the start and the scheme.
 struct Equilibria {
@@ -27,31 +40,43 @@ struct Equilibria {
   std::vector<QChoice> q;  ///< For each of the job's schemes; chosen where its q is automatic.
 };
 
+using EquilibriaOfCells = std::vector<std::shared_ptr<const Equilibria>>;
+
+std::vector<const RootSet*> roots_of(const EquilibriaOfCells& equilibria);
+
 /// Finds the equilibria of a job's model, which must be an unforced flow, once for each set of
 /// parameters. Any number of threads may share it.
 class EquilibriumSource {
  public:
   EquilibriumSource(const Job& job, Isa isa);
 
-  /// One entry per cell.
-  std::vector<std::shared_ptr<const Equilibria>> of(const Cells& cells) const;
+  using Entry = std::shared_ptr<const Equilibria>;
+
+  /// One entry per cell, with what its start leads to.
+  EquilibriaOfCells of(const Cells& cells) const;
+  /// Replaces the entries that `RootFinder::correct` finds fault with.
+  void correct(const Cells& starts, const std::vector<bool>& is_at_rest,
+               EquilibriaOfCells& entries) const;
+  /// The points of both.
+  Entry united(std::span<const double> parameters, const Entry& a, const Entry& b) const;
 
   const RootFinder& finder() const { return finder_; }
   /// As `Analysis::steps_per_cell`, shared among the cells that have the same equilibria.
   double steps_per_cell() const;
 
  private:
-  using Entry = std::shared_ptr<const Equilibria>;
   Entry complete(std::span<const double> parameters, RootSet roots) const;
   Entry recall(std::span<const double> parameters) const;
   void remember(std::span<const double> parameters, const Entry& entry) const;
 
+  const Model& model_;
   RootFinder finder_;
   StabilityAnalyser stability_;
   std::optional<Prover> prover_;
   std::vector<std::optional<QChooser>> choosers_;
   std::size_t key_size_;    ///< How many leading parameters the equilibria depend on.
   double repetitions_ = 1;  ///< How many cells of the grid share each set of them.
+  bool remembers_ = false;
 
   mutable std::mutex mutex_;
   mutable std::unordered_map<std::string, Entry> cache_;

@@ -64,6 +64,15 @@ void declare_fixed_points(SchemaBuilder& schema, const Job& job) {
       codes("fixed_point_search", "how the search for fixed points ended", {}, search_flags()));
 }
 
+void declare_feasible(SchemaBuilder& schema, bool has_equilibria) {
+  const auto marks = [](std::string name) {
+    return codes(std::move(name), "whether no variable is negative that the model keeps from it",
+                 {"point"}, {{-1, "no_point"}, {0, "infeasible"}, {1, "feasible"}});
+  };
+  if (has_equilibria) schema.add_per_cell(marks("equilibrium_feasible"));
+  schema.add_per_scheme(marks("fixed_point_feasible"));
+}
+
 void declare_q(SchemaBuilder& schema, const Job& job) {
   schema.add_per_scheme(floats("q", "q of the denominator function (1 - exp(-q dt))/q", {}));
   if (std::ranges::none_of(job.schemes, &Scheme::has_automatic_q)) return;

@@ -1,175 +1,225 @@
 #include "sweeps/analyses/fixed_points.hpp"
 
+#include "engine/equilibria/stability/multiplier_kernel.hpp"
 #include "engine/errors.hpp"
+#include "engine/lazy.hpp"
 #include "sweeps/analyses/fixed_point_datasets.hpp"
+#include "sweeps/analyses/fixed_point_source.hpp"
 #include "sweeps/analyses/point_tables.hpp"
 
 namespace bifsweep {
 namespace {
 
-/// One scheme's fixed points in each distinct cell of a tile.
-struct FixedPoints {
-  DistinctCells distinct;
-  std::vector<const RootSet*> equilibria;  ///< Empty for a model that is a map.
-  std::vector<RootSet> found;              ///< Empty where the equilibria are the fixed points.
+using SharedEquilibria = std::shared_ptr<const EquilibriumSource>;
 
-  const RootSet& of(std::size_t kind) const {
-    return found.empty() ? *equilibria[kind] : found[kind];
-  }
-};
+/// An orbit is at rest if its last step is below this share of each variable,
+constexpr double resting_change = 1e-12;
+/// but for those that are below this and shrinking.
+constexpr double extinct_size = 1e-30;
 
-/// Where a map cannot be evaluated at an equilibrium, as when a huge step makes it 0/0, that may
-/// be a fixed point all the same.
-void mark_lost_equilibria(const RootFinder& finder, FixedPoints& fixed) {
-  for (std::size_t kind = 0; kind < fixed.equilibria.size(); ++kind) {
-    const RootSet& equilibria = *fixed.equilibria[kind];
-    RootSet& found = fixed.found[kind];
-    for (std::size_t i = 0; i < equilibria.size() && found.outcome == SearchOutcome::settled; ++i) {
-      if (!found.find(equilibria.point(i), equilibria.radius(i)) &&
-          !finder.can_judge(fixed.distinct.cells.parameters(kind), equilibria.point(i))) {
-        found.outcome = SearchOutcome::possibly_incomplete;
-      }
+/// The last sample of each cell that has a value.
+OrbitEnds ends_of_orbits(TileWork& tile, std::size_t scheme) {
+  const Cells& cells = tile.cells(scheme);
+  const std::size_t n = cells.dimension();
+  const std::span<const double> all = tile.values<double>("orbit", scheme);
+  const std::size_t per_cell = all.size() / cells.size();
+  OrbitEnds ends{cells, std::vector<bool>(cells.size())};
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    std::span<const double> samples = all.subspan(cell * per_cell, per_cell);
+    while (samples.size() > n && std::isnan(samples.back()) && !std::isnan(samples.front())) {
+      samples = samples.first(samples.size() - n);
     }
+    const std::span<const double> last = samples.last(n);
+    std::ranges::copy(last, ends.cells.start(cell).begin());
+    ends.is_at_rest[cell] =
+        samples.size() > n &&
+        std::ranges::equal(last, samples.last(2 * n).first(n), [](double now, double before) {
+          return std::abs(now - before) <= resting_change * std::abs(now) ||
+                 std::abs(now) < std::min(extinct_size, std::abs(before));
+        });
   }
+  return ends;
 }
+
+class QAnalysis : public Analysis {
+ public:
+  QAnalysis(const Job& job, SharedEquilibria equilibria)
+      : job_(job), equilibria_(std::move(equilibria)) {}
+
+  void declare(SchemaBuilder& schema) const override { declare_q(schema, job_); }
+
+  double steps_per_cell() const override {
+    return equilibria_ && !job_.wants(Compute::fixed_points) ? equilibria_->steps_per_cell() : 0;
+  }
+
+  void compute(TileWork& tile) const override {
+    write_q(tile, job_, equilibria_ ? equilibria_->of(tile.cells()) : EquilibriaOfCells());
+  }
+
+ private:
+  const Job& job_;
+  SharedEquilibria equilibria_;  ///< Null unless some q is chosen from them.
+};
 
 class FixedPointAnalysis : public Analysis {
  public:
-  FixedPointAnalysis(const Job& job, Isa isa)
-      : job_(job), lists_points_(job.wants(Compute::fixed_points)) {
-    const bool needs_q = std::ranges::any_of(job.schemes, &Scheme::has_automatic_q);
-    if ((lists_points_ || needs_q) && !job.model.is_map && !job.model.system().is_forced()) {
-      equilibria_.emplace(job, isa);
-    }
-    if (job.certify && job.model.is_map) map_prover_.emplace(job.schemes.front().system, job.box);
+  FixedPointAnalysis(const Job& job, SharedEquilibria equilibria, Isa isa)
+      : job_(job), isa_(isa), equilibria_(std::move(equilibria)), signs_(job.model.system()) {
     for (const Scheme& scheme : job.schemes) {
-      const System& system = scheme.system;
-      SchemeTools& tools = schemes_.emplace_back();
-      if (!lists_points_) continue;
-      tools.stability.emplace(system);
-      if (!equilibria_ || !(system.is_flow() || system.keeps_equilibria)) {
-        tools.finder.emplace(system, job.box, isa);
-      }
+      schemes_.emplace_back(job, scheme.system, equilibria_.get(), isa);
     }
   }
 
   void declare(SchemaBuilder& schema) const override {
-    if (lists_points_ && equilibria_) declare_equilibria(schema, job_);
+    if (equilibria_) declare_equilibria(schema, job_);
     if (job_.certify) declare_proof(schema);
-    if (lists_points_) declare_fixed_points(schema, job_);
-    if (has_q(job_)) declare_q(schema, job_);
+    declare_fixed_points(schema, job_);
+    declare_feasible(schema, equilibria_ != nullptr);
   }
 
   double steps_per_cell() const override {
-    constexpr double steps_per_variable = 1000;  // For the multipliers of a few points.
     double steps = equilibria_ ? equilibria_->steps_per_cell() : 0;
     for (const SchemeTools& tools : schemes_) {
-      if (tools.finder) steps += tools.finder->steps_per_cell();
-      if (tools.stability) steps += steps_per_variable * static_cast<double>(job_.start.size());
+      steps += tools.source.steps_per_cell() + steps_for_spectra(job_.start.size());
     }
     return steps;
   }
 
   void compute(TileWork& tile) const override {
-    const EquilibriaOfCells equilibria =
-        equilibria_ ? equilibria_->of(tile.cells()) : EquilibriaOfCells();
-    write_q(tile, job_, equilibria);
-    if (!lists_points_) return;
-
-    std::size_t room = room_for(equilibria);
+    EquilibriaOfCells all = equilibria_ ? equilibria_->of(tile.cells()) : EquilibriaOfCells();
     std::vector<FixedPoints> fixed;
+    fixed.reserve(schemes_.size());
     for (std::size_t s = 0; s < schemes_.size(); ++s) {
-      fixed.push_back(search(tile, s, equilibria));
-      if (map_prover_) certify_map(tile, fixed.back());
-      for (const RootSet& roots : fixed.back().found) room = std::max(room, roots.size());
+      fixed.push_back(schemes_[s].source.of(tile.cells(s), all, ends_of(tile, s)));
     }
-    if (equilibria_) write_equilibria(tile, job_, equilibria, room);
-    for (std::size_t s = 0; s < schemes_.size(); ++s) write_fixed_points(tile, s, fixed[s], room);
+    if (equilibria_) gather_equilibria(tile, fixed, all);
+    std::size_t room = room_for(all);
+    for (const FixedPoints& each : fixed) {
+      for (const RootSet& roots : each.owned) room = std::max(room, roots.size());
+    }
+
+    Feasibility feasibility(signs_, tile, room);
+    if (equilibria_) write_equilibria(tile, job_, all, room);
+    if (equilibria_) feasibility.write("equilibrium_feasible", 0, roots_of(all));
+    for (std::size_t s = 0; s < schemes_.size(); ++s) {
+      write_fixed_points(tile, s, fixed[s], room);
+      feasibility.write("fixed_point_feasible", s, fixed[s].roots);
+      if (fixed[s].is_certified.empty()) continue;
+      std::ranges::copy(fixed[s].is_certified, tile.values<std::int8_t>("certified").begin());
+    }
   }
 
  private:
   struct SchemeTools {
-    std::optional<StabilityAnalyser> stability;
-    std::optional<RootFinder> finder;
+    SchemeTools(const Job& job, const System& system, const EquilibriumSource* equilibria, Isa isa)
+        : source(job, system, equilibria, isa),
+          stability(system),
+          has_kernel(MultiplierKernel::suits(system)) {}
+
+    FixedPointSource source;
+    StabilityAnalyser stability;
+    bool has_kernel;
+    Lazy<MultiplierKernel> kernel;
   };
 
-  FixedPoints search(const TileWork& tile, std::size_t scheme,
-                     const EquilibriaOfCells& equilibria) const {
-    const Cells& cells = tile.cells(scheme);
-    FixedPoints fixed{DistinctCells(cells, cells.parameter_count())};
-    if (equilibria_) {
-      for (const std::size_t cell : fixed.distinct.first) {
-        fixed.equilibria.push_back(&equilibria[cell]->roots);
+  std::optional<OrbitEnds> ends_of(TileWork& tile, std::size_t scheme) const {
+    if (!job_.wants(Compute::orbit)) return std::nullopt;
+    OrbitEnds ends = ends_of_orbits(tile, scheme);
+    // Equal maxima or sections are a cycle's.
+    if (job_.record.kind != Record::Kind::steps) ends.is_at_rest.clear();
+    return ends;
+  }
+
+  /// Adds to `all` what the schemes' orbits have found, which came too late for the choice of q.
+  void gather_equilibria(TileWork& tile, const std::vector<FixedPoints>& fixed,
+                         EquilibriaOfCells& all) const {
+    for (std::size_t cell = 0; cell < all.size(); ++cell) {
+      const Equilibria* const before = all[cell].get();
+      for (std::size_t s = 0; s < fixed.size(); ++s) {
+        const auto& found = fixed[s].equilibria[cell];
+        if (found.get() == before) continue;
+        all[cell] = equilibria_->united(tile.cells().parameters(cell), all[cell], found);
+        if (!job_.schemes[s].has_automatic_q()) continue;
+        tile.values<std::int8_t>("q_choice", s)[cell] =
+            static_cast<std::int8_t>(QChoice::Verdict::equilibria_unknown);
       }
     }
-    if (const auto& finder = schemes_[scheme].finder) {
-      fixed.found = finder->find(fixed.distinct.cells, fixed.equilibria);
-      mark_lost_equilibria(*finder, fixed);
-    }
-    return fixed;
-  }
-
-  void certify_map(TileWork& tile, FixedPoints& fixed) const {
-    const auto certified = tile.values<std::int8_t>("certified");
-    for (std::size_t cell = 0; cell < certified.size(); ++cell) {
-      const std::size_t kind = fixed.distinct.kind[cell];
-      const std::size_t first = fixed.distinct.first[kind];
-      const auto parameters = fixed.distinct.cells.parameters(kind);
-      certified[cell] =
-          first < cell ? certified[first] : map_prover_->certify(parameters, fixed.found[kind]);
-    }
-  }
-
-  bool is_spurious(const FixedPoints& fixed, std::size_t kind, std::size_t point) const {
-    if (fixed.found.empty() || !equilibria_) return false;
-    const RootSet& roots = fixed.found[kind];
-    return !fixed.equilibria[kind]->find(roots.point(point), roots.radius(point)) &&
-           !equilibria_->finder().is_root(fixed.distinct.cells.parameters(kind), roots.point(point),
-                                          roots.radius(point));
   }
 
   void write_fixed_points(TileWork& tile, std::size_t scheme, const FixedPoints& fixed,
                           std::size_t room) const {
+    const SchemeTools& tools = schemes_[scheme];
     const PointTables tables(tile, {"fixed_point", "multiplier", "stability", "fixed_point_search"},
                              scheme, room);
     const PointTable<double> jury(tile, "jury", scheme, room);
     const PointTable<std::int8_t> spurious(tile, "spurious", scheme, room);
-    Spectrum spectrum;
+    std::vector<PointQuery> queries;
     for (std::size_t cell = 0; cell < tile.cell_count(); ++cell) {
-      throw_if_stopped();
-      const std::size_t kind = fixed.distinct.kind[cell];
-      const RootSet& roots = fixed.of(kind);
+      const RootSet& roots = *fixed.roots[cell];
       tables.outcome[cell] = static_cast<std::int8_t>(roots.outcome);
-      if (const std::size_t first = fixed.distinct.first[kind]; first != cell) {
-        for (const auto* table : {&tables.place, &tables.real, &tables.imaginary, &jury}) {
-          table->copy_cell(first, cell);
-        }
-        for (const auto* table : {&tables.stability, &spurious}) table->copy_cell(first, cell);
-        continue;
+      if (fixed.twin[cell] != cell) continue;
+      const std::span<const double> parameters = tile.cells(scheme).parameters(cell);
+      const Equilibria* equilibria = equilibria_ ? fixed.equilibria[cell].get() : nullptr;
+      std::ranges::copy(roots.coordinates, tables.place.at(cell, 0).begin());
+      for (std::size_t i = 0, count = roots.size(); i < count; ++i) {
+        spurious.at(cell, i)[0] =
+            tools.source.is_spurious(parameters, equilibria, roots, i) ? 1 : 0;
+        queries.push_back({parameters, roots.point(i), roots.radius(i), tables.real.at(cell, i),
+                           tables.imaginary.at(cell, i), jury.at(cell, i),
+                           tables.stability.at(cell, i).data()});
       }
-      for (std::size_t i = 0; i < roots.size(); ++i) {
-        schemes_[scheme].stability->analyse(fixed.distinct.cells.parameters(kind), roots.point(i),
-                                            roots.radius(i), spectrum);
-        tables.write(cell, roots, i, spectrum, &Mode::multiplier);
-        spectrum.jury(jury.at(cell, i));
-        spurious.at(cell, i)[0] = is_spurious(fixed, kind, i) ? 1 : 0;
+    }
+    answer(scheme, queries);
+
+    for (std::size_t cell = 0; cell < tile.cell_count(); ++cell) {
+      const std::size_t twin = fixed.twin[cell];
+      if (twin == cell) continue;
+      for (const auto* table : {&tables.place, &tables.real, &tables.imaginary, &jury}) {
+        table->copy_cell(twin, cell);
       }
+      for (const auto* table : {&tables.stability, &spurious}) table->copy_cell(twin, cell);
+    }
+  }
+
+  void answer(std::size_t scheme, std::span<const PointQuery> queries) const {
+    const SchemeTools& tools = schemes_[scheme];
+    Spectrum spectrum;
+    const auto carefully = [&](const PointQuery& query) {
+      throw_if_stopped();
+      tools.stability.analyse(query.parameters, query.point, query.radius, spectrum);
+      write_modes(spectrum, &Mode::multiplier, query.real, query.imaginary);
+      spectrum.jury(query.jury);
+      *query.stability = static_cast<std::int8_t>(spectrum.stability);
+    };
+    if (tools.has_kernel) {
+      tools.kernel.get(job_.schemes[scheme].system, isa_).answer(queries, carefully);
+    } else {
+      std::ranges::for_each(queries, carefully);
     }
   }
 
   const Job& job_;
-  bool lists_points_;
-  std::optional<EquilibriumSource> equilibria_;
-  std::optional<Prover> map_prover_;
-  std::vector<SchemeTools> schemes_;
+  Isa isa_;
+  SharedEquilibria equilibria_;  ///< Null for a model that is a map.
+  KeptSigns signs_;
+  std::deque<SchemeTools> schemes_;
 };
 
 }  // namespace
 
-void add_fixed_point_analyses(Analyses& analyses, const Job& job, const Execution& execution) {
-  if (has_q(job) || job.wants(Compute::fixed_points)) {
-    analyses.push_back(std::make_unique<FixedPointAnalysis>(job, execution.isa));
+std::unique_ptr<const Analysis> prepare_fixed_points(Analyses& analyses, const Job& job,
+                                                     const Execution& execution) {
+  const bool lists_points = job.wants(Compute::fixed_points);
+  const bool chooses_q = std::ranges::any_of(job.schemes, &Scheme::has_automatic_q);
+  SharedEquilibria equilibria;
+  if ((lists_points || chooses_q) && !job.model.is_map && !job.model.system().is_forced()) {
+    equilibria = std::make_shared<const EquilibriumSource>(job, execution.isa);
   }
+  if (has_q(job)) {
+    analyses.push_back(std::make_unique<QAnalysis>(job, chooses_q ? equilibria : nullptr));
+  }
+  if (!lists_points) return nullptr;
+  return std::make_unique<FixedPointAnalysis>(job, equilibria, execution.isa);
 }
 
 }  // namespace bifsweep

@@ -4,8 +4,12 @@
 
 namespace bifsweep {
 
-/// Adds what the job needs of: the equilibria and their proof, each scheme's q, and the fixed
-/// points. They must come first, since the other analyses iterate with that q.
-void add_fixed_point_analyses(Analyses& analyses, const Job& job, const Execution& execution);
+/// Adds the choice of q, if the job has any. It must come first, since orbits are taken with that
+/// q.
+///
+/// Returns the analysis that lists equilibria and fixed points, or null if the job wants none. It
+/// belongs after the orbits, whose ends it checks its lists against.
+std::unique_ptr<const Analysis> prepare_fixed_points(Analyses& analyses, const Job& job,
+                                                     const Execution& execution);
 
 }  // namespace bifsweep

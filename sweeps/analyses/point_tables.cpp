@@ -19,6 +19,29 @@ void choose_q(TileWork& tile, std::size_t scheme, const EquilibriaOfCells& equil
 
 }  // namespace
 
+void write_modes(const Spectrum& spectrum, Complex Mode::*value, std::span<double> real,
+                 std::span<double> imaginary) {
+  for (std::size_t k = 0; k < spectrum.modes.size(); ++k) {
+    real[k] = (spectrum.modes[k].*value).real();
+    imaginary[k] = (spectrum.modes[k].*value).imag();
+  }
+}
+
+void Feasibility::write(const std::string& dataset, std::size_t scheme,
+                        std::span<const RootSet* const> roots) {
+  const PointTable<std::int8_t> table(tile_, dataset, scheme, room_);
+  const Cells& cells = tile_.cells();
+  for (std::size_t cell = 0; cell < roots.size(); ++cell) {
+    const RootSet& points = *roots[cell];
+    std::fill_n(table.at(cell, 0).data(), points.size(), 1);
+    if (std::ranges::none_of(points.coordinates, [](double x) { return x < 0; })) continue;
+    if (kept_[cell].empty()) kept_[cell] = signs_.at(cells.parameters(cell), cells.start(cell));
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      table.at(cell, i)[0] = is_feasible(kept_[cell], points.point(i), points.radius(i)) ? 1 : 0;
+    }
+  }
+}
+
 std::size_t room_for(const EquilibriaOfCells& equilibria) {
   std::size_t room = 1;
   for (const auto& entry : equilibria) room = std::max(room, entry->roots.size());
@@ -32,8 +55,11 @@ void write_equilibria(TileWork& tile, const Job& job, const EquilibriaOfCells& e
   for (std::size_t cell = 0; cell < equilibria.size(); ++cell) {
     const Equilibria& entry = *equilibria[cell];
     tables.outcome[cell] = static_cast<std::int8_t>(entry.roots.outcome);
-    for (std::size_t i = 0; i < entry.roots.size(); ++i) {
-      tables.write(cell, entry.roots, i, entry.spectra[i], &Mode::rate);
+    std::ranges::copy(entry.roots.coordinates, tables.place.at(cell, 0).begin());
+    for (std::size_t i = 0; i < entry.spectra.size(); ++i) {
+      const Spectrum& spectrum = entry.spectra[i];
+      write_modes(spectrum, &Mode::rate, tables.real.at(cell, i), tables.imaginary.at(cell, i));
+      tables.stability.at(cell, i)[0] = static_cast<std::int8_t>(spectrum.stability);
     }
   }
   if (!job.certify) return;

@@ -2,12 +2,11 @@
 
 // Fills the datasets of equilibria, fixed points and q for a tile.
 
+#include "engine/structure/signs/kept_signs.hpp"
 #include "sweeps/analyses/analysis.hpp"
 #include "sweeps/analyses/equilibria.hpp"
 
 namespace bifsweep {
-
-using EquilibriaOfCells = std::vector<std::shared_ptr<const Equilibria>>;
 
 /// A dataset over cells and points, for one scheme.
 template <class Value>
@@ -41,19 +40,27 @@ struct PointTables {
         stability(tile, names[2], scheme, room),
         outcome(tile.values<std::int8_t>(names[3], scheme)) {}
 
-  void write(std::size_t cell, const RootSet& roots, std::size_t point, const Spectrum& spectrum,
-             Complex Mode::*value) const {
-    std::ranges::copy(roots.point(point), place.at(cell, point).begin());
-    for (std::size_t k = 0; k < spectrum.modes.size(); ++k) {
-      real.at(cell, point)[k] = (spectrum.modes[k].*value).real();
-      imaginary.at(cell, point)[k] = (spectrum.modes[k].*value).imag();
-    }
-    stability.at(cell, point)[0] = static_cast<std::int8_t>(spectrum.stability);
-  }
-
   PointTable<double> place, real, imaginary;
   PointTable<std::int8_t> stability;
   std::span<std::int8_t> outcome;
+};
+
+void write_modes(const Spectrum& spectrum, Complex Mode::*value, std::span<double> real,
+                 std::span<double> imaginary);
+
+/// Marks the points of a tile at which a variable is negative that the model keeps at or above 0.
+class Feasibility {
+ public:
+  Feasibility(const KeptSigns& signs, TileWork& tile, std::size_t room)
+      : signs_(signs), tile_(tile), room_(room), kept_(tile.cell_count()) {}
+
+  void write(const std::string& dataset, std::size_t scheme, std::span<const RootSet* const> roots);
+
+ private:
+  const KeptSigns& signs_;
+  TileWork& tile_;
+  std::size_t room_;
+  std::vector<std::vector<bool>> kept_;  ///< For each cell, once it has a negative point.
 };
 
 /// The size of `point` that holds every cell's equilibria.

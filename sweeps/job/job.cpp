@@ -125,6 +125,19 @@ void resolve_compute(Job& job, const Options& options) {
   compute.erase(std::unique(compute.begin(), compute.end()), compute.end());
 }
 
+void resolve_search(Job& job, const Options& options) {
+  if (const Setting* search = options.find("search")) {
+    job.searches_thoroughly = read_choice(search->value, {"quick", "thorough"}, search->where) == 1;
+  }
+  const bool has_spurious = std::ranges::any_of(
+      job.schemes, [](const Scheme& scheme) { return !scheme.system.keeps_equilibria; });
+  if (job.purpose == Purpose::run && job.wants(Compute::fixed_points) && !job.model.is_map &&
+      job.start.size() > 1 && has_spurious && !job.searches_thoroughly) {
+    job.notes.emplace_back(
+        "the quick search may leave out unstable spurious points; --search thorough looks further");
+  }
+}
+
 }  // namespace
 
 bool Job::wants(Compute what) const { return std::ranges::count(compute, what) > 0; }
@@ -143,6 +156,7 @@ Job resolve_job(const Options& given, Purpose purpose) {
   resolve_compute(job, options);
   check_initial_values(job);
   resolve_box(job, options);
+  resolve_search(job, options);
   return job;
 }
 

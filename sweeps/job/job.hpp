@@ -56,7 +56,8 @@ struct Job {
   double bound = 1e30;
   double max_dt = 1000;
   bool certify = false;
-  bool cycles = false;  ///< Whether `continue` follows periodic orbits too.
+  bool searches_thoroughly = false;  ///< For spurious fixed points.
+  bool cycles = false;               ///< Whether `continue` follows periodic orbits too.
   /// The time at which `model` has been frozen, if it has.
   std::optional<double> freeze_time;
   /// What the user should know: the model's warnings, a guessed box, an analysis that was skipped.

@@ -65,6 +65,7 @@ std::span<const OptionSpec> job_option_table() {
       {"bound", "X", "beyond it an orbit has diverged (1e30)"},
       {"max-dt", "X", "the largest step that audit looks at (1000)"},
       {"freeze-time", "T", "hold t at T, so that a forced model has equilibria and branches"},
+      {"search", "quick|thorough", "how hard to look for spurious fixed points (quick)"},
       {"certify", "", "prove that no equilibrium in the box was missed"},
       {"output", "OUT.h5", "the result file", false, 'o'},
       {"threads", "N", "threads to use (all that the job was granted)"},

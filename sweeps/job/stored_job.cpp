@@ -85,6 +85,7 @@ std::string job_text(const Job& job) {
   line("bound", format_number(job.bound));
   line("max-dt", format_number(job.max_dt));
   if (job.freeze_time) line("freeze-time", format_number(*job.freeze_time));
+  if (job.searches_thoroughly) line("search", "thorough");
   line("certify", job.certify ? "true" : "false");
   return text;
 }

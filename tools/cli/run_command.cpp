@@ -44,7 +44,7 @@ void run(const Invocation& invocation) {
   if (execution.dry_run) return print_estimate(job, execution);
   const SweepOutcome outcome = run_resumably(job, execution);
   if (execution.quiet) return;
-  print_summary(outcome, watch.seconds(), job.model.warnings);
+  print_summary(outcome, watch.seconds(), job.model.warnings, options.flag("infeasible"));
   if (outcome.was_already_done) return;
   for (const std::string& line : advice_on(job, ResultFile::open_trusted(outcome.path)))
     std::cerr << "Hint: " << line << '\n';
@@ -53,6 +53,8 @@ void run(const Invocation& invocation) {
 }  // namespace
 
 Command run_command() {
+  std::vector<OptionSpec> options(job_option_table().begin(), job_option_table().end());
+  options.push_back({"infeasible", "", "also count the points at which a population is negative"});
   return {.name = "run",
           .usage = "[JOB.ini] [options] -o OUT.h5",
           .summary = "Sweep a grid of parameters, step sizes or starting values",
@@ -61,7 +63,7 @@ Command run_command() {
               "--set dt=1 -o budworm.h5\n"
               "bifsweep run --model my.ode --vary a=0:1:500 --vary dt=0.01:10:500:log --dry-run\n"
               "bifsweep run job.ini --shard 0/4 -o sweep.h5\n",
-          .options = {job_option_table().begin(), job_option_table().end()},
+          .options = options,
           .most_operands = 1,
           .run = run};
 }

@@ -35,8 +35,8 @@ std::string findings_of(const ResultFile& file, bool shows_infeasible) {
     return heading_of(file) + continuation_summary(file, shows_infeasible) + "\n" +
            bifurcation_table(file, shows_infeasible);
   }
-  return heading_of(file) + outcomes_of(file) + attractor_table(file) + last_profiles(file) +
-         points_of_single_cell(file, shows_infeasible);
+  return heading_of(file) + outcomes_of(file, shows_infeasible) + attractor_table(file) +
+         last_profiles(file) + points_of_single_cell(file, shows_infeasible);
 }
 
 std::string description_of(const ResultFile& file, bool shows_infeasible) {

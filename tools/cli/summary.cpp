@@ -10,6 +10,7 @@
 #include "models/text.hpp"
 #include "sweeps/store/files.hpp"
 #include "tools/cli/attractor_report.hpp"
+#include "tools/cli/feasible_counts.hpp"
 #include "tools/cli/table.hpp"
 
 namespace bifsweep {
@@ -46,13 +47,15 @@ struct Wording {
 };
 
 /// In the order of the table.
-constexpr std::array<Wording, 8> wordings{{
+constexpr std::array<Wording, 10> wordings{{
     {"status", "", "", 0, true},
     {"went_negative", "", "", 0, true},
     {"stability", "", " fixed points"},
     {"spurious", "", " fixed points", 0},
+    {"fixed_point_feasible", "", " fixed points", 1},
     {"fixed_point_search", "search for fixed points: ", "", 0},
     {"equilibrium_stability", "", " equilibria"},
+    {"equilibrium_feasible", "", " equilibria", 1},
     {"equilibrium_search", "search for equilibria: ", "", 0},
     {"certified", "equilibria: ", ""},
 }};
@@ -76,8 +79,10 @@ bool is_padding(const DatasetSpec& spec, const Flag& flag) {
   return flag.value == spec.absent && !spec.dimensions.empty() && spec.dimensions.back() == "point";
 }
 
-std::vector<Tally> tallies_of(const ResultFile& file, const DatasetSpec& spec) {
-  const FlagCounts counts = file.flag_counts(spec.name);
+std::vector<Tally> tallies_of(const ResultFile& file, const DatasetSpec& spec,
+                              bool shows_infeasible) {
+  const FlagCounts counts =
+      shows_infeasible ? file.flag_counts(spec.name) : feasible_counts(file, spec);
   const bool is_mask = is_bit_mask(spec.flags);
   const std::string prefix = in_words(spec.name) + ": ";
   const std::size_t known = wording_of(spec.name);
@@ -90,6 +95,7 @@ std::vector<Tally> tallies_of(const ResultFile& file, const DatasetSpec& spec) {
     if (is_bit && !std::has_single_bit(static_cast<unsigned>(flag.value))) continue;
     Tally tally{std::string(wording.before) + in_words(flag.meaning) + std::string(wording.after),
                 std::vector<std::uint64_t>(counts.size()), wording.is_always_shown};
+    if (!shows_infeasible && spec.name.ends_with("_feasible")) tally.label += ", left out above";
     for (std::size_t column = 0; column < spec.flags.size(); ++column) {
       const int value = spec.flags[column].value;
       if (value != flag.value && !(is_bit && value > 0 && (value & flag.value) != 0)) continue;
@@ -134,7 +140,7 @@ std::string heading_of(const ResultFile& file, const std::vector<std::string>& s
   return text;
 }
 
-std::string outcomes_of(const ResultFile& file) {
+std::string outcomes_of(const ResultFile& file, bool shows_infeasible) {
   TableRows per_scheme;
   TableRows others;
   std::vector<std::string> names = file.datasets();
@@ -143,7 +149,7 @@ std::string outcomes_of(const ResultFile& file) {
     const DatasetSpec spec = file.spec(name);
     if (spec.flags.empty()) continue;
     const bool has_scheme = !spec.dimensions.empty() && spec.dimensions.front() == "scheme";
-    add_rows(tallies_of(file, spec), has_scheme ? per_scheme : others);
+    add_rows(tallies_of(file, spec, shows_infeasible), has_scheme ? per_scheme : others);
   }
   if (!per_scheme.empty()) {
     std::vector<std::string> header = file.read_text("scheme");
@@ -155,14 +161,14 @@ std::string outcomes_of(const ResultFile& file) {
 }
 
 void print_summary(const SweepOutcome& outcome, double seconds,
-                   const std::vector<std::string>& said) {
+                   const std::vector<std::string>& said, bool shows_infeasible) {
   if (outcome.was_already_done) {
     std::cerr << outcome.path << " already holds this job, finished; --force computes it again.\n";
     return;
   }
   const ResultFile file = ResultFile::open_trusted(outcome.path);
-  std::cerr << heading_of(file, said) + outcomes_of(file) + attractor_table(file) + "Wrote " +
-                   outcome.path + " (" +
+  std::cerr << heading_of(file, said) + outcomes_of(file, shows_infeasible) +
+                   attractor_table(file) + "Wrote " + outcome.path + " (" +
                    format_bytes(static_cast<double>(file_size(outcome.path))) + ") in " +
                    format_duration(seconds) + ".\n";
 }

@@ -9,11 +9,11 @@ namespace bifsweep {
 std::string heading_of(const ResultFile& file, const std::vector<std::string>& said = {});
 
 /// How many cells ended in which way, for each scheme. Empty if no dataset has flags.
-std::string outcomes_of(const ResultFile& file);
+std::string outcomes_of(const ResultFile& file, bool shows_infeasible = false);
 
 /// What ends a sweep, on standard error: the two above, and where the file is. Of one that was done
 /// already, it says only that.
 void print_summary(const SweepOutcome& outcome, double seconds,
-                   const std::vector<std::string>& said = {});
+                   const std::vector<std::string>& said = {}, bool shows_infeasible = false);
 
 }  // namespace bifsweep

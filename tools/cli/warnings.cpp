@@ -33,6 +33,7 @@ void warn_of_run_options(const Job& job, const Options& options) {
   const bool by_steps = job.record.kind == Record::Kind::steps;
   const bool chooses_q = std::ranges::any_of(job.schemes, &Scheme::has_automatic_q);
   unless(job.wants(Compute::fixed_points) || chooses_q, "box", "--compute fixed-points");
+  unless(job.wants(Compute::fixed_points), "search", "--compute fixed-points");
   for (const char* key : {"transient", "transient-time", "bound"})
     unless(follows_orbits(job), key, "an orbit to follow");
   unless(has_orbit, "keep", "--compute orbit");

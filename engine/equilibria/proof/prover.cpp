@@ -5,6 +5,7 @@
 
 #include "engine/equilibria/proof/krawczyk.hpp"
 #include "engine/errors.hpp"
+#include "engine/structure/angles.hpp"
 
 namespace bifsweep {
 namespace {
@@ -152,6 +153,18 @@ class FaceProof {
 struct Prover::Problem {
   Box box;
   FactoredEquations equations;
+  std::vector<double> periods;
+
+  /// Whether this is a listed root, a whole turn away.
+  bool is_turn_of(std::span<const double> root, std::span<const double> radius,
+                  const RootSet& listed) const {
+    std::vector<double> turned(root.begin(), root.end());
+    for (std::size_t i = 0; i < listed.size() && !periods.empty(); ++i) {
+      bring_near(turned, listed.point(i), periods);
+      if (listed.find(turned, radius) == i && !std::ranges::equal(turned, root)) return true;
+    }
+    return false;
+  }
 
   /// Bit k is set if the point lies on the k-th plane.
   std::size_t face_of(std::span<const double> point) const {
@@ -181,7 +194,7 @@ struct Prover::Problem {
 
 Prover::Prover(const System& system, const Box& box)
     : problem_(std::make_shared<const Problem>(
-          Problem{box, FactoredEquations(RootProblem(system, box))})) {}
+          Problem{box, FactoredEquations(RootProblem(system, box)), system.periods})) {}
 
 Proof Prover::prove(std::span<const double> parameters, const RootSet& listed) const {
   const Problem& problem = *problem_;
@@ -197,6 +210,7 @@ Proof Prover::prove(std::span<const double> parameters, const RootSet& listed) c
     }
     bool is_proved = part.covers_box();
     for (std::size_t i = 0; i < missed.size(); ++i) {
+      if (problem.is_turn_of(missed.point(i), missed.radius(i), listed)) continue;
       // A root that cannot be told from one on another face may be one with it, or not.
       if (problem.face_of(missed.point(i)) != face ||
           listed.find(missed.point(i), missed.radius(i))) {

@@ -5,6 +5,7 @@
 
 #include "engine/box.hpp"
 #include "engine/numbers.hpp"
+#include "engine/numerics/bracketing.hpp"
 #include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
@@ -39,7 +40,9 @@ Range time_scales(const Spectrum& spectrum) {
 /// do. The scan is fine across the time scales, and coarse far beyond them.
 double first_failure(const std::function<bool(double)>& fails, Range scales, double limit) {
   constexpr int retreat_limit = 12;
-  constexpr int bisections = 36;
+  constexpr double accuracy = 1e-11;
+  constexpr double fine_ratio = 1.4;
+  constexpr double farthest = 1e9;  // In time scales; beyond it phi changes nothing any more.
   double good = std::min(scales.low / 32, limit);
   double bad = infinity;
   for (int retreat = 0; fails(good); ++retreat) {
@@ -48,15 +51,11 @@ double first_failure(const std::function<bool(double)>& fails, Range scales, dou
     good /= 8;
   }
   while (std::isinf(bad)) {
-    if (good >= std::min(limit, 1e9 * scales.high)) return limit;
-    const double next = std::min(limit, good * (good < 32 * scales.high ? 1.4 : 8));
+    if (good >= std::min(limit, farthest * scales.high)) return limit;
+    const double next = std::min(limit, good * (good < 32 * scales.high ? fine_ratio : 8));
     (fails(next) ? bad : good) = next;
   }
-  for (int i = 0; i < bisections; ++i) {
-    const double middle = (good + bad) / 2;
-    (fails(middle) ? bad : good) = middle;
-  }
-  return good;
+  return bisect({good, bad}, fails, accuracy * good).before;
 }
 
 /// Whether the first-order terms leave a rotation undecided, which then no phi leaves so.

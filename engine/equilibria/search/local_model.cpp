@@ -10,6 +10,15 @@
 namespace bifsweep {
 namespace {
 
+/// Slopes below this, beside a value that has underflowed, belong to a tail and not to a root.
+constexpr double level_slope = 1e-100;
+/// A variable that is not 0 has at least this share of its unit as its size.
+constexpr double least_size = 1e-9;
+/// An amplification below this is as good as none, so the power method may stop.
+constexpr double negligible_amplification = 1e-7;
+/// Keeps the power method's vector positive.
+constexpr double least_entry = 1e-100;
+
 double finite_or_zero(double value) { return std::isfinite(value) ? value : 0; }
 
 bool has_underflowed(double error) { return error > 0 && error < Linearization::underflow; }
@@ -25,7 +34,7 @@ double LocalModel::move_to(const Point& point) {
     const double error = local_.value_error[i];
     if (!std::isfinite(value + error)) return infinity;
     const auto slopes = std::span(local_.jacobian).subspan(i * point.size(), point.size());
-    const auto is_level = [](double slope) { return std::abs(slope) < 1e-100; };
+    const auto is_level = [](double slope) { return std::abs(slope) < level_slope; };
     if (has_underflowed(error) && std::ranges::all_of(slopes, is_level)) return infinity;
     if (value > 0) misfit = std::max(misfit, value / error);
   }
@@ -34,7 +43,7 @@ double LocalModel::move_to(const Point& point) {
 
 double LocalModel::size(std::size_t variable) const {
   const double unit = unit_size(box_[variable]);
-  return point_[variable] == 0 ? unit : std::max(std::abs(point_[variable]), 1e-9 * unit);
+  return point_[variable] == 0 ? unit : std::max(std::abs(point_[variable]), least_size * unit);
 }
 
 bool LocalModel::is_singular(std::span<const double> point, std::span<const double> radius) {
@@ -125,7 +134,7 @@ double LocalModel::amplified(const std::vector<double>& inverse,
   const std::size_t m = free_.size();
   Point vector(m, 1), image(m);
   double bound = infinity;
-  for (int pass = 0; pass < 3 && bound > 1e-7; ++pass) {
+  for (int pass = 0; pass < 3 && bound > negligible_amplification; ++pass) {
     for (std::size_t i = 0; i < m; ++i) {
       image[i] = 0;
       for (std::size_t j = 0; j < m; ++j) {
@@ -138,7 +147,7 @@ double LocalModel::amplified(const std::vector<double>& inverse,
       for (std::size_t j = 0; j < m; ++j) sum += std::abs(inverse[i * m + j]) * image[j];
       if (!std::isfinite(sum)) return bound;
       growth = std::max(growth, sum / vector[i]);
-      vector[i] = sum + 1e-100;
+      vector[i] = sum + least_entry;
     }
     bound = std::min(bound, growth);
   }

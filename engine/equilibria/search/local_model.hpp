@@ -43,6 +43,9 @@ class LocalModel {
   bool is_singular(std::span<const double> point, std::span<const double> radius);
   /// Whether some equation's slopes have all underflowed, as on the far flank of a sigmoid.
   bool is_saturated() const;
+  bool has_swamped_term(std::span<const double> point) const {
+    return residual_.has_swamped_term(point, parameters_);
+  }
   /// The size against which a variable's changes are measured.
   double size(std::size_t variable) const;
 

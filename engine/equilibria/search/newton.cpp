@@ -14,6 +14,15 @@ namespace {
 constexpr int steps_per_round = 8;
 constexpr int newton_round_limit = 32;
 constexpr double largest_compiled_work = 4000;
+/// Steps as shares of each coordinate's size: one that leaves only rounding after another, one of
+/// a run that is close to a root, and a move that is none.
+constexpr double converged_step = 1e-9;
+constexpr double close_step = 1e-2;
+constexpr double stuck_move = 1e-10;
+/// A round that shortens the step by less than this is a setback.
+constexpr double progress_ratio = 0.9;
+/// A species that can invade comes in at this share of its unit.
+constexpr double invader_share = 0.01;
 
 /// Decides after each round of steps whether a run goes on.
 class Progress {
@@ -27,12 +36,12 @@ class Progress {
       const double size = std::abs(state[n + i]) + small_size(box[i]);
       const double step = std::abs(state[2 * n + i]);
       length += step / (box[i].width() + size);
-      is_converged = is_converged && step <= 1e-9 * size;
-      is_close = is_close && step <= 1e-2 * size;
-      is_stuck = is_stuck && std::abs(state[i] - state[n + i]) <= 1e-10 * size;
+      is_converged = is_converged && step <= converged_step * size;
+      is_close = is_close && step <= close_step * size;
+      is_stuck = is_stuck && std::abs(state[i] - state[n + i]) <= stuck_move * size;
     }
     if (is_converged) return Trials::End::converged;
-    if (!(length < 0.9 * shortest_)) ++setbacks_;
+    if (!(length < progress_ratio * shortest_)) ++setbacks_;
     shortest_ = std::min(shortest_, length);
     if (!is_stuck && setbacks_ < 2 && ++rounds_ < newton_round_limit) return std::nullopt;
     return is_close ? Trials::End::stalled : Trials::End::lost;
@@ -112,7 +121,7 @@ class NumericStep {
     bool has_admitted = false;
     for (const std::size_t i : problem_.planes) {
       if (x[i] != 0 || !(local_.value[i] > 0)) continue;
-      x[i] = std::min(0.01 * unit_size(problem_.box[i]), problem_.box[i].high);
+      x[i] = std::min(invader_share * unit_size(problem_.box[i]), problem_.box[i].high);
       has_admitted = true;
     }
     return has_admitted;
@@ -150,6 +159,7 @@ double Newton::work_per_step() const {
 void Newton::run(const Cells& cells, Trials& trials) const {
   trials.steps.resize(trials.points.size());
   trials.end.resize(trials.size());
+  if (trials.size() == 0) return;
   if (kernel_) return run_in_lanes(cells, trials);
   for (std::size_t trial = 0; trial < trials.size(); ++trial) {
     throw_if_stopped();
@@ -165,14 +175,14 @@ void Newton::run_in_lanes(const Cells& cells, Trials& trials) const {
   };
   Workspace workspace = kernel_->workspace();
   std::vector<Lane> lanes(workspace.lanes());
-  std::vector<double> state(3 * trials.dimension), tactic(2 + trials.dimension);
+  std::vector<double> state(3 * trials.dimension), tactic(Tactic::size(trials.dimension));
   for (std::size_t started = 0, finished = 0; finished < trials.size();) {
     throw_if_stopped();
     for (std::size_t k = 0; k < lanes.size() && started < trials.size(); ++k) {
       if (lanes[k].trial) continue;
       const std::size_t cell = trials.cell[started];
       if (lanes[k].cell != cell) workspace.set_inputs(k, cells.parameters(cell));
-      choose_tactic(problem_, trials.point(started), tactic);
+      choose_tactic(problem_, trials.point(started), trials.roams[started] != 0, tactic);
       for (std::size_t i = 0; i < tactic.size(); ++i) {
         workspace.input(cells.parameter_count() + i)[k] = tactic[i];
       }
@@ -196,13 +206,13 @@ void Newton::run_in_lanes(const Cells& cells, Trials& trials) const {
 
 void Newton::run_one(std::span<const double> parameters, Trials& trials, std::size_t trial) const {
   const std::size_t n = trials.dimension;
-  std::vector<double> inputs(5 * n + 2);
+  std::vector<double> inputs(4 * n + Tactic::size(n));
   const std::span state = std::span(inputs).first(3 * n);
   const std::span x = state.first(n);
   const std::span step = std::span(inputs).subspan(3 * n, n);
-  const std::span tactic = std::span(inputs).last(n + 2);
+  const std::span tactic = std::span(inputs).last(Tactic::size(n));
   load(trials, trial, state);
-  choose_tactic(problem_, x, tactic);
+  choose_tactic(problem_, x, trials.roams[trial] != 0, tactic);
   const bool is_inside = std::ranges::find(x, 0.0) == x.end();
   int admissions_left = trials.may_change_face && is_inside ? 16 : 0;
 

@@ -22,14 +22,21 @@ struct Trials {
   /// Lets the runs of a large problem look for a face that has a root, where not all can be tried.
   bool may_change_face = false;
   std::vector<std::size_t> cell;
+  std::vector<char> roams;  ///< Whether the run may go as far as the limits, and not just the box.
   std::vector<double> points;  ///< The starts, and afterwards where the runs ended.
   std::vector<double> steps;   ///< Afterwards, the last steps.
   std::vector<End> end;
 
   std::size_t size() const { return cell.size(); }
-  void add(std::size_t for_cell, std::span<const double> start) {
+  void add(std::size_t for_cell, std::span<const double> start, bool may_roam = false) {
     cell.push_back(for_cell);
+    roams.push_back(static_cast<char>(may_roam));
     points.insert(points.end(), start.begin(), start.end());
+  }
+  void clear() {
+    cell.clear();
+    roams.clear();
+    points.clear();
   }
   std::span<double> point(std::size_t i) { return {points.data() + i * dimension, dimension}; }
   std::span<double> step(std::size_t i) { return {steps.data() + i * dimension, dimension}; }
@@ -51,7 +58,7 @@ class Newton {
   void run_in_lanes(const Cells& cells, Trials& trials) const;
   void run_one(std::span<const double> parameters, Trials& trials, std::size_t trial) const;
 
-  RootProblem problem_;
+  const RootProblem& problem_;
   Linearizer reduced_;
   std::optional<Kernel> kernel_;
   std::optional<Tape> after_step_;  ///< Where there is no kernel.

@@ -1,5 +1,6 @@
 #include "engine/equilibria/search/newton_step.hpp"
 
+#include <algorithm>
 #include <bit>
 
 #include "engine/equilibria/search/denominators.hpp"
@@ -19,6 +20,11 @@ constexpr double cautious_reach = 1.2;
 /// Taken from the Jacobian's diagonal, relative to its row, so that a conserved quantity, which
 /// makes it singular everywhere, does not stop the method.
 constexpr double regularisation = 1e-11;
+/// Keeps a row of zeros from dividing by 0.
+constexpr double least_shift = 1e-150;
+/// Shares of a variable's unit and of its range, below which it is as good as 0 to a run.
+constexpr double small_share_of_unit = 1e-6;
+constexpr double small_share_of_range = 1e-12;
 
 Expr is_finite(const Expr& e) { return less(abs(e), infinity); }
 
@@ -52,10 +58,17 @@ bool can_divide(const RootProblem& problem, std::size_t i) {
 Tactic::Tactic(std::size_t dimension)
     : is_cautious(Expr::symbol("#cautious")),
       clears_poles(Expr::symbol("#clears")),
+      roams(Expr::symbol("#roams")),
       divides(private_symbols("divides", dimension)) {}
 
-void choose_tactic(const RootProblem& problem, std::span<const double> start,
+void choose_tactic(const RootProblem& problem, std::span<const double> start, bool roams,
                    std::span<double> values) {
+  std::ranges::fill(values, 0);
+  if (roams) {
+    values[1] = -1;
+    values[2] = 1;
+    return;
+  }
   constexpr std::uint64_t golden = 0x9e3779b97f4a7c15;  // Fibonacci hashing.
   std::uint64_t bits = 0;
   for (const double x : start) bits = (bits + std::bit_cast<std::uint64_t>(x)) * golden;
@@ -65,11 +78,13 @@ void choose_tactic(const RootProblem& problem, std::span<const double> start,
   const auto kind = (bits >> 59) % 4;  // None, all, some, none.
   for (std::size_t i = 0; i < start.size(); ++i) {
     const bool divides = kind == 1 || (kind == 2 && (bits >> (26 + i % 32)) % 2 == 1);
-    values[2 + i] = divides && start[i] != 0 && can_divide(problem, i) ? 1 : 0;
+    values[3 + i] = divides && start[i] != 0 && can_divide(problem, i) ? 1 : 0;
   }
 }
 
-double small_size(Range range) { return 1e-6 * unit_size(range) + 1e-12 * range.width(); }
+double small_size(Range range) {
+  return small_share_of_unit * unit_size(range) + small_share_of_range * range.width();
+}
 
 State newton_state(const RootProblem& problem) {
   const std::size_t n = problem.dimension();
@@ -97,7 +112,7 @@ State newton_step(const RootProblem& problem) {
       matrix[i][j] = select(on_plane[i], 0, select(is_finite(matrix[i][j]), matrix[i][j], 0));
       if (n > 1) row_size = row_size + select(on_plane[j], 0, abs(matrix[i][j]) * sizes[j]);
     }
-    const Expr shift = regularisation * row_size / sizes[i] + 1e-150;
+    const Expr shift = regularisation * row_size / sizes[i] + least_shift;
     matrix[i][i] = select(on_plane[i], 1, matrix[i][i] - shift);
     right.push_back(select(on_plane[i], 0, -problem.reduced[i]));
   }
@@ -108,7 +123,8 @@ State newton_step(const RootProblem& problem) {
 
 State after_step(const RootProblem& problem, const State& step) {
   const std::size_t n = problem.dimension();
-  const Expr is_cautious = Tactic(n).is_cautious;
+  const Tactic tactic(n);
+  const Expr& is_cautious = tactic.is_cautious;
   const Expr share = select(is_cautious, cautious_edge_share, edge_share);
   Expr length = 0;
   for (const Expr& component : step) length = length + abs(component);
@@ -117,7 +133,10 @@ State after_step(const RootProblem& problem, const State& step) {
   const State state = newton_state(problem);
   State next(3 * n);
   for (std::size_t i = 0; i < n; ++i) {
-    const auto [low, high] = with_margin(problem.box[i]);
+    const Range near = with_margin(problem.box[i]);
+    const Range far = with_margin(problem.limits[i]);
+    const Expr low = select(tactic.roams, far.low, near.low);
+    const Expr high = select(tactic.roams, far.high, near.high);
     const Expr& x = state[i];
     const Expr reach =
         select(is_cautious, cautious_reach * (abs(x) + small_size(problem.box[i])), infinity);

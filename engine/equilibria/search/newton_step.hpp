@@ -12,15 +12,19 @@ struct Tactic {
   /// If not negative, it picks a depth whose denominators the equations are multiplied by.
   /// Otherwise a root beside a pole can only be reached from between the two.
   Expr clears_poles;
+  /// Not 0 if the run may leave the box for the limits.
+  Expr roams;
   /// Not 0 if equation i is divided by x_i, which keeps a run from being drawn to small x_i.
   State divides;
 
   explicit Tactic(std::size_t dimension);
-  State symbols() const { return joined({is_cautious, clears_poles}, divides); }
+  State symbols() const { return joined({is_cautious, clears_poles, roams}, divides); }
+  static std::size_t size(std::size_t dimension) { return 3 + dimension; }
 };
 
 /// The values of `Tactic::symbols` for a run. They are arbitrary, but follow from its start alone.
-void choose_tactic(const RootProblem& problem, std::span<const double> start,
+/// A run that roams has a start that was chosen with care, and uses the plain method.
+void choose_tactic(const RootProblem& problem, std::span<const double> start, bool roams,
                    std::span<double> values);
 
 /// A run's state: its point, the last point at which the equations were defined, and the step that

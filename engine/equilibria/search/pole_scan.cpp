@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "engine/equilibria/search/denominators.hpp"
+#include "engine/numerics/bracketing.hpp"
 
 namespace bifsweep {
 namespace {
@@ -13,6 +14,9 @@ constexpr int first_stretches = 64;
 constexpr std::size_t sample_limit = 50000;
 /// The ratio of the distances from a pole at which successive samples lie.
 constexpr double grading = 2.5;
+/// Nearer than these shares of its place and of the range, rounding hides what is beside a pole.
+constexpr double relative_resolution = 1e-13;
+constexpr double least_resolution = 1e-20;
 
 struct SignSample {
   double x;
@@ -61,7 +65,9 @@ class SignChart {
   }
 
  private:
-  double resolution(double x) const { return 1e-13 * std::abs(x) + 1e-20 * range_.width(); }
+  double resolution(double x) const {
+    return relative_resolution * std::abs(x) + least_resolution * range_.width();
+  }
 
   SignSample sample(double x) {
     inputs_[0] = x;
@@ -75,15 +81,9 @@ class SignChart {
 
   template <class Signs>
   double change_of(Signs SignSample::*signs, SignSample low, double high) {
-    while (high - low.x > resolution(low.x)) {
-      const SignSample middle = sample((low.x + high) / 2);
-      if (middle.*signs == low.*signs) {
-        low = middle;
-      } else {
-        high = middle.x;
-      }
-    }
-    return (low.x + high) / 2;
+    const auto has_changed = [&](double x) { return sample(x).*signs != low.*signs; };
+    const double nearest_to_zero = std::clamp(0.0, low.x, high);
+    return bisect({low.x, high}, has_changed, resolution(nearest_to_zero)).middle();
   }
 
   /// The samples reach beyond the stretch, since the pole may lie at its very end.
@@ -108,8 +108,7 @@ class SignChart {
 }  // namespace
 
 bool PoleScan::suits(const RootProblem& problem) {
-  return problem.dimension() == 1 &&
-         log_denominators(problem.reduced, problem.variables).size() > 1;
+  return problem.dimension() == 1 && problem.pole_depth > 1;
 }
 
 PoleScan::PoleScan(const RootProblem& problem)

@@ -14,12 +14,23 @@ namespace bifsweep {
 /// method from many starts. It goes on while more starts find more, up to a bound.
 class RootFinder {
  public:
-  RootFinder(const System& system, const Box& box, Isa isa = best_isa());
+  /// A range that `is_guessed` only says where to look first: roots beyond it count too.
+  RootFinder(const System& system, const Box& box, Isa isa = best_isa(),
+             const std::vector<bool>& is_guessed = {});
 
-  /// One set per cell, which depends on that cell's parameters alone. Safe in several threads.
-  /// `hints`, unless empty, has for each cell some points that are likely roots, such as the
-  /// equilibria of the ODE behind a map. Those that are roots keep their exact coordinates.
-  std::vector<RootSet> find(const Cells& cells, std::span<const RootSet* const> hints = {}) const;
+  /// One set per cell, which depends on that cell alone. Safe in several threads. A cell's start,
+  /// if it has one, seeds the search too. `hints`, unless empty, has for each cell some points that
+  /// are likely roots, such as the equilibria of the ODE behind a map. Those that are roots keep
+  /// their exact coordinates.
+  std::vector<RootSet> find(const Cells& cells, std::span<const RootSet* const> hints = {},
+                            SearchEffort effort = SearchEffort::thorough) const;
+
+  /// Checks each cell's `known` roots against its start, which may be where an orbit ended, or NaN
+  /// for none. Where that leads to another root, or `is_at_rest` where none can be found, the cell
+  /// gets a corrected set.
+  std::vector<std::optional<RootSet>> correct(const Cells& cells,
+                                              std::span<const RootSet* const> known,
+                                              const std::vector<bool>& is_at_rest = {}) const;
 
   /// Whether the equations hold, as far as rounding can tell, within `radius` of `point` or in the
   /// limit there. A map's fixed point is spurious where this is false for its ODE.
@@ -30,7 +41,7 @@ class RootFinder {
   bool can_judge(std::span<const double> parameters, std::span<const double> point) const;
 
   /// Roughly how many evaluations of the system one cell costs.
-  double steps_per_cell() const;
+  double steps_per_cell(SearchEffort effort = SearchEffort::thorough) const;
 
  private:
   struct Search;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <optional>
 
+#include "engine/equilibria/search/denominators.hpp"
+#include "engine/structure/angles.hpp"
 #include "engine/symbolic/factor.hpp"
 #include "engine/symbolic/linear_solve.hpp"
 #include "engine/symbolic/tape.hpp"
@@ -11,6 +13,12 @@
 
 namespace bifsweep {
 namespace {
+
+/// Beyond this even a guessed range ends, as products of such numbers would overflow.
+constexpr double farthest_root = 1e100;
+/// An angle this share of a turn short of its end is taken from the beginning, so that a root
+/// there is one root, from whichever side it is reached.
+constexpr double seam_share = 1e-6;
 
 /// Whether equation i is exactly 0 at a few arbitrary points of its plane, as sin(x) and x^a are.
 bool seems_to_vanish(const Tape& residual, std::size_t i) {
@@ -32,28 +40,46 @@ bool is_rough_at_zero(const Expr& node) {
   return !node.arg(1).is_constant() || node.arg(1).value() != std::floor(node.arg(1).value());
 }
 
-std::vector<std::size_t> rough_variables(const State& functions, const State& variables) {
+bool is_wave(const Expr& node) {
+  return std::ranges::count(std::array{Op::sin, Op::cos, Op::tan, Op::fmod, Op::floor, Op::ceil},
+                            node.op()) > 0;
+}
+
+std::vector<std::size_t> variables_under(bool (*is_kind)(const Expr&), const State& functions,
+                                         const State& variables) {
   State arguments;
   for (const Expr& node : nodes_in_order(functions)) {
-    if (is_rough_at_zero(node)) arguments.push_back(node.arg(0));
+    if (is_kind(node)) arguments.push_back(node.arg(0));
   }
-  const State under = nodes_in_order(arguments);
-  std::vector<std::size_t> rough;
+  const State nodes = nodes_in_order(arguments);
+  const ExprSet under(nodes.begin(), nodes.end());
+  std::vector<std::size_t> found;
   for (std::size_t i = 0; i < variables.size(); ++i) {
-    if (std::ranges::find(under, variables[i]) != under.end()) rough.push_back(i);
+    if (under.contains(variables[i])) found.push_back(i);
   }
-  return rough;
+  return found;
+}
+
+/// The turn from 0, or else the one around 0, if the range holds it.
+Range turn_within(Range range, double period) {
+  const double slack = edge_slack * period;
+  for (const double low : {0.0, -period / 2}) {
+    if (range.low <= low + slack && low + period <= range.high + slack) return {low, low + period};
+  }
+  return {range.low, range.low + period};
 }
 
 }  // namespace
 
-RootProblem::RootProblem(const System& system, Box search_box)
+RootProblem::RootProblem(const System& system, Box search_box, const std::vector<bool>& is_guessed)
     : variables(system.variables),
       parameters(system.parameters),
       box(std::move(search_box)),
+      limits(box),
+      has_few_far_roots(box.size()),
       residual(fixed_point_residual(system)),
       reduced(residual),
-      rough(rough_variables(residual, variables)) {
+      rough(variables_under(is_rough_at_zero, residual, variables)) {
   const Tape tape(joined(variables, parameters), residual);
   const std::vector<std::optional<Expr>> quotients = divided_by_factors(residual, variables);
   for (std::size_t i = 0; i < dimension(); ++i) {
@@ -61,6 +87,40 @@ RootProblem::RootProblem(const System& system, Box search_box)
     if (box[i].contains(0) && (quotients[i] || seems_to_vanish(tape, i))) planes.push_back(i);
   }
   has_linear_faces = is_linear(reduced, variables);
+  pole_depth = log_denominators(reduced, variables).size();
+
+  const std::vector<std::size_t> waving = variables_under(is_wave, residual, variables);
+  for (std::size_t i = 0; i < dimension(); ++i) {
+    const double period = period_of(system.periods, i);
+    if (!system.periods.empty()) turns.push_back(turn_within(box[i], period));
+    const bool is_whole_turn = period > 0 && box[i].width() >= (1 - edge_slack) * period;
+    const bool is_open = !is_guessed.empty() && is_guessed[i];
+    if (is_open || is_whole_turn) limits[i] = {-farthest_root, farthest_root};
+    has_few_far_roots[i] = is_open && system.rates.empty() && std::ranges::count(waving, i) == 0;
+  }
+}
+
+bool RootProblem::contains(std::span<const double> point, std::size_t variable) const {
+  const Range range = box[variable];
+  const bool is_angle = !turns.empty() && turns[variable].width() > 0;
+  if (is_angle && limits[variable].high == farthest_root) return true;
+  const double inside = std::clamp(point[variable], range.low, range.high);
+  return std::abs(point[variable] - inside) <= edge_slack * std::abs(inside);
+}
+
+bool RootProblem::contains(std::span<const double> point) const {
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    if (!contains(point, i)) return false;
+  }
+  return true;
+}
+
+void RootProblem::wrap(std::span<double> point) const {
+  for (std::size_t i = 0; i < turns.size(); ++i) {
+    const double period = turns[i].width();
+    if (period > 0)
+      point[i] -= period * std::floor((point[i] - turns[i].low) / period + seam_share);
+  }
 }
 
 bool RootProblem::has_plane(std::size_t variable) const {

@@ -14,6 +14,12 @@ enum class SearchOutcome : std::int8_t {
   continuum = 2             ///< There is a curve or surface of points; only the others are listed.
 };
 
+/// How hard to look for the spurious fixed points of a scheme.
+enum class SearchEffort {
+  quick,  ///< One round of seeds, and those beside each root. It shows nothing to be complete.
+  thorough
+};
+
 /// The fixed points of one cell, each once, sorted by first variable, then second, and so on.
 struct RootSet {
   std::size_t dimension = 1;

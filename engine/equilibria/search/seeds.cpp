@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "engine/equilibria/search/denominators.hpp"
+#include "engine/equilibria/search/kronecker.hpp"
 
 namespace bifsweep {
 namespace {
@@ -13,32 +13,34 @@ using Point = std::vector<double>;
 /// For each variable, whether it is held at 0.
 using Face = std::vector<bool>;
 
+/// The arithmetic in one step from every seed of a first level, and the bounds on their number.
+constexpr double thorough_work = 8e6;
+constexpr Range thorough_counts = {32, 8192};
+constexpr double quick_work = 4e5;
+constexpr Range quick_counts = {8, 512};
+constexpr std::size_t most_levels = 6;
+/// In more variables, no affordable number of seeds is evidence that all roots are found.
+constexpr std::size_t most_variables = 8;
+/// How many seeds lie around the start, and within what factor of it;
+constexpr std::size_t most_checks = 24;
+constexpr double start_spread = 100;
+/// as many lie beyond a guessed box, by up to this factor.
+constexpr double farthest_stretch = 1e6;
+/// A range wider than this spans so many orders of magnitude that it gets twice the seeds.
+constexpr double wide_range = 1e4;
+
 double power(double base, double exponent) { return apply(Op::power, base, exponent); }
-
-/// The increments of a Kronecker sequence, which fills a cube evenly: the square roots of primes.
-std::vector<double> kronecker_increments(std::size_t count) {
-  std::vector<int> primes;
-  for (int k = 2; primes.size() < count; ++k) {
-    if (std::ranges::none_of(primes, [&](int prime) { return k % prime == 0; }))
-      primes.push_back(k);
-  }
-  std::vector<double> increments(count);
-  std::ranges::transform(primes, increments.begin(), [](int prime) { return std::sqrt(prime); });
-  return increments;
-}
-
-double fraction(std::size_t index, double increment) {
-  const double position = 0.5 + static_cast<double>(index + 1) * increment;
-  return position - std::floor(position);
-}
 
 double nearest_to_zero(Range range) { return std::clamp(0.0, range.low, range.high); }
 
 /// The factor by which a range is shrunk towards 0, for `u` in (0, 1). Most of the weight goes to
 /// the top three orders of magnitude and to those down to 0.01.
 double shrinkage(Range range, double u) {
-  const double usual = std::min(1e-3, 1e-2 / range.width());
-  return u < 0.75 ? power(usual, u / 0.75) : usual * power(1e-6, 4 * u - 3);
+  constexpr double top_orders = 1e-3;
+  constexpr double usual_size = 1e-2;
+  constexpr double further_orders = 1e-6;
+  const double usual = std::min(top_orders, usual_size / range.width());
+  return u < 0.75 ? power(usual, u / 0.75) : usual * power(further_orders, 4 * u - 3);
 }
 
 Point seed_on(const Face& face, const Box& box, std::size_t index, std::span<const double> steps) {
@@ -48,10 +50,10 @@ Point seed_on(const Face& face, const Box& box, std::size_t index, std::span<con
   Point seed(n);
   for (std::size_t i = 0, k = 0; i < n; ++i) {
     if (face[i]) continue;
-    seed[i] = box[i].low + box[i].width() * fraction(place, steps[2 * k]);
+    seed[i] = box[i].low + box[i].width() * kronecker(place, steps[2 * k]);
     if (kind >= 2) {
       const double anchor = nearest_to_zero(box[i]);
-      const double u = fraction(place, steps[kind == 2 ? 1 : 2 * k + 1]);
+      const double u = kronecker(place, steps[kind == 2 ? 1 : 2 * k + 1]);
       seed[i] = anchor + (seed[i] - anchor) * shrinkage(box[i], u);
     }
     ++k;
@@ -70,9 +72,9 @@ std::vector<Face> faces_of(const RootProblem& problem, std::size_t limit,
   const bool takes_all = has_few_faces(problem, limit);
   std::vector<Face> faces(takes_all ? std::size_t{1} << count : limit, Face(problem.dimension()));
   for (std::size_t f = 1; f < faces.size(); ++f) {
-    const double share = f == 1 ? 1 : f % 8 == 0 ? 0 : fraction(f, steps.back());
+    const double share = f == 1 ? 1 : f % 8 == 0 ? 0 : kronecker(f, steps.back());
     for (std::size_t k = 0; k < count; ++k) {
-      faces[f][problem.planes[k]] = takes_all ? (f >> k) % 2 == 1 : fraction(f, steps[k]) < share;
+      faces[f][problem.planes[k]] = takes_all ? (f >> k) % 2 == 1 : kronecker(f, steps[k]) < share;
     }
   }
   return faces;
@@ -84,7 +86,7 @@ std::size_t wanted_seeds(const Face& face, const Box& box) {
   bool is_wide = false;
   for (std::size_t i = 0; i < face.size(); ++i) {
     dimension += face[i] ? 0 : 1;
-    is_wide = is_wide || (!face[i] && box[i].width() > 1e4);
+    is_wide = is_wide || (!face[i] && box[i].width() > wide_range);
   }
   return by_dimension[std::min(dimension, by_dimension.size() - 1)] * (is_wide ? 2 : 1);
 }
@@ -94,10 +96,8 @@ std::size_t difficulty(const RootProblem& problem) {
   // A variable without a plane often has roots near 0 as well as far from it, with no face to help.
   const std::size_t planeless = problem.dimension() - problem.planes.size();
   const std::size_t factor = planeless >= 3 ? 3 : planeless == 2 ? 2 : 1;
-  // Divisions within divisors, as in Runge-Kutta stages, strew poles that wall roots in.
-  const std::size_t depth = log_denominators(problem.reduced, problem.variables).size();
-  if (depth > 2 && problem.dimension() == 1) return 16;
-  return depth > 1 ? 4 : factor;
+  if (problem.pole_depth > 2 && problem.dimension() == 1) return 16;
+  return problem.pole_depth > 1 ? 4 : factor;
 }
 
 /// The corners, the middle and the point nearest 0, where a root may sit at a jump or at the end
@@ -113,104 +113,112 @@ void add_landmarks(const Box& box, std::vector<double>& seeds) {
   for (const Range range : box) seeds.push_back(nearest_to_zero(range));
 }
 
-/// The other roots, nearest first.
-std::vector<std::size_t> neighbours_of(const RootSet& roots, std::size_t index, std::size_t count) {
-  std::vector<std::pair<double, std::size_t>> distances;
-  for (std::size_t other = 0; other < roots.size(); ++other) {
-    double distance = 0;
-    for (std::size_t i = 0; i < roots.dimension; ++i) {
-      const double a = roots.point(index)[i];
-      const double b = roots.point(other)[i];
-      if (a != b) distance += std::abs(a - b) / (std::abs(a) + std::abs(b));
-    }
-    if (other != index) distances.emplace_back(distance, other);
-  }
-  count = std::min(count, distances.size());
-  std::ranges::partial_sort(distances, distances.begin() + static_cast<std::ptrdiff_t>(count));
-  std::vector<std::size_t> nearest(count);
-  for (std::size_t k = 0; k < count; ++k) nearest[k] = distances[k].second;
-  return nearest;
+std::size_t affordable(double work, double work_per_step, Range counts) {
+  return static_cast<std::size_t>(std::clamp(work / work_per_step, counts.low, counts.high));
 }
+
+/// The seeds of all faces, level by level.
+class Spread {
+ public:
+  /// `factor` multiplies the usual number, and `budget` bounds that of the first level.
+  Spread(const RootProblem& problem, std::size_t factor, std::size_t budget,
+         std::span<const double> increments)
+      : problem_(problem),
+        budget_(budget),
+        increments_(increments),
+        faces_(faces_of(problem, budget, increments)) {
+    for (const Face& face : faces_) {
+      const std::size_t usual = problem.has_linear_faces ? 1 : wanted_seeds(face, problem.box);
+      counts_.push_back(usual == 1 ? 1 : usual * factor);
+    }
+  }
+
+  std::size_t wanted() const { return std::reduce(counts_.begin(), counts_.end()); }
+
+  std::vector<std::vector<double>> levels(std::size_t level_count) const {
+    std::vector<std::vector<double>> seeds(level_count);
+    add_landmarks(problem_.box, seeds.front());
+    const std::size_t total = wanted();
+    for (std::size_t f = 0; f < faces_.size(); ++f) {
+      const auto count = std::clamp<std::size_t>(counts_[f] * budget_ / total, 1, counts_[f]);
+      const std::size_t first = has_few_faces(problem_, budget_) ? 0 : f;
+      for (std::size_t level = 0, index = 0; level < level_count; ++level) {
+        for (; index < (counts_[f] == 1 ? 1 : count << level); ++index) {
+          const Point seed = seed_on(faces_[f], problem_.box, first + index, increments_);
+          seeds[level].insert(seeds[level].end(), seed.begin(), seed.end());
+        }
+      }
+    }
+    return seeds;
+  }
+
+ private:
+  const RootProblem& problem_;
+  std::size_t budget_;
+  std::span<const double> increments_;
+  std::vector<Face> faces_;
+  std::vector<std::size_t> counts_;
+};
 
 }  // namespace
 
-Seeds::Seeds(const RootProblem& problem, std::size_t budget)
-    : box_(problem.box),
-      is_linear_(problem.has_linear_faces),
-      has_all_faces_(has_few_faces(problem, budget)),
-      increments_(kronecker_increments(2 * problem.dimension())) {
-  const std::vector<Face> faces = faces_of(problem, budget, increments_);
-  std::vector<std::size_t> counts;
+Seeds::Seeds(const RootProblem& problem, double work_per_step)
+    : problem_(problem), increments_(kronecker_increments(2 * problem.dimension())) {
+  const std::size_t budget = affordable(thorough_work, work_per_step, thorough_counts);
   const std::size_t factor = difficulty(problem);
-  for (const Face& face : faces) {
-    const std::size_t usual = is_linear_ ? 1 : wanted_seeds(face, box_);
-    counts.push_back(usual == 1 ? 1 : usual * factor);
-  }
-  const std::size_t wanted = std::accumulate(counts.begin(), counts.end(), std::size_t{0});
-  is_thorough_ =
-      has_all_faces_ && (is_linear_ || (wanted <= 4 * factor * budget && box_.size() <= 8));
+  const Spread full(problem, factor, budget, increments_);
+  const bool is_linear = problem.has_linear_faces;
+  has_all_faces_ = has_few_faces(problem, budget);
+  is_thorough_ = has_all_faces_ && (is_linear || (full.wanted() <= 4 * factor * budget &&
+                                                  problem.dimension() <= most_variables));
+  levels_ = full.levels(is_thorough_ && !is_linear ? most_levels : 1);
+  const std::size_t quick_budget = affordable(quick_work, work_per_step, quick_counts);
+  quick_level_ = Spread(problem, 1, quick_budget, increments_).levels(1).front();
+}
 
-  levels_.resize(is_thorough_ && !is_linear_ ? level_count : 1);
-  add_landmarks(box_, levels_.front());
-  for (std::size_t f = 0; f < faces.size(); ++f) {
-    const std::size_t count = std::clamp<std::size_t>(counts[f] * budget / wanted, 1, counts[f]);
-    const std::size_t first = has_all_faces_ ? 0 : f;
-    for (std::size_t level = 0, index = 0; level < levels_.size(); ++level) {
-      for (; index < (counts[f] == 1 ? 1 : count << level); ++index) {
-        const Point seed = seed_on(faces[f], box_, first + index, increments_);
-        levels_[level].insert(levels_[level].end(), seed.begin(), seed.end());
-      }
+void Seeds::spread(int level, bool is_quick, const SeedSink& sink) const {
+  const std::span<const double> seeds = is_quick ? quick_level_ : levels_.at(level);
+  const std::size_t n = problem_.dimension();
+  for (std::size_t at = 0; at < seeds.size(); at += n) sink(seeds.subspan(at, n));
+}
+
+std::size_t Seeds::check_count() const {
+  return std::min(most_checks, first_level_size(SearchEffort::quick) / 4);
+}
+
+void Seeds::around_start(std::span<const double> start, const SeedSink& sink) const {
+  double largest = 0;
+  for (const double x : start) largest = std::abs(x) > std::abs(largest) ? x : largest;
+  if (largest == 0 || problem_.has_linear_faces) return;
+  // Coupled copies of one model tend to rest in one state.
+  Point seed(start.size(), largest);
+  if (problem_.contains(seed)) sink(seed);
+  for (std::size_t k = 0; k < check_count(); ++k) {
+    for (std::size_t i = 0; i < seed.size(); ++i) {
+      const double size = start[i] != 0 ? start[i] : largest;
+      seed[i] = size * power(start_spread, 2 * kronecker(k, increments_[2 * i]) - 1);
+      const bool is_odd_one = k % 2 == 1 && kronecker(k, increments_[2 * i + 1]) < 0.5;
+      if (is_odd_one) seed[i] *= problem_.has_plane(i) ? 0 : -1;
     }
+    if (problem_.contains(seed)) sink(seed);
   }
 }
 
-void Seeds::spread(int level, const SeedSink& sink) const {
-  const std::span<const double> seeds = levels_.at(level);
-  for (std::size_t at = 0; at < seeds.size(); at += box_.size())
-    sink(seeds.subspan(at, box_.size()));
-}
-
-void Seeds::surround(const RootSet& roots, std::size_t index,
-                     std::span<const double> soft_direction, const SeedSink& sink) const {
-  const std::size_t n = box_.size();
-  const std::span<const double> root = roots.point(index);
+void Seeds::beyond_box(std::span<const double> start, const SeedSink& sink) const {
+  if (start.empty()) return;
+  sink(start);
+  if (std::ranges::count(problem_.has_few_far_roots, true) == 0) return;
+  const std::size_t n = start.size();
+  const std::size_t known = levels_.front().size() / n;
+  const std::size_t count = problem_.has_linear_faces ? known : check_count();
   Point seed(n);
-  const auto add = [&](const auto& offset) {
-    bool has_moved = false;
+  for (std::size_t k = 0; k < count; ++k) {
+    const double stretch = power(farthest_stretch, kronecker(k, increments_.front()));
     for (std::size_t i = 0; i < n; ++i) {
-      const double x = root[i] + offset(i);
-      const double edge = std::clamp(x, box_[i].low, box_[i].high);
-      seed[i] = x == edge ? x : edge + (root[i] - edge) / 8;
-      has_moved = has_moved || seed[i] != root[i];
+      seed[i] = levels_.front()[k * known / count * n + i];
+      if (problem_.has_few_far_roots[i]) seed[i] = std::copysign(stretch * seed[i], start[i]) + 0.0;
     }
-    if (has_moved) sink(seed);
-  };
-
-  for (const double distance : {2.0, 0.6, 0.2, 0.05, 1e-2, 1e-3}) {
-    for (const double side : {distance, -distance}) {
-      add([&](std::size_t i) { return side * soft_direction[i]; });
-    }
-  }
-  for (const std::size_t other : neighbours_of(roots, index, 2 + n)) {
-    for (const double share : {0.5, 0.25, -0.5}) {
-      add([&](std::size_t i) { return share * (roots.point(other)[i] - root[i]); });
-    }
-  }
-  // Weakly coupled variables have roots that differ in one of them, and a face has them beside it.
-  for (std::size_t moved = 0; n > 1 && moved < n; ++moved) {
-    const double unit = unit_size(box_[moved]);
-    const double x = root[moved];
-    for (const double offset : x == 0
-                                   ? std::array{0.003 * unit, 0.03 * unit, 0.3 * unit, -0.3 * unit}
-                                   : std::array{-0.8 * x, -0.97 * x, -2 * x, 4 * x}) {
-      add([&](std::size_t i) { return i == moved ? offset : 0; });
-    }
-  }
-  for (std::size_t k = 0; k < 6 * (n - 1); ++k) {
-    const double reach = k % 3 == 0 ? 2 : k % 3 == 1 ? 0.7 : 0.2;
-    add([&](std::size_t i) {
-      return reach * root[i] * (2 * fraction(k + 7 * index, increments_[i]) - 1);
-    });
+    sink(seed);
   }
 }
 

@@ -12,33 +12,48 @@ using SeedSink = std::function<void(std::span<const double>)>;
 /// Where Newton's method starts. The same problem always gets the same seeds.
 class Seeds {
  public:
-  /// Each level after the first doubles the number of seeds so far.
-  static constexpr int level_count = 6;
-
-  /// `budget` bounds the number of seeds in the first level.
-  Seeds(const RootProblem& problem, std::size_t budget);
+  /// The more work a step of Newton's method is, the fewer seeds there are.
+  Seeds(const RootProblem& problem, double work_per_step);
 
   /// Seeds all over each face of the box: half of them evenly, the rest over the orders of
-  /// magnitude.
-  void spread(int level, const SeedSink& sink) const;
-  /// Seeds for the roots that hide close to one of `roots`, or between it and its neighbours.
-  void surround(const RootSet& roots, std::size_t index, std::span<const double> soft_direction,
-                const SeedSink& sink) const;
+  /// magnitude. Each level after the first doubles their number so far.
+  void spread(int level, bool is_quick, const SeedSink& sink) const;
+  /// Seeds of about the start's size in each variable.
+  void around_start(std::span<const double> start, const SeedSink& sink) const;
+  /// The start itself, and seeds far beyond the guessed ranges, on its side of 0.
+  void beyond_box(std::span<const double> start, const SeedSink& sink) const;
 
-  std::size_t first_level_size() const { return levels_.front().size() / box_.size(); }
+  /// Seeds for a root that has branched off `root`, or will meet it at a fold.
+  void along(std::span<const double> root, std::span<const double> soft_direction,
+             const SeedSink& sink) const;
+  /// Seeds for the roots that hide close to one of `roots`, or between it and its neighbours.
+  void surround(const RootSet& roots, std::size_t index, const SeedSink& sink) const;
+  /// Where the common symmetries of models would put the like of one of `roots`.
+  void mirror(const RootSet& roots, std::size_t index, const SeedSink& sink) const;
+
+  int level_count() const { return static_cast<int>(levels_.size()); }
+  std::size_t first_level_size(SearchEffort effort) const {
+    return (is_quick(effort) ? quick_level_ : levels_.front()).size() / problem_.dimension();
+  }
   bool has_all_faces() const { return has_all_faces_; }
   /// Whether the budget allowed enough seeds on every face.
   bool is_thorough() const { return is_thorough_; }
-  /// Whether one seed on a face is as good as many.
-  bool is_linear() const { return is_linear_; }
+  /// In one variable, and with linear equations, a thorough search is quick enough.
+  bool is_quick(SearchEffort effort) const {
+    return effort == SearchEffort::quick && problem_.dimension() > 1 && !problem_.has_linear_faces;
+  }
 
  private:
-  Box box_;
-  bool is_linear_;
+  void add_beside(std::span<const double> root, const std::function<double(std::size_t)>& offset,
+                  const SeedSink& sink) const;
+  std::size_t check_count() const;
+
+  const RootProblem& problem_;
   bool has_all_faces_;
-  bool is_thorough_ = true;
+  bool is_thorough_;
   std::vector<double> increments_;
-  std::vector<std::vector<double>> levels_;
+  std::vector<std::vector<double>> levels_;  ///< Seed after seed.
+  std::vector<double> quick_level_;
 };
 
 }  // namespace bifsweep

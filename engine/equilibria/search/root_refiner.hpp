@@ -18,15 +18,17 @@ struct Finding {
 
 /// Polishes candidates and tells roots from poles and plateaus, and multiple roots from continua.
 /// One thread uses it at a time.
-class Examiner {
+class RootRefiner {
  public:
-  Examiner(const Linearizer& residual, const Box& box) : model_(residual, box) {}
+  /// `box` gives the variables their sizes, and roots lie within `limits`.
+  RootRefiner(const Linearizer& residual, const Box& box, const Box& limits)
+      : model_(residual, box), limits_(limits) {}
 
   void set_parameters(std::span<const double> parameters) { model_.set_parameters(parameters); }
 
   /// Testing a singular root is costly. `wants_test` is asked first, with the polished point.
-  Finding examine(std::span<const double> candidate,
-                  const std::function<bool(const Point&)>& wants_test);
+  Finding refine(std::span<const double> candidate,
+                 const std::function<bool(const Point&)>& wants_test);
 
   /// Points at which a variable's own equation changes sign as it rises from 0 at `root`, at sizes
   /// too small for Newton's method to tell from 0. With x^1.01, a root can lie at 1e-30.
@@ -38,16 +40,19 @@ class Examiner {
   }
 
  private:
+  double clamped(double value, std::size_t variable) const;
+  bool is_lost_in_rounding(const Point& point);
   bool polish(Point& point);
   void take_step(Point& point, const Point& step);
   bool try_zeros(Point& point, const Point& reach, double factor);
-  Finding examine_singular(Point point, const LocalModel::Conditioning& conditioning);
+  Finding refine_singular(Point point, const LocalModel::Conditioning& conditioning);
   std::optional<Point> walk(const Point& from, std::size_t variable, double distance,
                             double misfit);
   double flat_distance(const Point& from, std::size_t variable, double farthest, double misfit);
   void centre(Finding& root, std::size_t variable, double farthest);
 
   LocalModel model_;
+  const Box& limits_;
 };
 
 }  // namespace bifsweep

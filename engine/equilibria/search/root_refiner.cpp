@@ -1,10 +1,11 @@
-#include "engine/equilibria/search/examiner.hpp"
+#include "engine/equilibria/search/root_refiner.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "engine/equilibria/search/root_problem.hpp"
 #include "engine/numbers.hpp"
+#include "engine/numerics/bracketing.hpp"
 
 namespace bifsweep {
 namespace {
@@ -14,6 +15,19 @@ constexpr double root_misfit = LocalModel::root_misfit;
 constexpr double flat_misfit = 4 * root_misfit;
 /// Roots that go on for this share of a variable's size are a continuum.
 constexpr double continuum_length = 0.05;
+/// A variable is taken to be at least this share of its unit when such a length is measured.
+constexpr double least_length_scale = 1e-4;
+/// Kantorovich's condition: a root is alone if the Jacobian changes by less across its radius.
+constexpr double simple_variation = 0.25;
+/// A Jacobian that rounding changes by less is small, and not singular.
+constexpr double plateau_rounding = 1e-6;
+/// A step that leaves more of the misfit is a setback.
+constexpr double polish_ratio = 0.95;
+/// The least radius of a multiple root, as a share of each coordinate.
+constexpr double least_blur = 1e-14;
+/// Shares of a variable's unit, from where Newton's method loses sight of a root down to where
+/// products underflow.
+constexpr std::array minute_shares = {1e-9, 1e-18, 1e-36, 1e-72, 1e-140};
 
 /// `value` to six significant digits.
 double shortened(double value) {
@@ -25,12 +39,27 @@ double shortened(double value) {
 
 }  // namespace
 
+double RootRefiner::clamped(double value, std::size_t variable) const {
+  return std::clamp(value, limits_[variable].low, limits_[variable].high);
+}
+
+/// Where a huge factor blurs one term by more than the others amount to, as exp(y) does in
+/// (1 - x) exp(y) - y, the equations seem to hold all around. That is no evidence of a root.
+/// A minute coordinate, which may only be on its way to 0, is not held against the point.
+bool RootRefiner::is_lost_in_rounding(const Point& point) {
+  Point cleared = point;
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    if (std::abs(point[i]) < minute_shares[0] * unit_size(model_.box()[i])) cleared[i] = 0;
+  }
+  return model_.has_swamped_term(point) && model_.has_swamped_term(cleared);
+}
+
 /// Sets to 0 the coordinates that are within `factor * reach` of it, if that gives a root. Newton's
 /// method only ever comes near such a root, and the misfit, being relative, does not fall.
-bool Examiner::try_zeros(Point& point, const Point& reach, double factor) {
+bool RootRefiner::try_zeros(Point& point, const Point& reach, double factor) {
   const auto is_near_zero = [&](std::size_t i) {
     return point[i] != 0 && std::abs(point[i]) <= factor * std::abs(reach[i]) &&
-           model_.box()[i].contains(0);
+           limits_[i].contains(0);
   };
   Point trial;
   for (std::size_t i = 0; i < point.size(); ++i) {
@@ -47,11 +76,11 @@ bool Examiner::try_zeros(Point& point, const Point& reach, double factor) {
 
 /// Stays in the box. Where the equations end at 0, as log(x) does, a step that would get there is
 /// taken in the logarithm, since a root of any smallness may lie before it.
-void Examiner::take_step(Point& point, const Point& step) {
+void RootRefiner::take_step(Point& point, const Point& step) {
   Point short_of_zero;
   const Point before = point;
   for (std::size_t i = 0; i < point.size(); ++i) {
-    point[i] = std::clamp(point[i] + step[i], model_.box()[i].low, model_.box()[i].high);
+    point[i] = clamped(point[i] + step[i], i);
   }
   for (std::size_t i = 0; i < point.size(); ++i) {
     if (before[i] == 0 || point[i] / before[i] > 0) continue;
@@ -62,7 +91,7 @@ void Examiner::take_step(Point& point, const Point& step) {
 }
 
 /// Leaves the model at the point.
-bool Examiner::polish(Point& point) {
+bool RootRefiner::polish(Point& point) {
   constexpr int step_limit = 100;
   constexpr int setback_limit = 4;
   double least = infinity;
@@ -72,7 +101,7 @@ bool Examiner::polish(Point& point) {
     if (misfit <= (count == 0 ? 1 : root_misfit)) return true;
     step = model_.step();
     if (misfit > root_misfit && try_zeros(point, step, 16)) return true;
-    if (!(misfit < 0.95 * least)) ++setbacks;
+    if (!(misfit < polish_ratio * least)) ++setbacks;
     least = std::min(least, misfit);
     if (!std::ranges::all_of(step, [](double entry) { return std::isfinite(entry); })) return false;
     take_step(point, step);
@@ -80,30 +109,29 @@ bool Examiner::polish(Point& point) {
   return false;
 }
 
-Finding Examiner::examine(std::span<const double> candidate,
-                          const std::function<bool(const Point&)>& wants_test) {
+Finding RootRefiner::refine(std::span<const double> candidate,
+                            const std::function<bool(const Point&)>& wants_test) {
   Point point(candidate.begin(), candidate.end());
   for (std::size_t i = 0; i < point.size(); ++i) {
-    const double inside = std::clamp(point[i], model_.box()[i].low, model_.box()[i].high);
-    if (std::abs(point[i] - inside) > 1e-3 * std::abs(inside)) return {};
+    const double inside = clamped(point[i], i);
+    if (std::abs(point[i] - inside) > edge_slack * std::abs(inside)) return {};
     point[i] = inside;
   }
   if (!polish(point)) return {};
   LocalModel::Conditioning conditioning = model_.conditioning();
-  // Kantorovich's condition: the root is alone if the Jacobian changes little across its radius.
-  const auto is_simple = [&] { return conditioning.variation < 0.25; };
+  const auto is_simple = [&] { return conditioning.variation < simple_variation; };
   if (is_simple() && try_zeros(point, conditioning.radius, 1)) conditioning = model_.conditioning();
   if (is_simple()) {
     return {Finding::Kind::simple, std::move(point), std::move(conditioning.radius),
             std::move(conditioning.soft_direction)};
   }
+  if (is_lost_in_rounding(point)) return {};
   if (!wants_test(point)) return {Finding::Kind::untested};
-  return examine_singular(std::move(point), conditioning);
+  return refine_singular(std::move(point), conditioning);
 }
 
-std::vector<Point> Examiner::crossings_above_zero(std::span<const double> root,
-                                                  std::size_t variable) {
-  constexpr int bisections = 56;
+std::vector<Point> RootRefiner::crossings_above_zero(std::span<const double> root,
+                                                     std::size_t variable) {
   const double unit = std::min(unit_size(model_.box()[variable]), model_.box()[variable].high);
   Point point(root.begin(), root.end());
   const auto sign_at = [&](double size) {
@@ -113,17 +141,16 @@ std::vector<Point> Examiner::crossings_above_zero(std::span<const double> root,
     return residual > 0 ? 1 : residual < 0 ? -1 : 0;
   };
   std::vector<Point> crossings;
-  double upper = 1e-9 * unit;
+  double upper = minute_shares[0] * unit;
   int upper_sign = unit > 0 ? sign_at(upper) : 0;
-  for (const double share : {1e-18, 1e-36, 1e-72, 1e-140}) {
+  for (const double share : std::span(minute_shares).subspan(1)) {
     const int sign = upper_sign == 0 ? 0 : sign_at(share * unit);
     if (sign == 0) break;
-    double lower = share * unit;
-    for (int i = 0; sign != upper_sign && i < bisections; ++i) {
-      const double middle = std::sqrt(lower) * std::sqrt(upper);
-      (sign_at(middle) == sign ? lower : upper) = middle;
+    if (sign != upper_sign) {
+      bisect({apply(Op::log, share * unit), apply(Op::log, upper)},
+             [&](double level) { return sign_at(apply(Op::exp, level)) != sign; });
+      crossings.push_back(point);
     }
-    if (sign != upper_sign) crossings.push_back(point);
     upper = share * unit;
     upper_sign = sign;
   }
@@ -132,8 +159,8 @@ std::vector<Point> Examiner::crossings_above_zero(std::span<const double> root,
 
 /// The point at which `variable` has moved by `distance` and the others have followed, if the
 /// equations hold there within `misfit`.
-std::optional<Point> Examiner::walk(const Point& from, std::size_t variable, double distance,
-                                    double misfit) {
+std::optional<Point> RootRefiner::walk(const Point& from, std::size_t variable, double distance,
+                                       double misfit) {
   constexpr int step_limit = 8;
   Point point = from;
   point[variable] += distance;
@@ -148,21 +175,19 @@ std::optional<Point> Examiner::walk(const Point& from, std::size_t variable, dou
 }
 
 /// How far one can walk towards `farthest`, whose sign gives the direction.
-double Examiner::flat_distance(const Point& from, std::size_t variable, double farthest,
-                               double misfit) {
-  constexpr int bisections = 24;
-  double flat = 1e-17;
-  double steep = 1;
-  for (int i = 0; i < bisections; ++i) {
-    const double middle = std::sqrt(flat * steep);
-    (walk(from, variable, middle * farthest, misfit) ? flat : steep) = middle;
-  }
-  return flat * farthest;
+double RootRefiner::flat_distance(const Point& from, std::size_t variable, double farthest,
+                                  double misfit) {
+  constexpr double least_level = -39;  // The logarithm of a share that moves no coordinate.
+  constexpr double level_resolution = 3e-6;
+  const auto is_steep = [&](double level) {
+    return !walk(from, variable, apply(Op::exp, level) * farthest, misfit);
+  };
+  return apply(Op::exp, bisect({least_level, 0}, is_steep, level_resolution).before) * farthest;
 }
 
 /// Rounding blurs a multiple root into a stretch of roots. Its place is found far more exactly as
 /// the middle between the two points at which the residual has risen well above rounding.
-void Examiner::centre(Finding& root, std::size_t variable, double farthest) {
+void RootRefiner::centre(Finding& root, std::size_t variable, double farthest) {
   constexpr double clear_misfit = 1e5;
   const double offset = (flat_distance(root.point, variable, farthest, clear_misfit) +
                          flat_distance(root.point, variable, -farthest, clear_misfit)) /
@@ -182,13 +207,14 @@ void Examiner::centre(Finding& root, std::size_t variable, double farthest) {
   root.radius[variable] = std::max(root.radius[variable], width);
 }
 
-Finding Examiner::examine_singular(Point point, const LocalModel::Conditioning& conditioning) {
+Finding RootRefiner::refine_singular(Point point, const LocalModel::Conditioning& conditioning) {
   const std::size_t n = point.size();
   // Along a continuum the Jacobian is singular. On a plateau, as of 1 - tanh(x), it is just small.
-  const bool is_plateau = conditioning.rounding < 1e-6 || model_.is_saturated();
+  const bool is_plateau = conditioning.rounding < plateau_rounding || model_.is_saturated();
   Point farthest(n);
   for (std::size_t i = 0; i < n; ++i) {
-    farthest[i] = continuum_length * std::max(model_.size(i), 1e-4 * unit_size(model_.box()[i]));
+    farthest[i] = continuum_length *
+                  std::max(model_.size(i), least_length_scale * unit_size(model_.box()[i]));
   }
   for (const std::size_t variable : conditioning.weak) {
     for (const double side : {farthest[variable], -farthest[variable]}) {
@@ -196,7 +222,9 @@ Finding Examiner::examine_singular(Point point, const LocalModel::Conditioning& 
       for (int leg = 0; leg < 4 && reached; ++leg) {
         reached = walk(*reached, variable, side / 4, flat_misfit);
       }
-      if (reached) return {is_plateau ? Finding::Kind::nothing : Finding::Kind::continuum};
+      if (!reached) continue;
+      const bool is_evidence = !is_plateau && !model_.has_swamped_term(*reached);
+      return {is_evidence ? Finding::Kind::continuum : Finding::Kind::nothing};
     }
   }
 
@@ -206,13 +234,13 @@ Finding Examiner::examine_singular(Point point, const LocalModel::Conditioning& 
   Point simplest = root.point;
   for (std::size_t i = 0; i < n; ++i) {
     double& x = root.point[i];
-    root.radius[i] += 1e-14 * std::abs(x);
+    root.radius[i] += least_blur * std::abs(x);
     if (std::abs(shortened(x) - x) <= root.radius[i] / 16) simplest[i] = shortened(x);
     if (std::abs(x) <= root.radius[i]) simplest[i] = 0;
   }
   if (model_.move_to(simplest) <= std::max(1.0, model_.move_to(root.point))) root.point = simplest;
   for (std::size_t i = 0; i < n; ++i) {
-    root.point[i] = std::clamp(root.point[i], model_.box()[i].low, model_.box()[i].high);
+    root.point[i] = clamped(root.point[i], i);
   }
   return root;
 }

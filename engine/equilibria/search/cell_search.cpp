@@ -1,0 +1,249 @@
+#include "engine/equilibria/search/cell_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/errors.hpp"
+
+namespace bifsweep {
+namespace {
+
+/// A root that fewer of the spread seeds have reached suggests others that none has.
+constexpr int convincing_hits = 4;
+constexpr int round_limit = 40;
+constexpr int singular_test_limit = 64;
+constexpr std::size_t root_limit = 4096;
+/// A quick search looks around no more roots than this.
+constexpr std::size_t quick_root_limit = 64;
+/// A run that has converged is within this many of its last steps of the root,
+constexpr double steps_left = 8;
+/// and within this share of each coordinate, for the rounding in those steps.
+constexpr double run_rounding = 1e-13;
+/// A root beyond a guessed range that is this near to the start, relatively, is the start's own.
+constexpr double start_distance = 1e-2;
+/// An orbit at rest has a root this near, in shares of a variable's size, even a multiple one.
+constexpr double rest_distance = 1e-3;
+
+}  // namespace
+
+std::optional<std::size_t> root_reached(const RootProblem& problem, const RootSet& roots,
+                                        Trials& trials, std::size_t trial) {
+  thread_local Point reach;
+  const std::span<double> point = trials.point(trial);
+  const double steps = trials.end[trial] == Trials::End::converged ? steps_left : 0;
+  reach.resize(point.size());
+  for (std::size_t j = 0; j < point.size(); ++j) {
+    reach[j] = steps * std::abs(trials.step(trial)[j]) + run_rounding * std::abs(point[j]);
+  }
+  problem.wrap(point);
+  return roots.find(point, reach);
+}
+
+CellSearch::CellSearch(const RootProblem& problem, const Seeds& seeds, RootRefiner& refiner,
+                       const Cells& cells, std::size_t cell, SearchEffort effort)
+    : problem_(problem),
+      seeds_(seeds),
+      refiner_(refiner),
+      cell_(cell),
+      parameters_(cells.parameters(cell)),
+      start_(cells.dimension() == problem.dimension() ? cells.start(cell) : std::span<double>()),
+      is_quick_(seeds.is_quick(effort)),
+      roots_{problem.dimension()},
+      is_in_doubt_(is_quick_ || !seeds.is_thorough()) {}
+
+void CellSearch::take_hints(const RootSet& hints) {
+  for (std::size_t i = 0; i < hints.size(); ++i) {
+    Finding finding = refine(hints.point(i));
+    if (finding.point.empty()) continue;
+    // The hint stands for the root if the two cannot be told apart.
+    if (hints.find(finding.point, finding.radius) == i) {
+      for (std::size_t j = 0; j < roots_.dimension; ++j) {
+        const double moved = std::abs(finding.point[j] - hints.point(i)[j]);
+        finding.radius[j] = std::max(finding.radius[j] + moved, hints.radius(i)[j]);
+        finding.point[j] = hints.point(i)[j];
+      }
+    }
+    record(std::move(finding));
+  }
+}
+
+void CellSearch::resume(const RootSet& known, Trials& trials, std::size_t first, std::size_t end,
+                        bool start_is_at_rest) {
+  roots_ = known;
+  notes_.resize(known.size());
+  surrounded_ = mirrored_ = known.size();
+  is_checking_ = true;
+  is_in_doubt_ = known.outcome != SearchOutcome::settled;
+  first_trial_ = spread_end_ = first;
+  end_trial_ = end;
+  collect(trials);
+
+  Point rest(start_.begin(), start_.end());
+  problem_.wrap(rest);
+  if (!start_is_at_rest || !is_wanted(rest)) return;
+  if (record(refine(rest)) || has_continuum_) return;
+  Point reach(rest.size());
+  for (std::size_t i = 0; i < rest.size(); ++i) {
+    reach[i] = rest_distance * (std::abs(rest[i]) + unit_size(problem_.box[i]));
+  }
+  is_in_doubt_ = is_in_doubt_ || !roots_.find(rest, reach);
+}
+
+void CellSearch::plan(Trials& trials) {
+  const SeedSink sink = [&](std::span<const double> seed) { trials.add(cell_, seed); };
+  first_trial_ = trials.size();
+  is_cut_short_ = is_cut_short_ || rounds_ >= round_limit || roots_.size() > root_limit;
+  if (!is_cut_short_ && !is_checking_) plan_level(sink);
+  spread_end_ = trials.size();
+  if (rounds_ > 0 || is_quick_ || is_checking_) plan_neighbours(sink);
+
+  if (trials.size() == first_trial_ && !is_checking_) {
+    is_checking_ = true;
+    is_in_doubt_ = is_in_doubt_ || (problem_.has_walls() && has_rare_root());
+    seeds_.around_start(start_, sink);
+    seeds_.beyond_box(start_, [&](std::span<const double> seed) { trials.add(cell_, seed, true); });
+    plan_neighbours(sink);
+  }
+  end_trial_ = trials.size();
+  if (end_trial_ > first_trial_) ++rounds_;
+}
+
+void CellSearch::plan_level(const SeedSink& sink) {
+  const bool has_found_more = level_ > 1 && roots_.size() > roots_before_level_;
+  if (level_ > 0 && (is_quick_ || level_ == seeds_.level_count())) return;
+  if (level_ > 0 && !has_found_more && !has_rare_root()) return;
+  roots_before_level_ = roots_.size();
+  seeds_.spread(level_++, is_quick_, sink);
+}
+
+void CellSearch::plan_neighbours(const SeedSink& sink) {
+  if (is_cut_short_ || seeds_.level_count() == 1) return;
+  const std::size_t end = is_quick_ ? std::min(roots_.size(), quick_root_limit) : roots_.size();
+  for (; surrounded_ < end; ++surrounded_) {
+    if (!problem_.contains(roots_.point(surrounded_))) continue;
+    seeds_.along(roots_.point(surrounded_), notes_[surrounded_].soft_direction, sink);
+    if (!is_quick_) seeds_.surround(roots_, surrounded_, sink);
+  }
+  for (; is_checking_ && mirrored_ < end; ++mirrored_) seeds_.mirror(roots_, mirrored_, sink);
+}
+
+void CellSearch::collect(Trials& trials) {
+  throw_if_stopped();
+  for (std::size_t trial = first_trial_; trial < end_trial_; ++trial) {
+    if (trials.end[trial] == Trials::End::lost) continue;
+    std::optional<std::size_t> root = root_reached(problem_, roots_, trials, trial);
+    if (!root && is_wanted(trials.point(trial))) {
+      Finding finding = refine(trials.point(trial));
+      if (is_wanted(finding.point)) root = record(std::move(finding));
+    }
+    if (root && trial < spread_end_) ++notes_[*root].hits;
+  }
+  const bool was_last_level = level_ > 1 && level_ == seeds_.level_count();
+  is_in_doubt_ =
+      is_in_doubt_ || (was_last_level && !is_checking_ && roots_.size() > roots_before_level_);
+}
+
+void CellSearch::scan_poles(const PoleScan& poles) {
+  if (is_cut_short_ || has_continuum_) return;
+  is_checking_ = false;
+  const PoleScan::Result found = poles.scan(parameters_, roots_.coordinates);
+  for (const double x : found.crossings) record(refine({&x, 1}));
+  is_cut_short_ = is_cut_short_ || !found.is_complete;
+}
+
+void CellSearch::look_above_zero() {
+  is_checking_ = false;
+  refiner_.set_parameters(parameters_);
+  for (const std::size_t variable : problem_.rough) {
+    for (std::size_t i = 0, count = roots_.size(); i < count && !has_continuum_; ++i) {
+      if (roots_.point(i)[variable] != 0) continue;
+      for (const Point& point : refiner_.crossings_above_zero(roots_.point(i), variable)) {
+        // Only a simple root is wanted: rounding alone can change the sign beside a multiple one.
+        record(refiner_.refine(point, [](const Point&) { return false; }));
+      }
+    }
+  }
+}
+
+RootSet CellSearch::finish() {
+  if (has_continuum_) {
+    drop_ends_of_continuum();
+    roots_.outcome = SearchOutcome::continuum;
+  } else if (is_in_doubt_ || is_cut_short_) {
+    roots_.outcome = SearchOutcome::possibly_incomplete;
+  }
+  roots_.sort();
+  return std::move(roots_);
+}
+
+bool CellSearch::has_rare_root() const {
+  for (std::size_t i = 0; i < roots_.size(); ++i) {
+    // A root with no direction to move in is a corner, which has its one seed.
+    const bool is_corner =
+        std::ranges::all_of(notes_[i].soft_direction, [](double d) { return d == 0; });
+    if (notes_[i].hits < convincing_hits && !is_corner && problem_.contains(roots_.point(i))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+bool CellSearch::is_near_start(std::span<const double> point, std::size_t variable) const {
+  return !start_.empty() && std::abs(point[variable] - start_[variable]) <=
+                                start_distance * std::abs(start_[variable]);
+}
+
+/// Beyond a guessed range there is no end of spurious roots, or of a periodic equation's. So there
+/// a root counts only at the start, or if it is one of few and on the start's side of 0.
+bool CellSearch::is_wanted(std::span<const double> point) const {
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    if (problem_.contains(point, i)) continue;
+    const bool is_on_start_side = !start_.empty() && (point[i] < 0) == (start_[i] < 0);
+    if (!problem_.limits[i].contains(point[i])) return false;
+    if (!is_near_start(point, i) && !(problem_.has_few_far_roots[i] && is_on_start_side)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/// Once a continuum is known, every singular root is taken to be part of it.
+Finding CellSearch::refine(std::span<const double> candidate) {
+  refiner_.set_parameters(parameters_);
+  return refiner_.refine(candidate, [&](const Point& point) {
+    if (has_continuum_ || roots_.find(point, Point(point.size()))) return false;
+    for (std::size_t i = 0; i < point.size(); ++i) {
+      // Far enough out, rounding makes any saturating equation singular.
+      if (!problem_.contains(point, i) && !is_near_start(point, i)) return false;
+    }
+    is_cut_short_ = is_cut_short_ || singular_tests_ == singular_test_limit;
+    if (!is_cut_short_) ++singular_tests_;
+    return !is_cut_short_;
+  });
+}
+
+std::optional<std::size_t> CellSearch::record(Finding finding) {
+  has_continuum_ = has_continuum_ || finding.kind == Finding::Kind::continuum;
+  if (finding.point.empty()) return std::nullopt;
+  problem_.wrap(finding.point);
+  if (const auto known = roots_.find(finding.point, finding.radius)) return known;
+  // What missed this root may have missed others.
+  is_in_doubt_ = is_in_doubt_ || (is_checking_ && problem_.contains(finding.point));
+  roots_.add(finding.point, finding.radius);
+  notes_.push_back({std::move(finding.soft_direction)});
+  return roots_.size() - 1;
+}
+
+/// Where a continuum meets a face, the point looks isolated within that face.
+void CellSearch::drop_ends_of_continuum() {
+  refiner_.set_parameters(parameters_);
+  RootSet isolated{roots_.dimension};
+  for (std::size_t i = 0; i < roots_.size(); ++i) {
+    if (!refiner_.is_singular(roots_.point(i), roots_.radius(i))) {
+      isolated.add(roots_.point(i), roots_.radius(i));
+    }
+  }
+  roots_ = std::move(isolated);
+}
+
+}  // namespace bifsweep

@@ -1,0 +1,146 @@
+#!/usr/bin/python3
+"""Times fixed points and stability: beside their orbits, a Numba loop, and an older program.
+
+Usage: points.py [PART...], of: grids numba older chains examples. `older` needs the path of another
+bifsweep in BIFSWEEP_OLDER. Times are CPU seconds of whole processes, which other work disturbs least.
+"""
+import os
+import re
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from measure import BUILD, Array, print_machine, print_table
+
+Rows = Iterator[tuple[str, str]]
+PROGRAM = str(BUILD / "bifsweep")
+EXAMPLES = Path("/usr/share/doc/xppaut/examples/ode")
+SAME_POINT = 1e-6
+
+
+def mutualism(side: int) -> str:
+    return f"--model mutualism --vary a12=0.4:0.8:{side} --vary dt=0.01:1:{side}"
+
+
+def cpu_seconds(options: str, program: str = PROGRAM) -> float:
+    def used() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    Path("out.h5").unlink(missing_ok=True)
+    before = used()
+    subprocess.run([program, "run", *options.split(), "--quiet", "-o", "out.h5"], check=True,
+                   capture_output=True)
+    return used() - before
+
+
+def listed_points() -> tuple[Array, Array]:
+    """The points in out.h5 by cell, and their stability."""
+    with h5py.File("out.h5") as file:
+        points, stability = file["fixed_point"][...], file["stability"][...]
+    return points.reshape(-1, *points.shape[-2:]), stability.reshape(-1, points.shape[-2])
+
+
+def lost(theirs: Array, ours: Array) -> Array:
+    """For each of their places, 1 if it has a point that our list for that cell lacks."""
+    gap = np.abs(theirs[:, :, None] - ours[:, None]) / (1e-3 + np.abs(theirs[:, :, None]))
+    is_listed = (gap < SAME_POINT).all(axis=3).any(axis=2)
+    return np.where(is_listed | np.isnan(theirs[:, :, 0]), 0.0, 1.0)
+
+
+def grids() -> Rows:
+    for side, schemes, given, extras in [
+            (500, "euler,nsfd:q=10,neds", "euler,nsfd:q=10,neds", [""]),
+            (100, "euler,rk4,nsfd", "euler,rk4,nsfd:q=10", ["", " --compute consistency"])]:
+        orbits = min(cpu_seconds(f"{mutualism(side)} --scheme {given} --compute orbit")
+                     for _ in range(2))
+        for extra in extras:
+            whole = cpu_seconds(f"{mutualism(side)} --scheme {schemes}{extra}")
+            yield (f"`{schemes}{extra}`, {side} x {side}: against its orbits",
+                   f"{whole / orbits:.1f}x ({whole:.1f} s)")
+
+
+def numba() -> Rows:
+    from points_peer import main_job  # Compiling it takes some seconds.
+
+    side = 200
+    a12, dt = (axis.ravel() for axis in np.meshgrid(
+        np.linspace(0.4, 0.8, side), np.linspace(0.01, 1, side), indexing="ij"))
+    main_job(a12[:1], dt[:1])
+    begin = time.process_time()
+    theirs = main_job(a12, dt)[1]
+    peer = time.process_time() - begin
+    ours = cpu_seconds(f"{mutualism(side)} --scheme nsfd:q=10")
+    yield (f"`nsfd:q=10`, {side} x {side}: speed against Numba",
+           f"{peer / ours:.1f}x, with {lost(theirs, listed_points()[0]).sum():.0f} points fewer")
+
+
+def older() -> Rows:
+    program = os.environ.get("BIFSWEEP_OLDER")
+    if program is None:
+        return
+    options = f"{mutualism(20)} --scheme rk4"
+    before = cpu_seconds(options, program)
+    theirs, stability = listed_points()
+    for effort in ("quick", "thorough"):
+        seconds = cpu_seconds(f"{options} --search {effort}")
+        missing = lost(theirs, listed_points()[0])
+        yield (f"`rk4 --search {effort}`, 20 x 20: speed against the older program",
+               f"{before / seconds:.1f}x; of {(stability >= 0).sum()} points it lacks "
+               f"{missing.sum():.0f}, {missing[stability == 1].sum():.0f} of them stable")
+
+
+def chain(size: int) -> str:
+    return (f"par D=1, r=1\nu1'=D*(u2-u1)+r*u1*(1-u1)\n"
+            f"u[2..{size - 1}]'=D*(u[j-1]-2*u[j]+u[j+1])+r*u[j]*(1-u[j])\n"
+            f"u{size}'=D*(u{size - 1}-u{size})+r*u{size}*(1-u{size})\ninit u1=1\n")
+
+
+def chains() -> Rows:
+    for size in (10, 100, 300):
+        Path("chain.ode").write_text(chain(size))
+        yield f"One cell of a chain of {size} variables", f"{cpu_seconds('--model chain.ode'):.2f} s"
+
+
+def sweep_of_example(path: Path) -> str | None:
+    """Twenty values of the first parameter, if the model loads and has at most 12 variables."""
+    try:
+        cpu_seconds(f"--model {path} --scheme ode --compute orbit --transient 0 --keep 1"
+                    if "discrete" not in path.read_text(errors="replace") else
+                    f"--model {path} --compute orbit --transient 0 --keep 1")
+    except subprocess.CalledProcessError:
+        return None
+    with h5py.File("out.h5") as file:
+        job, size = file.attrs["job"], len(file["variable"])
+    first = re.search(r"set = (\w+)=(\S+)", job if isinstance(job, str) else job.decode())
+    if first is None or size > 12:
+        return None
+    value = float(first[2])
+    return f"--model {path} --vary {first[1]}={value}:{1.2 * value or 0.1}:20"
+
+
+def examples() -> Rows:
+    sweeps = {path.name: sweep_of_example(path) for path in sorted(EXAMPLES.glob("*.ode"))}
+    times = sorted((cpu_seconds(sweep), name) for name, sweep in sweeps.items() if sweep)
+    yield (f"20 cells of each of {len(times)} examples of XPPAUT: the slowest",
+           ", ".join(f"{name} {seconds:.1f} s" for seconds, name in times[:-6:-1]))
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (grids, numba, older, chains, examples)}
+    print_machine()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        rows = [row for name in sys.argv[1:] or parts for row in parts[name]()]
+        print_table([("What", "Measured"), *rows])
+
+
+if __name__ == "__main__":
+    main()
