@@ -14,11 +14,17 @@ namespace bifsweep {
 /// An iteration inside each step, such as Newton's method for an implicit scheme. A lane stops
 /// once its `finished` is not 0, so its result does not depend on how long other lanes go on.
 struct InnerIteration {
+  struct Rule {
+    State next;     ///< From the inputs, the state and the symbols.
+    Expr finished;  ///< Likewise: whether `next` is the last.
+    int limit = 0;
+  };
+
   State symbols;
   State initial;  ///< From the inputs and the state.
-  State next;     ///< From the inputs, the state and the symbols.
-  Expr finished;  ///< Likewise: whether `next` is the last. Where it never is, the result is NaN.
-  int limit = 0;
+  /// Each starts anew for the lanes that those before it did not finish, and costs nothing where
+  /// there are none. Where none finishes, the result is NaN.
+  std::vector<Rule> rules;
 };
 
 /// A computation to be carried out in many independent lanes at once.

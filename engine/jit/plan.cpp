@@ -12,18 +12,23 @@ namespace {
 constexpr std::size_t huge_graph = 3000;
 
 State step_roots(const KernelSpec& spec) {
-  return joined(joined(spec.next, spec.inner.initial),
-                joined(spec.inner.next, {spec.inner.finished}));
+  State roots = joined(spec.next, spec.inner.initial);
+  for (const InnerIteration::Rule& rule : spec.inner.rules)
+    roots = joined(joined(std::move(roots), rule.next), {rule.finished});
+  return roots;
 }
 
 KernelSpec lowered(KernelSpec spec) {
   const State changing = joined(spec.state, spec.inner.symbols);
   const State roots = lowered(step_roots(spec), changing);
   auto root = roots.begin();
-  for (State* part : {&spec.next, &spec.inner.initial, &spec.inner.next}) {
+  for (State* part : {&spec.next, &spec.inner.initial}) {
     for (Expr& e : *part) e = *root++;
   }
-  spec.inner.finished = *root;
+  for (InnerIteration::Rule& rule : spec.inner.rules) {
+    for (Expr& e : rule.next) e = *root++;
+    rule.finished = *root++;
+  }
   spec.outputs = lowered(spec.outputs, changing);
   return spec;
 }
@@ -96,7 +101,9 @@ std::size_t choose_held_vectors(const StepCost& step, std::size_t state_rows, Is
 
 void arrange_vectors(KernelPlan& plan, const ExprSet& moving) {
   const KernelSpec& spec = plan.spec;
-  const StepCost step = cost_of_step(step_roots(spec), moving);
+  KernelSpec usual = spec;  // Later rules of an iteration are seldom used.
+  if (usual.inner.rules.size() > 1) usual.inner.rules.resize(1);
+  const StepCost step = cost_of_step(step_roots(usual), moving);
   if (step.instructions == 0) {
     plan.groups = 4;  // There is no latency to hide, but each call should still serve many lanes.
     return;

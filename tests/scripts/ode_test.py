@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Checks the ode scheme on an epidemic with deep troughs against SciPy, which solves it in logarithms.
+"""Checks the ode scheme on an epidemic with deep troughs against SciPy in logarithms.
 
 usage: ode_test.py PROGRAM
 """
@@ -25,24 +25,26 @@ def with_scipy(beta, time):
 
     # No one is exposed at first, and 0 has no logarithm.
     early = solve_ivp(rates, (0, 1), [999990, 0, 10], "DOP853", rtol=1e-13, atol=1e-14).y[:, -1]
-    late = solve_ivp(lambda t, y: rates(t, np.exp(y)) / np.exp(y), (1, time), np.log(early), "LSODA",
-                     rtol=1e-13, atol=1e-13)
+    late = solve_ivp(lambda t, y: rates(t, np.exp(y)) / np.exp(y), (1, time), np.log(early),
+                     "LSODA", rtol=1e-13, atol=1e-13)
     return np.exp(late.y[:, -1])
 
 
 def with_bifsweep(options):
     """S, E and I in each cell."""
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([sys.argv[1], "run", "--model", MODEL, "--scheme", "ode", "--compute", "orbit",
-                        "--keep", "1", "--quiet", "-o", f"{folder}/a.h5", *options.split()], check=True)
+        words = f"--scheme ode --compute orbit --keep 1 --quiet {options}".split()
+        subprocess.run([sys.argv[1], "run", "--model", MODEL, "-o", f"{folder}/a.h5", *words],
+                       check=True)
         with h5py.File(f"{folder}/a.h5") as file:
             assert (file["status"][()] == 1).all() and (file["went_negative"][()] == 0).all()
             return file["orbit"][0, :, 0, :3]
 
 
 def main():
-    for time, column, value in [(36500, 0, 182727.022), (36500, 2, 5.0272075), (14600, 2, 2.0086147e-23),
-                                (12390, 0, 319403.882), (12390, 2, 18913.781)]:
+    for time, column, value in [(36500, 0, 182727.022), (36500, 2, 5.0272075),
+                                (14600, 2, 2.0086147e-23), (12390, 0, 319403.882),
+                                (12390, 2, 18913.781)]:
         found = with_bifsweep(f"--vary dt=1,10,30 --transient-time {time}")
         np.testing.assert_allclose(found[:, column], value, rtol=1e-7)
     found = with_bifsweep("--vary beta=0.15:1:18 --transient-time 36500")

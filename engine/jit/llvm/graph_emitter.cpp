@@ -7,10 +7,6 @@
 
 namespace bifsweep {
 
-void GraphEmitter::forget(const ExprSet& nodes) {
-  for (const Expr& node : nodes) values_.erase(node);
-}
-
 bool GraphEmitter::is_at_hand(const Expr& node) const {
   return node.args().empty() || values_.contains(node) || memory_.rows.contains(node);
 }

@@ -26,8 +26,6 @@ class GraphEmitter {
 
   /// Gives a symbol a value that is held in registers.
   void bind(const Expr& symbol, Bundle value) { values_[symbol] = std::move(value); }
-  /// Forgets these nodes' values, because a symbol under them has a new one.
-  void forget(const ExprSet& nodes);
 
   Bundle emit(const Expr& root);
 

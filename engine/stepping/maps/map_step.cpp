@@ -16,6 +16,18 @@ constexpr double last_correction = 1e-9;
 /// Below this size, flushed subnormal numbers take digits from an unknown.
 constexpr double least_unknown = 1e-290;
 constexpr int most_newton_turns = 100;
+constexpr int most_plain_turns = 10;
+/// A second elimination in the kernel would take long to compile for more.
+constexpr std::size_t most_plain_unknowns = 6;
+
+/// Whether no correction is too large; one that is NaN ends the iteration too.
+Expr is_settled(const State& unknowns, const State& correction) {
+  Expr settled = 1;
+  for (std::size_t i = 0; i < unknowns.size(); ++i)
+    settled = select(less(last_correction * abs(unknowns[i]) + least_unknown, abs(correction[i])),
+                     0, settled);
+  return settled;
+}
 
 /// Each unknown is judged by its own size, and each equation by its own rounding, so the units of
 /// one variable do not bear on the accuracy of another.
@@ -38,11 +50,23 @@ InnerIteration newton_iteration(const State& unknowns, const State& guess, const
                        select(less(0, abs(residual[i])), 1, unsettled));
   }
   const State correction = solve_linear(slopes, significant, sizes);
-  for (std::size_t i = 0; i < unknowns.size(); ++i)
-    unsettled = select(less(last_correction * abs(unknowns[i]) + least_unknown, abs(correction[i])),
-                       1, unsettled);
-  return {joined(unknowns, {allowance}), joined(guess, {-2 * machine_epsilon}),
-          joined(unknowns - correction, {next_allowance}), equal(unsettled, 0), most_newton_turns};
+  const InnerIteration::Rule careful{joined(unknowns - correction, {next_allowance}),
+                                     select(unsettled, 0, is_settled(unknowns, correction)),
+                                     most_newton_turns};
+  InnerIteration iteration{
+      joined(unknowns, {allowance}), joined(guess, {-2 * machine_epsilon}), {careful}};
+  if (unknowns.size() > most_plain_unknowns) return iteration;
+
+  // Nearly every step settles without that care, in half the time.
+  const State plain = solve_linear(slopes, residual);
+  Expr steepness = 0;
+  for (const Expr& slope : flattened(slopes)) steepness = steepness + abs(slope);
+  iteration.rules.insert(
+      iteration.rules.begin(),
+      {joined(unknowns - plain, {allowance}),
+       select(less(steepness + abs(plain.front()), infinity), is_settled(unknowns, plain), 0),
+       most_plain_turns});
+  return iteration;
 }
 
 }  // namespace

@@ -160,7 +160,7 @@ TEST_CASE("an inner iteration stops lane by lane, and gives NaN where it never d
   const KernelSpec spec = {
       .state = {x},
       .next = {root},
-      .inner = {{root}, {0.7}, {root - change}, less(abs(change), 1e-10 * abs(root)), 60}};
+      .inner = {{root}, {0.7}, {{{root - change}, less(abs(change), 1e-10 * abs(root)), 60}}}};
   for (const Isa isa : runnable_isas()) {
     const Kernel kernel(spec, isa);
     Workspace block = kernel.workspace();

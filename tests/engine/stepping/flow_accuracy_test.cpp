@@ -96,8 +96,9 @@ TEST_CASE("every function has its series") {
       {"ln(1 + t) + atan2(sin(t), cos(t))", (1 + t) * std::log1p(t) - t + t * t / 2},
       {"flr(4*t) + mod(t, 0.5) + abs(t - 0.3)", 1.2 + 0.205 + 0.225}};
   for (const auto& [rate, integral] : integrals) {
-    INFO(rate);
-    CHECK(solution_at("x' = " + rate + "\n", t, {0})[0] == relatively(integral, 1e-11));
+    const std::string model = "x' = " + rate + "\n";
+    INFO(model);
+    CHECK(solution_at(model, t, {0})[0] == relatively(integral, 1e-11));
   }
 }
 
