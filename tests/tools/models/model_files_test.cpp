@@ -98,6 +98,15 @@ TEST_CASE("a result runs again without the table that its model named") {
   CHECK(last_states(sandbox, "first.h5") == first);
 }
 
+TEST_CASE("the zeros of a Bessel function are equilibria, stable in turn") {
+  const Sandbox sandbox;
+  sandbox.write("m.ode", "x'=besselj(0,x)\n#: box x=0:30");
+  sandbox.succeed("run --model m.ode --scheme ode --compute fixed-points -o out.h5");
+  const ResultFile result = ResultFile::open(sandbox.path("out.h5"));
+  CHECK(result.read("equilibrium_stability") == std::vector<double>{1, 0, 1, 0, 1, 0, 1, 0, 1});
+  for (const double zero : result.read("equilibrium")) CHECK(j0(zero) == near(0, 1e-14));
+}
+
 TEST_CASE("an SBML file, its listing and its result give one solution") {
   const Sandbox sandbox;
   sandbox.write("m.xml", sbml(dimerisation()));
