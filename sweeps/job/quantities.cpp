@@ -76,6 +76,19 @@ void assign(Job& job, std::size_t slot, const Assignment& given) {
   }
 }
 
+/// A stored job names every parameter. One that lacks DT is from a version in which the model's
+/// dt was always the step, and so it stays.
+void tie_stored_step(Job& job, const Options& options) {
+  const Setting* stored = options.find("model-text");
+  if (stored == nullptr || stored < options.find("model") ||
+      stored->origin != Setting::Origin::result_file || job.purpose == Purpose::continuation ||
+      std::ranges::count(job.model.parameters, "DT", &Parameter::name) == 0 ||
+      std::ranges::count(job.model.initial_values, "DT", &NamedExpr::name) > 0) {
+    return;
+  }
+  job.model.initial_values.insert(job.model.initial_values.begin(), {"DT", dt_symbol()});
+}
+
 void check_grid(const Job& job) {
   double cells = 1;
   for (const Axis& axis : job.axes) cells *= static_cast<double>(axis.size);
@@ -131,6 +144,7 @@ void resolve_quantities(Job& job, const Options& options) {
       assign(job, slot, each);
     }
   }
+  tie_stored_step(job, options);
   resolve_initial_values(job, given);
   check_grid(job);
   if (const double least = extent(job, job.dt_slot()).low; least <= 0) {

@@ -62,6 +62,17 @@ TEST_CASE("flags override a job file, whose model lies beside it") {
   CHECK(job.notes.at(0).find("guessed range -100:100") != std::string::npos);
 }
 
+TEST_CASE("a stored job that knows no DT keeps its parameter dt at the step") {
+  const auto rate_with = [](const std::string& values) {
+    Options options = read_job_text("model = m\nset = " + values, "the stored job");
+    options.settings.push_back({"model-text", "par dt=0.5\nx'=1-dt*x", "the stored model"});
+    for (Setting& setting : options.settings) setting.origin = Setting::Origin::result_file;
+    return resolve_job(options, Purpose::run).parameters[0];
+  };
+  CHECK(rate_with("dt=0.25") == 0.25);
+  CHECK(rate_with("dt=0.25,DT=2") == 2);
+}
+
 TEST_CASE("bad options are refused with their place and cause") {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"set = KK=1", "job.ini:2:1: set: unknown name 'KK'; did you mean 'K'?"},
