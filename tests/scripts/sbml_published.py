@@ -63,6 +63,16 @@ def python(node: Any, local: dict[str, str]) -> str:
     return f"{FUNCTIONS.get(name, name)}({','.join(args)})"
 
 
+def power(base: float, exponent: float) -> float:
+    """SciPy's trial steps may take a concentration just below 0."""
+    return math.pow(base if exponent == round(exponent) else max(base, 0), exponent)
+
+
+def exponential(exponent: float) -> float:
+    """In a steep sigmoid, an overflow does no harm."""
+    return math.exp(min(exponent, 700))
+
+
 def in_order(formulas: dict[str, str]) -> list[str]:
     """Assignments, each after those that it uses."""
     lines: dict[str, str] = {}
@@ -84,7 +94,7 @@ class Peer:
     def __init__(self, path: Path) -> None:
         document = libsbml.readSBML(str(path))
         model = document.getModel()
-        self.scope: dict[str, Any] = dict(vars(math))
+        self.scope: dict[str, Any] = vars(math) | {"pow": power, "exp": exponential}
         for function in model.getListOfFunctionDefinitions():
             names = [function.getArgument(i).getName() for i in range(function.getNumArguments())]
             self.scope[f"v_{function.getId()}"] = eval(
@@ -161,7 +171,10 @@ def check_solution(program: str, path: Path, output: Path) -> tuple[str, str]:
         amounts, _ = peer.solve(times, 1e-6, sizes_of(peer.start))
         if np.mean((np.ptp(amounts, axis=0) > sizes_of(amounts) / 10)[moved]) >= 0.5:
             break
-    _, expected = peer.solve(times, 1e-12, sizes_of(amounts))
+    try:
+        _, expected = peer.solve(times, 1e-12, sizes_of(amounts))
+    except Warning:  # Rounding errors in the rates are above that tolerance.
+        _, expected = peer.solve(times, 1e-9, sizes_of(amounts))
     columns = solve(program, path, float(span), STEPS, output)
     ours = np.array([columns.get(name, columns.get(f"{name}_")) for name in peer.names]).T
     errors = np.abs(ours - expected).max(axis=0) / sizes_of(expected)

@@ -157,13 +157,13 @@ def random_formulas(folder):
 def tables_and_sums(folder):
     """Each kind of table and special array, and the special functions."""
     for name, kind in (("lines", ""), ("steps", "i"), ("cubics", "s")):
-        (folder / f"{name}.tab").write_text("\n".join([f"{kind}6", *"-1 1 3 1 4 1 5 9".split(), ""]))
+        (folder / f"{name}.tab").write_text(f"{kind}6 -1 1 3 1 4 1 5 9 ".replace(" ", "\n"))
     (folder / "part.ode").write_text("par a=.3\n")
     sums = ["conv(even,5,3,w,u0)", "conv(0,5,2,w,u0)", "conv(p,5,4,w,u0)", "fftcon(p,5,w,u0)",
             "fftcon(0,5,w,u0)", "mmult(2,5,w,u1)", "sparse(5,2,w,c,u0)"]
-    lines = ["#include part.ode", "table w % 11 -2 3 a*exp(-t^2)+t/9", "table c % 10 0 9 mod(t,6)-1",
-             "table fl lines.tab", "table fs steps.tab", "table fc cubics.tab",
-             "u[0..4]'=cos(t+[j])", "aux a1=fl(t/2-2.01)", "aux a2=fs(t/2-2.01)",
+    lines = ["#include part.ode", "table w % 11 -2 3 a*exp(-t^2)+t/9",
+             "table c % 10 0 9 mod(t,6)-1", "table fl lines.tab", "table fs steps.tab",
+             "table fc cubics.tab", "u[0..4]'=cos(t+[j])", "aux a1=fl(t/2-2.01)", "aux a2=fs(t/2-2.01)",
              "aux a3=fc(t/2-2.01)", "aux a4=w(t-4)", "aux a5=lgamma(t-3.01)",
              "aux j[0..3]=besselj([j],5*t-9)", "aux y[0..3]=bessely([j],5*t+.1)"]
     for k, call in enumerate(sums):
