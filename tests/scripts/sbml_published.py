@@ -14,6 +14,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+import time
 import warnings
 from collections import Counter
 from pathlib import Path
@@ -31,6 +32,7 @@ Array = NDArray[np.float64]
 STEPS = 20
 TOLERANCE = 1e-6
 NEGLIGIBLE = 1e-12  # Of the largest variable: the peer's rounding errors reach that far.
+MOST_PEER_SECONDS = 10
 MOST_RESTING_VARIABLES = 30
 MOST_RESTING_SECONDS = 5
 SIGNS = {"plus": "+", "minus": "-", "times": "*", "divide": "/", "and": " and ", "or": " or ",
@@ -150,9 +152,16 @@ class Peer:
 
     def solve(self, times: Array, tolerance: float, sizes: Array) -> tuple[Array, Array]:
         """The amounts, and the values of their ids."""
+        deadline = time.process_time() + MOST_PEER_SECONDS
+
+        def rates(y: Array, t: float) -> Any:
+            if time.process_time() > deadline:
+                raise ValueError("SciPy takes too long")
+            return self.scope["rates"](y, t)
+
         with warnings.catch_warnings():
             warnings.simplefilter("error")
-            amounts = odeint(self.scope["rates"], self.start, times, rtol=tolerance,
+            amounts = odeint(rates, self.start, times, rtol=tolerance,
                              atol=tolerance * sizes / 100, mxstep=50_000,
                              hmax=times[-1] / 1000 if self.uses_time else 0)
         return amounts, np.array([self.scope["values"](y, t) for y, t in zip(amounts, times)])

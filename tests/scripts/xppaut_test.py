@@ -163,9 +163,10 @@ def tables_and_sums(folder):
             "fftcon(0,5,w,u0)", "mmult(2,5,w,u1)", "sparse(5,2,w,c,u0)"]
     lines = ["#include part.ode", "table w % 11 -2 3 a*exp(-t^2)+t/9",
              "table c % 10 0 9 mod(t,6)-1", "table fl lines.tab", "table fs steps.tab",
-             "table fc cubics.tab", "u[0..4]'=cos(t+[j])", "aux a1=fl(t/2-2.01)", "aux a2=fs(t/2-2.01)",
-             "aux a3=fc(t/2-2.01)", "aux a4=w(t-4)", "aux a5=lgamma(t-3.01)",
-             "aux j[0..3]=besselj([j],5*t-9)", "aux y[0..3]=bessely([j],5*t+.1)"]
+             "table fc cubics.tab", "u[0..4]'=cos(t+[j])", "aux a1=fl(t/2-2.01)",
+             "aux a2=fs(t/2-2.01)", "aux a3=fc(t/2-2.01)", "aux a4=w(t-4)",
+             "aux a5=lgamma(t-3.01)", "aux j[0..3]=besselj([j],5*t-9)",
+             "aux y[0..3]=bessely([j],5*t+.1)"]
     for k, call in enumerate(sums):
         lines += [f"special k{k}={call}", f"v{k}_[0..4]'=k{k}([j])"]
     path = folder / "tables.ode"
