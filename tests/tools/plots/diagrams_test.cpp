@@ -19,8 +19,9 @@ Colour darkest_near(const Painting& painting, double x, double y) {
     return (colour >> 16) + (colour >> 8 & 0xff) + (colour & 0xff);
   };
   const double pixel = painting.canvas.y.range.width() / 400;
-  return std::ranges::min({painting.at(x, y - pixel), painting.at(x, y), painting.at(x, y + pixel)},
-                          {}, sum);
+  const std::vector colours{painting.at(x, y - pixel), painting.at(x, y),
+                            painting.at(x, y + pixel)};
+  return *std::ranges::min_element(colours, {}, sum);
 }
 
 }  // namespace

@@ -13,9 +13,10 @@ std::size_t nearest_cell(const Axis& axis, double value) {
                                     [&](double v) { return std::abs(v - value); }) -
            axis.listed.begin();
   }
-  const double share = axis.logarithmic ? std::log(std::max(value / axis.low, 1e-300)) /
-                                              std::log(axis.high / axis.low)
-                                        : (value - axis.low) / (axis.high - axis.low);
+  const double share =
+      axis.logarithmic ? std::log(std::max(value / axis.low, std::numeric_limits<double>::min())) /
+                             std::log(axis.high / axis.low)
+                       : (value - axis.low) / (axis.high - axis.low);
   return share > 0 ? std::llround(std::min(share, 1.0) * static_cast<double>(axis.size - 1)) : 0;
 }
 

@@ -17,6 +17,15 @@ constexpr double runaway_factor = 10;  // Over the size of the orbits that have 
 constexpr double dwarfing_factor = 30;
 constexpr std::size_t many_orbits = 50;
 
+/// As a share of their size. Closer limits have too few numbers between them.
+constexpr double narrowest_limits = 1e-13;
+
+/// Values that spread by less than this share of their size differ by rounding alone.
+constexpr double constant_spread = 1e-9;
+
+/// As a share of the start. What is left of a decay to 0 is not worth magnifying.
+constexpr double decayed_size = 1e-12;
+
 /// The least range that holds all that was added; NaN is passed over.
 struct Hull {
   Range range{infinity, -infinity};
@@ -126,7 +135,7 @@ Range checked(const ScaleRequest& wanted, bool is_log) {
   if (is_log && limits.low <= 0)
     throw InputError(wanted.option + ": the limits of a logarithmic scale must be above 0");
   const double size = std::max(-limits.low, limits.high);
-  if (size > largest || limits.width() < std::max(1e-13 * size, 1 / largest))
+  if (size > largest || limits.width() < std::max(narrowest_limits * size, 1 / largest))
     throw InputError(wanted.option + ": these limits are too large or too close to be drawn");
   return limits;
 }
@@ -146,7 +155,7 @@ Scale fitted_scale(const ScaleRequest& wanted, const std::string& label,
   if (hull.is_empty()) hull.add(scale.is_log ? 1 : 0);
   auto [low, high] = hull.range;
   if (scale.is_log) low = std::max(low, high * std::pow(10.0, -most_decades));
-  if (high - low > std::max(1e-9 * hull.size(), scale.is_log ? 0 : 1 / largest)) {
+  if (high - low > std::max(constant_spread * hull.size(), scale.is_log ? 0 : 1 / largest)) {
     scale.range = {low, high};
     scale.range = {scale.at(-padding), scale.at(1 + padding)};
   } else if (scale.is_log) {
@@ -182,8 +191,7 @@ OrbitScales orbit_scales(const ScaleRequest& wanted, const std::string& label,
     return {scale, std::vector(groups.size(), scale)};
   }
   const auto scale_for = [&](Hull hull) {
-    // What is left of a decay to 0 is not worth magnifying.
-    if (hull.size() < 1e-12 * typical) hull.range = {-typical, typical};
+    if (hull.size() < decayed_size * typical) hull.range = {-typical, typical};
     return fitted_scale(wanted, label, {hull.range.low, hull.range.high});
   };
   std::vector<Hull> hulls;

@@ -64,7 +64,8 @@ void Source::choose_axes() {
     if (is_taken[axis] && job_.axes[axis].size > 1)
       throw InputError("--at: '" + name + "' is named twice; a slice has one value of it");
     const Range extent = job_.axes[axis].extent();
-    const double rounding = 1e-6 * std::abs(value);
+    constexpr double typed_rounding = 1e-6;  // A title gives six digits.
+    const double rounding = typed_rounding * std::abs(value);
     if (value < extent.low - rounding || value > extent.high + rounding) {
       throw InputError("--at: " + setting_text(name, value) +
                        " is outside its axis, which runs from " + format_number(extent.low) +
@@ -201,7 +202,8 @@ Scale Source::axis_scale(std::size_t index, const ScaleRequest& wanted, bool spa
   }
   scale.range = extent;
   const double margin = spans_cells ? 0.5 / static_cast<double>(axis.size - 1) : 0;
-  if (margin > 2e-3) scale.range = {scale.at(-margin), scale.at(1 + margin)};
+  constexpr double visible_margin = 2e-3;  // About a pixel.
+  if (margin > visible_margin) scale.range = {scale.at(-margin), scale.at(1 + margin)};
   return scale;
 }
 

@@ -14,6 +14,9 @@ namespace {
 /// As a share of how far all the points spread. A longer jump leads to another point.
 constexpr double longest_link = 0.15;
 
+/// As a share of a variable's size, so that the rounding of a constant one is no jump.
+constexpr double least_spread = 1e-3;
+
 /// Beside a fold or a flip, a branch changes 2.4 times as much as over the next step.
 constexpr double most_steepening = 4;
 
@@ -26,7 +29,8 @@ std::vector<double> spreads_of(std::span<const double> states, std::size_t dimen
       low = std::min(low, states[k]);
       high = std::max(high, states[k]);
     }
-    spreads.push_back(std::max({high - low, 1e-3 * std::abs(high), 1e-300}));
+    spreads.push_back(
+        std::max({high - low, least_spread * std::abs(high), std::numeric_limits<double>::min()}));
   }
   return spreads;
 }

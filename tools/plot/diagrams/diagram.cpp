@@ -36,7 +36,8 @@ Diagram::Diagram(const Source& source) : source_(&source), axes_(source.start_ax
   std::erase(axes_, along);
   // The start of the variable that is drawn gives the colours, if it is varied.
   const std::string drawn = row_quantities(source, most_rows).front().name;
-  std::ranges::stable_partition(axes_, [&](std::size_t k) { return job.axes[k].name == drawn; });
+  std::stable_partition(axes_.begin(), axes_.end(),
+                        [&](std::size_t k) { return job.axes[k].name == drawn; });
   axes_.insert(axes_.begin(), along);
   x_ = source.axis_scale(along, source.request().x, true);
 }

@@ -48,7 +48,8 @@ std::vector<Tick> linear_ticks(Range range, double most) {
 std::vector<Tick> log_ticks(Range range, double most) {
   const double decades = std::log10(range.high) - std::log10(range.low);
   const int stride = static_cast<int>(std::ceil(decades / (1.4 * most)));
-  const bool is_plain = range.low > 2e-4 && range.high < 5e4;
+  constexpr Range short_numbers{2e-4, 5e4};  // These need no power of ten.
+  const bool is_plain = range.low > short_numbers.low && range.high < short_numbers.high;
   std::vector<Tick> ticks;
   for (int decade = decade_of(range.low); decade <= decade_of(range.high); ++decade) {
     for (int digit = 1; digit <= (decades < 9 ? 9 : 1); ++digit) {

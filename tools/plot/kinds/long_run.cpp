@@ -13,6 +13,9 @@
 namespace bifsweep::plot {
 namespace {
 
+/// Less cannot be divided into ticks.
+constexpr double least_exponent_range = 1e-200;
+
 /// Each side of 0 has half of the colours, however far it reaches.
 struct DivergingScale {
   Range range;
@@ -40,7 +43,7 @@ Range exponent_range(const ScaleRequest& wanted, const std::vector<double>& expo
   for (const double value : exponents) sides.at(value > 0 ? 1 : 0).push_back(std::abs(value));
   const double below = std::fmax(quantile(sides[0], 0.95), 0);
   const double above = std::fmax(quantile(sides[1], 0.995), 0);
-  if (below + above < 1e-200) return {-1, 1};
+  if (below + above < least_exponent_range) return {-1, 1};
   // Noise around an exponent of 0 must not get the colours of chaos.
   return {-std::max(below, 0.1 * above), std::max(above, 0.1 * below)};
 }

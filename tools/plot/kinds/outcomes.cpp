@@ -14,6 +14,8 @@
 namespace bifsweep::plot {
 namespace {
 
+/// Keeps a margin of 0 on its own side of the critical curve.
+constexpr double least_margin = 1e-12;
 constexpr double most_multipliers = 2e6;
 constexpr double most_contour_lines = 500;
 constexpr int no_verdict = -100;
@@ -54,7 +56,7 @@ std::vector<double> stability_margins(const Source& source, const View& view) {
     double least = 1;
     for (std::size_t row = cell * count; row < (cell + 1) * count; ++row) {
       if (spurious[row] == 0)
-        least = std::min(least, 1e-12 + std::abs(std::hypot(real[row], imaginary[row]) - 1));
+        least = std::min(least, least_margin + std::abs(std::hypot(real[row], imaginary[row]) - 1));
     }
     const int code = static_cast<int>(margins[cell]);
     margins[cell] = code < 0 ? not_a_number : code % 2 == 1 ? -least : least;

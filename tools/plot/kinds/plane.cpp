@@ -13,6 +13,10 @@
 namespace bifsweep::plot {
 namespace {
 
+/// As a share of a step: near enough to 0 that a nullcline between lies on the axis.
+/// As a share of a scale: short enough for a logarithmic one to be straight.
+constexpr double slope_step = 1e-4;
+constexpr double beside_axis = 1e-9;
 constexpr int contour_steps = 300;
 constexpr int arrows_across = 17;
 constexpr double mark_size = 13;
@@ -47,7 +51,8 @@ std::vector<double> grid_lines(const Scale& scale, Range box) {
   std::vector<double> lines;
   const bool stops_at_zero = box.low == 0 && scale.range.low <= 0 && scale.range.high > 0;
   const double step = scale.range.high / contour_steps;
-  if (stops_at_zero) lines = {-1e-9 * step, 1e-9 * step, step / 64, step / 16, step / 4, step / 2};
+  if (stops_at_zero)
+    lines = {-beside_axis * step, beside_axis * step, step / 64, step / 16, step / 4, step / 2};
   for (int k = stops_at_zero ? 1 : 0; k <= contour_steps; ++k)
     lines.push_back(stops_at_zero ? k * step : scale.at(static_cast<double>(k) / contour_steps));
   return lines;
@@ -128,8 +133,8 @@ void add_direction_field(const Source& source, const View& view, std::size_t x, 
     if ((at.x < 0 && source.job().box[x].low == 0) || (at.y < 0 && source.job().box[y].low == 0))
       continue;
     const auto [across, up] = rates(at);
-    const double angle = std::atan2(up / (panel.y.at(centre.y + 1e-4) - at.y),
-                                    across / (panel.x.at(centre.x + 1e-4) - at.x));
+    const double angle = std::atan2(up / (panel.y.at(centre.y + slope_step) - at.y),
+                                    across / (panel.x.at(centre.x + slope_step) - at.x));
     const auto towards = [&](double length, double turn) {
       return Point{panel.x.at(centre.x + length * std::cos(angle + turn)),
                    panel.y.at(centre.y + length * std::sin(angle + turn))};

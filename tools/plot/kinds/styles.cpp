@@ -22,9 +22,10 @@ std::string search_note(const Source& source, const View& view) {
 }
 
 std::string state_text(std::span<const double> state, const Job& job) {
+  constexpr double rounding = 1e-15;  // Of a solve, as a share of the box.
   std::vector<std::string> parts;
   for (std::size_t i = 0; i < std::min<std::size_t>(state.size(), 3); ++i) {
-    const bool is_zero = std::abs(state[i]) < 1e-15 * job.box.at(i).width();
+    const bool is_zero = std::abs(state[i]) < rounding * job.box.at(i).width();
     parts.push_back(is_zero ? "0" : format_number(state[i], 4));
   }
   if (state.size() > 3) parts.emplace_back("…");
