@@ -14,9 +14,9 @@ namespace bifsweep::plot {
 namespace {
 
 /// As a share of a step: near enough to 0 that a nullcline between lies on the axis.
+constexpr double beside_axis = 1e-9;
 /// As a share of a scale: short enough for a logarithmic one to be straight.
 constexpr double slope_step = 1e-4;
-constexpr double beside_axis = 1e-9;
 constexpr int contour_steps = 300;
 constexpr int arrows_across = 17;
 constexpr double mark_size = 13;
