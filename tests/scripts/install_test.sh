@@ -13,6 +13,7 @@ mv first prefix # An installation can be moved.
 prefix/bin/bifsweep run --model budworm --scheme euler,neds --vary r=0.3:4:50 --set dt=1 -o b.h5 --quiet
 prefix/bin/bifsweep plot b.h5 -o b.png
 test -s b.png
+PYTHONPATH=prefix/lib/python3/dist-packages /usr/bin/python3 -B -c 'import bifsweep; bifsweep.open("b.h5")'
 zcat prefix/share/man/man1/bifsweep.1.gz >page
 grep -q '^\.SS audit' page
 test "$(find prefix/include -type f)" = prefix/include/bifsweep/bifsweep.hpp
