@@ -29,18 +29,33 @@ PivotedLu::Place PivotedLu::largest_among(Place first, Place end, Place best) {
 }
 
 /// In a large matrix it is enough that an entry is the largest of its row and of its column (rook
-/// pivoting).
-PivotedLu::Place PivotedLu::choose_pivot(std::size_t k) {
+/// pivoting). It widens `reach` to hold all of that row and column.
+PivotedLu::Place PivotedLu::choose_pivot(std::size_t k, Place& reach) {
   Place best = {k, k};
-  if (k > 0 && columns_ > most_fully_searched) {
-    for (Place last = {rows_, 0}; last.row != best.row || last.column != best.column;) {
-      last = best;
-      best = largest_among({k, best.column}, {rows_, best.column + 1}, best);
-      best = largest_among({best.row, k}, {best.row + 1, columns_}, best);
-    }
-    if (std::abs(at(best.row, best.column)) > telling_pivot * pivot(0)) return best;
+  if (columns_ <= most_fully_searched) return largest_among(best, reach, best);
+  reach.column = std::max(reach.column, row_ends_[row_order_[k]]);
+  for (Place last = {rows_, 0}; last.row != best.row || last.column != best.column;) {
+    last = best;
+    reach.row = std::max({reach.row, k + 1, column_ends_[column_order_[best.column]]});
+    best = largest_among({k, best.column}, {reach.row, best.column + 1}, best);
+    reach.column = std::max({reach.column, k + 1, row_ends_[row_order_[best.row]]});
+    best = largest_among({best.row, k}, {best.row + 1, reach.column}, best);
   }
-  return largest_among({k, k}, {rows_, columns_}, best);
+  if (std::abs(at(best.row, best.column)) > (k == 0 ? 0 : telling_pivot * pivot(0))) return best;
+  reach = {rows_, columns_};
+  return largest_among({k, k}, reach, best);
+}
+
+void PivotedLu::find_ends() {
+  row_ends_.assign(rows_, 0);
+  column_ends_.assign(columns_, 0);
+  for (std::size_t i = 0; i < rows_; ++i) {
+    for (std::size_t j = 0; j < columns_; ++j) {
+      if (at(i, j) == 0) continue;
+      row_ends_[i] = j + 1;
+      column_ends_[j] = i + 1;
+    }
+  }
 }
 
 void PivotedLu::eliminate() {
@@ -48,17 +63,23 @@ void PivotedLu::eliminate() {
   column_order_.resize(columns_);
   std::iota(row_order_.begin(), row_order_.end(), 0);
   std::iota(column_order_.begin(), column_order_.end(), 0);
+  // Rows and columns from here on are as they were given, and 0 in those that have had a pivot.
+  Place reach = {rows_, columns_};
+  if (columns_ > most_fully_searched) {
+    find_ends();
+    reach = {0, 0};
+  }
   for (std::size_t k = 0; k < columns_; ++k) {
-    const auto [row, column] = choose_pivot(k);
+    const auto [row, column] = choose_pivot(k, reach);
     if (!(std::abs(at(row, column)) > 0)) return;
-    for (std::size_t j = 0; row != k && j < columns_; ++j) std::swap(at(k, j), at(row, j));
-    for (std::size_t i = 0; column != k && i < rows_; ++i) std::swap(at(i, k), at(i, column));
+    for (std::size_t j = 0; row != k && j < reach.column; ++j) std::swap(at(k, j), at(row, j));
+    for (std::size_t i = 0; column != k && i < reach.row; ++i) std::swap(at(i, k), at(i, column));
     std::swap(row_order_[k], row_order_[row]);
     std::swap(column_order_[k], column_order_[column]);
-    for (std::size_t i = k + 1; i < rows_; ++i) {
+    for (std::size_t i = k + 1; i < reach.row; ++i) {
       if (at(i, k) == 0) continue;
       const double factor = at(i, k) /= at(k, k);
-      for (std::size_t j = k + 1; j < columns_; ++j) at(i, j) -= factor * at(k, j);
+      for (std::size_t j = k + 1; j < reach.column; ++j) at(i, j) -= factor * at(k, j);
     }
   }
 }
@@ -67,19 +88,23 @@ double PivotedLu::pivot(std::size_t k) const { return std::abs(lu_[k * columns_ 
 
 void PivotedLu::solve(std::span<const double> right, std::span<const double> error, double weak,
                       std::span<double> solution) {
+  const bool is_large = columns_ > most_fully_searched;
   work_.resize(columns_);
   work_error_.resize(columns_);
   for (std::size_t i = 0; i < columns_; ++i) {
     work_[i] = right[row_order_[i]];
     work_error_[i] = error[row_order_[i]];
     for (std::size_t j = 0; j < i; ++j) {
+      if (is_large && at(i, j) == 0) continue;
       work_[i] -= at(i, j) * work_[j];
       work_error_[i] += std::abs(at(i, j)) * work_error_[j];
     }
   }
   for (std::size_t i = columns_; i-- > 0;) {
     const bool is_idle = pivot(i) < weak && (pivot(i) == 0 || std::abs(work_[i]) <= work_error_[i]);
-    for (std::size_t j = i + 1; j < columns_; ++j) work_[i] -= at(i, j) * work_[j];
+    for (std::size_t j = i + 1; j < columns_; ++j) {
+      if (!is_large || at(i, j) != 0) work_[i] -= at(i, j) * work_[j];
+    }
     work_[i] = is_idle ? 0 : work_[i] / at(i, i);
     solution[column_order_[i]] = work_[i];
   }

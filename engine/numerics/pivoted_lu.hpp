@@ -39,7 +39,8 @@ class PivotedLu {
     std::size_t column;
   };
   Place largest_among(Place first, Place end, Place best);
-  Place choose_pivot(std::size_t k);
+  Place choose_pivot(std::size_t k, Place& reach);
+  void find_ends();
   double& at(std::size_t i, std::size_t j) { return lu_[i * columns_ + j]; }
   void eliminate();
 
@@ -48,6 +49,8 @@ class PivotedLu {
   std::vector<double> lu_;
   std::vector<std::size_t> row_order_;
   std::vector<std::size_t> column_order_;
+  /// Of a large matrix as it was given: from where on each row, and each column, is 0.
+  std::vector<std::size_t> row_ends_, column_ends_;
   std::vector<double> work_;
   std::vector<double> work_error_;
 };

@@ -129,13 +129,6 @@ void resolve_search(Job& job, const Options& options) {
   if (const Setting* search = options.find("search")) {
     job.searches_thoroughly = read_choice(search->value, {"quick", "thorough"}, search->where) == 1;
   }
-  const bool has_spurious = std::ranges::any_of(
-      job.schemes, [](const Scheme& scheme) { return !scheme.system.keeps_equilibria; });
-  if (job.purpose == Purpose::run && job.wants(Compute::fixed_points) && !job.model.is_map &&
-      job.start.size() > 1 && has_spurious && !job.searches_thoroughly) {
-    job.notes.emplace_back(
-        "the quick search may leave out unstable spurious points; --search thorough looks further");
-  }
 }
 
 }  // namespace

@@ -115,6 +115,23 @@ void add_rows(const std::vector<Tally>& tallies, TableRows& rows) {
   }
 }
 
+/// Empty unless a quick search has left lists open that a thorough one might settle.
+std::string note_on_search(const ResultFile& file) {
+  if (!file.has("fixed_point_search") || !file.has("equilibrium_search") ||
+      file.shape("variable").at(0) == 1 ||
+      file.attribute("job").value_or("").find("\nsearch = thorough") != std::string::npos) {
+    return "";
+  }
+  const auto open_cells = [&](const std::string& dataset) {
+    std::uint64_t most = 0;
+    for (const auto& row : file.flag_counts(dataset)) most = std::max(most, row.at(1));
+    return most;
+  };
+  if (open_cells("fixed_point_search") <= open_cells("equilibrium_search")) return "";
+  return "Note: the quick search may leave out unstable spurious points; --search thorough looks "
+         "further.\n";
+}
+
 }  // namespace
 
 std::string heading_of(const ResultFile& file, const std::vector<std::string>& said) {
@@ -157,7 +174,7 @@ std::string outcomes_of(const ResultFile& file, bool shows_infeasible) {
     per_scheme.insert(per_scheme.begin(), header);
   }
   return format_table(per_scheme, "lr", "  ") + (per_scheme.empty() || others.empty() ? "" : "\n") +
-         format_table(others, "lr", "  ");
+         format_table(others, "lr", "  ") + note_on_search(file);
 }
 
 void print_summary(const SweepOutcome& outcome, double seconds,

@@ -27,7 +27,7 @@ constexpr double rest_distance = 1e-3;
 }  // namespace
 
 std::optional<std::size_t> root_reached(const RootProblem& problem, const RootSet& roots,
-                                        Trials& trials, std::size_t trial) {
+                                        RootIndex& index, Trials& trials, std::size_t trial) {
   thread_local Point reach;
   const std::span<double> point = trials.point(trial);
   const double steps = trials.end[trial] == Trials::End::converged ? steps_left : 0;
@@ -36,7 +36,7 @@ std::optional<std::size_t> root_reached(const RootProblem& problem, const RootSe
     reach[j] = steps * std::abs(trials.step(trial)[j]) + run_rounding * std::abs(point[j]);
   }
   problem.wrap(point);
-  return roots.find(point, reach);
+  return index.find(roots, point, reach);
 }
 
 CellSearch::CellSearch(const RootProblem& problem, const Seeds& seeds, RootRefiner& refiner,
@@ -48,6 +48,7 @@ CellSearch::CellSearch(const RootProblem& problem, const Seeds& seeds, RootRefin
       parameters_(cells.parameters(cell)),
       start_(cells.dimension() == problem.dimension() ? cells.start(cell) : std::span<double>()),
       is_quick_(seeds.is_quick(effort)),
+      level_limit_(seeds.level_limit(effort)),
       roots_{problem.dimension()},
       is_in_doubt_(is_quick_ || !seeds.is_thorough()) {}
 
@@ -56,7 +57,7 @@ void CellSearch::take_hints(const RootSet& hints) {
     Finding finding = refine(hints.point(i));
     if (finding.point.empty()) continue;
     // The hint stands for the root if the two cannot be told apart.
-    if (hints.find(finding.point, finding.radius) == i) {
+    if (RootIndex::is_same(hints, i, finding.point, finding.radius)) {
       for (std::size_t j = 0; j < roots_.dimension; ++j) {
         const double moved = std::abs(finding.point[j] - hints.point(i)[j]);
         finding.radius[j] = std::max(finding.radius[j] + moved, hints.radius(i)[j]);
@@ -112,6 +113,10 @@ void CellSearch::plan_level(const SeedSink& sink) {
   const bool has_found_more = level_ > 1 && roots_.size() > roots_before_level_;
   if (level_ > 0 && (is_quick_ || level_ == seeds_.level_count())) return;
   if (level_ > 0 && !has_found_more && !has_rare_root()) return;
+  if (level_ > 0 && level_ == level_limit_) {
+    is_in_doubt_ = true;
+    return;
+  }
   roots_before_level_ = roots_.size();
   seeds_.spread(level_++, is_quick_, sink);
 }
@@ -131,7 +136,7 @@ void CellSearch::collect(Trials& trials) {
   throw_if_stopped();
   for (std::size_t trial = first_trial_; trial < end_trial_; ++trial) {
     if (trials.end[trial] == Trials::End::lost) continue;
-    std::optional<std::size_t> root = root_reached(problem_, roots_, trials, trial);
+    std::optional<std::size_t> root = root_reached(problem_, roots_, index_, trials, trial);
     if (!root && is_wanted(trials.point(trial))) {
       Finding finding = refine(trials.point(trial));
       if (is_wanted(finding.point)) root = record(std::move(finding));
@@ -226,7 +231,7 @@ std::optional<std::size_t> CellSearch::record(Finding finding) {
   has_continuum_ = has_continuum_ || finding.kind == Finding::Kind::continuum;
   if (finding.point.empty()) return std::nullopt;
   problem_.wrap(finding.point);
-  if (const auto known = roots_.find(finding.point, finding.radius)) return known;
+  if (const auto known = index_.find(roots_, finding.point, finding.radius)) return known;
   // What missed this root may have missed others.
   is_in_doubt_ = is_in_doubt_ || (is_checking_ && problem_.contains(finding.point));
   roots_.add(finding.point, finding.radius);

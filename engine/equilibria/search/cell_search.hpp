@@ -2,6 +2,7 @@
 
 #include "engine/equilibria/search/newton.hpp"
 #include "engine/equilibria/search/pole_scan.hpp"
+#include "engine/equilibria/search/root_index.hpp"
 #include "engine/equilibria/search/root_refiner.hpp"
 #include "engine/equilibria/search/seeds.hpp"
 
@@ -9,7 +10,7 @@ namespace bifsweep {
 
 /// Which of `roots` a run that was not lost has come to. It wraps the run's angles.
 std::optional<std::size_t> root_reached(const RootProblem& problem, const RootSet& roots,
-                                        Trials& trials, std::size_t trial);
+                                        RootIndex& index, Trials& trials, std::size_t trial);
 
 /// The search in one cell: rounds of seeds, each chosen from what the earlier ones found. Seeds
 /// spread over the box come first. Then the start and the roots' mirror images check the list.
@@ -54,8 +55,10 @@ class CellSearch {
   std::span<const double> parameters_;
   std::span<const double> start_;  ///< May be empty.
   bool is_quick_;
+  int level_limit_;
 
   RootSet roots_;
+  RootIndex index_;
   std::vector<Notes> notes_;
   int level_ = 0;
   int rounds_ = 0;

@@ -117,9 +117,10 @@ std::vector<std::optional<RootSet>> RootFinder::correct(const Cells& cells,
     const std::size_t cell = trials.cell[first];
     const bool rests = !is_at_rest.empty() && is_at_rest[cell];
     bool is_news = rests;
+    RootIndex index;
     for (end = first; end < trials.size() && trials.cell[end] == cell; ++end) {
       is_news = is_news || (trials.end[end] != Trials::End::lost &&
-                            !root_reached(problem, *known[cell], trials, end));
+                            !root_reached(problem, *known[cell], index, trials, end));
     }
     if (!is_news) continue;
     CellSearch search(problem, seeds, refiner, cells, cell, SearchEffort::quick);

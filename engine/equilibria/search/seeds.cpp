@@ -1,6 +1,7 @@
 #include "engine/equilibria/search/seeds.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 
@@ -18,6 +19,10 @@ constexpr double thorough_work = 8e6;
 constexpr Range thorough_counts = {32, 8192};
 constexpr double quick_work = 4e5;
 constexpr Range quick_counts = {8, 512};
+/// A quick search goes the thorough way while that takes no more work, nor more seeds than this,
+constexpr double most_cheap_seeds = 2560;
+/// unless poles are nested deeper, which makes that way long and seldom conclusive.
+constexpr std::size_t most_cheap_depth = 2;
 constexpr std::size_t most_levels = 6;
 /// In more variables, no affordable number of seeds is evidence that all roots are found.
 constexpr std::size_t most_variables = 8;
@@ -174,6 +179,14 @@ Seeds::Seeds(const RootProblem& problem, double work_per_step)
   levels_ = full.levels(is_thorough_ && !is_linear ? most_levels : 1);
   const std::size_t quick_budget = affordable(quick_work, work_per_step, quick_counts);
   quick_level_ = Spread(problem, 1, quick_budget, increments_).levels(1).front();
+
+  const std::size_t first = first_level_size(SearchEffort::thorough);
+  const std::size_t cheap = affordable(quick_work, work_per_step, {0, most_cheap_seeds});
+  if (problem.dimension() == 1 || is_linear) {
+    cheap_levels_ = level_count();
+  } else if (is_thorough_ && problem.pole_depth <= most_cheap_depth) {
+    cheap_levels_ = std::min(level_count(), static_cast<int>(std::bit_width(cheap / first)));
+  }
 }
 
 void Seeds::spread(int level, bool is_quick, const SeedSink& sink) const {
@@ -183,7 +196,7 @@ void Seeds::spread(int level, bool is_quick, const SeedSink& sink) const {
 }
 
 std::size_t Seeds::check_count() const {
-  return std::min(most_checks, first_level_size(SearchEffort::quick) / 4);
+  return std::min(most_checks, quick_level_.size() / problem_.dimension() / 4);
 }
 
 void Seeds::around_start(std::span<const double> start, const SeedSink& sink) const {

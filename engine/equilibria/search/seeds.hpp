@@ -38,9 +38,11 @@ class Seeds {
   bool has_all_faces() const { return has_all_faces_; }
   /// Whether the budget allowed enough seeds on every face.
   bool is_thorough() const { return is_thorough_; }
-  /// In one variable, and with linear equations, a thorough search is quick enough.
-  bool is_quick(SearchEffort effort) const {
-    return effort == SearchEffort::quick && problem_.dimension() > 1 && !problem_.has_linear_faces;
+  /// Whether a search is the single round that can settle nothing.
+  bool is_quick(SearchEffort effort) const { return level_limit(effort) == 0; }
+  /// How many levels it may spread otherwise.
+  int level_limit(SearchEffort effort) const {
+    return effort == SearchEffort::quick ? cheap_levels_ : level_count();
   }
 
  private:
@@ -51,6 +53,7 @@ class Seeds {
   const RootProblem& problem_;
   bool has_all_faces_;
   bool is_thorough_;
+  int cheap_levels_ = 0;  ///< Those that even a quick search can afford.
   std::vector<double> increments_;
   std::vector<std::vector<double>> levels_;  ///< Seed after seed.
   std::vector<double> quick_level_;

@@ -10,6 +10,11 @@
 namespace bifsweep {
 namespace {
 
+/// Inverse iteration is shifted by this share of the eigenvalue, so that it can be solved.
+constexpr double iteration_offset = 1e-9;
+/// A ray is an eigenvector if what the piece adds across it is below this share of its growth.
+constexpr double ray_tolerance = 1e-6;
+
 bool agree(std::span<const double> a, std::span<const double> a_error, std::span<const double> b,
            std::span<const double> b_error) {
   for (std::size_t i = 0; i < a.size(); ++i) {
@@ -59,7 +64,7 @@ std::vector<Linearization> distinct_pieces(const Kink& kink, std::size_t size, s
 std::vector<double> real_eigenvector(const Linearization& piece, std::size_t n, double rate) {
   PivotedLu lu;
   lu.factor(n, n, [&](std::size_t i, std::size_t j) {
-    return piece.jacobian[i * n + j] - (i == j ? rate * (1 + 1e-9) : 0);
+    return piece.jacobian[i * n + j] - (i == j ? rate * (1 + iteration_offset) : 0);
   });
   std::vector<double> vector = trial_direction(n, 1);
   for (int turn = 0; turn < 3; ++turn) {
@@ -79,7 +84,7 @@ bool stretches(const Kink& kink, const Linearization& centre, std::span<const do
   for (std::size_t i = 0; i < n; ++i) {
     double defect = -rate * ray[i];
     for (std::size_t j = 0; j < n; ++j) defect += piece->jacobian[i * n + j] * ray[j];
-    if (!(std::abs(defect) <= 1e-6 * rate)) return false;
+    if (!(std::abs(defect) <= ray_tolerance * rate)) return false;
   }
   return true;
 }

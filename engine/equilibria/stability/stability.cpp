@@ -57,10 +57,13 @@ void eliminate_unknowns(Linearization& whole, std::size_t n) {
 /// A point that is further in `direction` than rounding and the doubt in `point` reach.
 std::vector<double> point_beside(std::span<const double> point, std::span<const double> radius,
                                  std::span<const double> direction) {
+  constexpr double clear_share =
+      1e-10;  // Of the point's size: far above rounding, and still local.
+  constexpr double size_at_origin = 0.01;
   double size = 0;
   for (const double value : point) size = std::max(size, std::abs(value));
-  const double distance =
-      1e-10 * (size > 0 ? size : 0.01) + (radius.empty() ? 0 : 100 * std::ranges::max(radius));
+  const double distance = clear_share * (size > 0 ? size : size_at_origin) +
+                          (radius.empty() ? 0 : 100 * std::ranges::max(radius));
   std::vector<double> beside(point.begin(), point.end());
   for (std::size_t i = 0; i < direction.size(); ++i) beside[i] += distance * direction[i];
   return beside;

@@ -84,6 +84,16 @@ void add_block(std::span<const double> matrix, std::span<const double> error, st
   }
   balance(block, block_error);
   const double doubt = block_error.sum() + 4 * machine_epsilon * block.cwiseAbs().sum();
+  // Diffusion makes large symmetric blocks, whose eigenvalues are cheap and well conditioned.
+  constexpr Eigen::Index least_for_symmetry = 16;
+  if (size >= least_for_symmetry && (block - block.transpose()).cwiseAbs().sum() <= doubt) {
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(block, Eigen::EigenvaluesOnly);
+    const bool has_converged = solver.info() == Eigen::Success;
+    for (const double value : solver.eigenvalues()) {
+      result.push_back({has_converged ? value : not_a_number, doubt});
+    }
+    return;
+  }
   const Eigen::EigenSolver<Eigen::MatrixXd> solver(block, false);
   if (solver.info() != Eigen::Success) {
     result.insert(result.end(), members.size(), {not_a_number, doubt});

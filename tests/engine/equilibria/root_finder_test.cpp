@@ -169,6 +169,22 @@ TEST_CASE("a cell's roots have the same bits alone, among others and on any inst
   }
 }
 
+TEST_CASE("a large sparse system is solved as exactly as a small one") {
+  // A ring with drift, whose weak diagonal calls for exchanges. The sources put the root at i + 1.
+  constexpr std::size_t size = 60;
+  System system = flow({});
+  system.variables = private_symbols("u", size);
+  std::vector<double> expected;
+  for (std::size_t i = 0; i < size; ++i) {
+    const auto offset = [&](std::size_t k) {
+      return system.variables[k % size] - static_cast<double>(k % size + 1);
+    };
+    system.increment.push_back(0.1 * offset(i) + 3 * offset(i + 1) - offset(i + size - 2));
+    expected.push_back(static_cast<double>(i + 1));
+  }
+  check_roots(find_in_cell(RootFinder(system, Box(size, {0, 100})), {0, 0, 1}), expected);
+}
+
 System competition(std::size_t species) {
   System system = flow({});
   system.variables = private_symbols("n", species);

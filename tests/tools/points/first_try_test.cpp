@@ -133,11 +133,15 @@ TEST_CASE("the quick search has the stable and the branching spurious points, an
   for (const double x : {low, high}) {
     for (const double y : {low, high}) CHECK(stability.at(place_of({x, y}, points)) == 1);
   }
-  CHECK(quick["fixed_point_search"] == Values{1});
-  CHECK(quick.summary.find("--search thorough") != std::string::npos);
-  const Run thorough("--model own.ode --scheme heun --set dt=2.3 --search thorough", model);
-  CHECK(thorough["stability"].size() == 16);
-  CHECK(thorough["fixed_point_search"] == Values{0});
+  CHECK((stability.size() == 16 || quick["fixed_point_search"] == Values{1}));
+
+  const std::string options = "--model mutualism --set dt=0.5";
+  const Run among_poles(options);
+  CHECK(among_poles["fixed_point_search"] == Values{1});
+  CHECK(among_poles.summary.find("--search thorough") != std::string::npos);
+  const Run thorough(options + " --search thorough");
+  CHECK(thorough["stability"].size() > among_poles["stability"].size());
+  CHECK(thorough.summary.find("--search thorough") == std::string::npos);
 }
 
 }  // namespace
