@@ -39,11 +39,13 @@ InnerIteration newton_iteration(const State& unknowns, const State& guess, const
 
   const ExprMatrix slopes = jacobian(residual, unknowns);
   State sizes = term_sizes(residual, unknowns);
+  State row_sizes(unknowns.size());
   State significant;
   Expr unsettled = 0;
   for (std::size_t i = 0; i < unknowns.size(); ++i) {
     for (std::size_t j = 0; j < unknowns.size(); ++j)
-      sizes[i] = sizes[i] + abs(slopes[i][j]) * abs(unknowns[j]);
+      row_sizes[i] = row_sizes[i] + abs(slopes[i][j]) * abs(unknowns[j]);
+    sizes[i] = sizes[i] + row_sizes[i];
     significant.push_back(select(less(abs(residual[i]), allowance * sizes[i]), 0, residual[i]));
     // An infinite slope gives a correction of 0 without a solution.
     unsettled = select(less(sizes[i], infinity), unsettled,
@@ -57,8 +59,8 @@ InnerIteration newton_iteration(const State& unknowns, const State& guess, const
       joined(unknowns, {allowance}), joined(guess, {-2 * machine_epsilon}), {careful}};
   if (unknowns.size() > most_plain_unknowns) return iteration;
 
-  // Nearly every step settles without that care, in half the time.
-  const State plain = solve_linear(slopes, residual);
+  // Nearly every step settles without that allowance, and far sooner.
+  const State plain = solve_linear(slopes, residual, row_sizes);
   Expr steepness = 0;
   for (const Expr& slope : flattened(slopes)) steepness = steepness + abs(slope);
   iteration.rules.insert(
