@@ -41,7 +41,10 @@ State Model::rate(const State& at, const Expr& time) const {
 }
 
 System Model::system() const {
-  System result{.variables = state(), .parameters = system_parameters(), .periods = periods()};
+  System result{.variables = state(),
+                .parameters = system_parameters(),
+                .periods = periods(),
+                .totals = totals};
   if (is_map) {
     result.kind = System::Kind::map;
     result.step = 1;

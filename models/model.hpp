@@ -76,6 +76,7 @@ struct Model {
   double start_time = 0;     ///< From `@ t0`; already added to `t` in the expressions.
   std::vector<WrittenScheme> schemes;
   std::vector<NamedFlow> flows;
+  Totals totals;  ///< For `system()`. They hang on the values and the start, so a job finds them.
   std::vector<std::string> warnings;  ///< Each as "file:line:column: text".
 
   /// The variables' symbols.

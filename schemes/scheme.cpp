@@ -169,6 +169,23 @@ std::vector<SchemeSummary> built_in_schemes() {
   return summaries;
 }
 
+std::vector<std::string> scheme_names_for(const Model& model, bool is_positive) {
+  if (model.is_map) return {"map"};
+  std::vector<std::string> names = {"euler", "heun", "midpoint", "rk4"};
+  if (model.variables.size() <= most_implicit_unknowns) {
+    names.insert(names.end(), {"backward-euler", "trapezoid"});
+  }
+  names.emplace_back("esn");
+  if (is_positive)
+    names.insert(names.end(), {"patankar", "nsfd", "neds", "mpe", "mprk22", "mprk43"});
+  for (const WrittenScheme& scheme : model.schemes) {
+    const Family* family = find_family(lower_case(scheme.name));
+    const std::string& name = family != nullptr ? family->name : scheme.name;
+    if (std::ranges::count(names, name) == 0) names.push_back(name);
+  }
+  return names;
+}
+
 Scheme make_scheme(const Model& model, const std::string& label) {
   const std::string name = lower_case(trimmed(label.substr(0, label.find(':'))));
   Scheme scheme = derive(model, label, name);

@@ -20,7 +20,10 @@ struct Scheme {
   /// The scheme as a paper would state it. Each formula may use the names of those before it, and
   /// `next(x)` is a variable's new value; where the map is implicit, that stands on the right too.
   std::vector<SchemeEquation> formulas;
+  /// For each of a job's conservation laws, whether a step keeps it.
+  std::vector<bool> kept_laws;
 
+  bool keeps_all_laws() const { return kept_laws == std::vector(kept_laws.size(), true); }
   bool has_automatic_q() const { return q && *q == automatic_q_symbol(); }
 };
 
@@ -30,6 +33,10 @@ struct SchemeSummary {
 };
 
 std::vector<SchemeSummary> built_in_schemes();
+
+/// The schemes that make a map of the model: its own, and the built-in ones that can, leaving out
+/// those for positive variables unless it `is_positive`.
+std::vector<std::string> scheme_names_for(const Model& model, bool is_positive);
 
 /// Derives the scheme that `label` names, such as "nsfd:q=4.5". Throws InputError.
 Scheme make_scheme(const Model& model, const std::string& label);

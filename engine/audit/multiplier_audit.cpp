@@ -8,6 +8,22 @@
 namespace bifsweep {
 namespace {
 
+/// Where no mode gives a time scale, the scan of steps begins here.
+constexpr double step_without_scale = 1e-3;
+/// Two thresholds within this share are one, as those of mirror images are.
+constexpr double same_threshold = 1e-12;
+/// A null vector's component below this share of its largest is 0, and a point within this share of
+/// an edge lies on it.
+constexpr double idle_component = 1e-6;
+constexpr double edge_share = 1e-13;
+constexpr double multiplier_rounding = 1e-15;
+/// A determinant that changes its sign and is not below this there has passed a pole.
+constexpr double vanishing_determinant = 1e-6;
+/// Rates whose error is this share of the ODE's fastest say nothing of a determinant.
+constexpr double blurring_error = 1e-3;
+/// By this share past a crossing the matrix can be inverted, and its inverse is the null vector.
+constexpr double past_crossing = 1e-10;
+
 bool is_real(const Mode& mode) { return std::abs(mode.rate.imag()) <= mode.error; }
 
 /// Far below the step at which Euler's method first fails for any of the modes.
@@ -19,7 +35,7 @@ double first_step(const Spectrum& exact) {
       step = std::min(step, (mode.is_neutral() ? size : std::abs(mode.growth)) / (size * size));
     }
   }
-  return std::isfinite(step) ? step / 256 : 1e-3;
+  return std::isfinite(step) ? step / 256 : step_without_scale;
 }
 
 Cause crossing_of(const Mode& mode, bool loses_stability) {
@@ -32,11 +48,13 @@ Cause crossing_of(const Mode& mode, bool loses_stability) {
 
 /// Of mirror images, which differ only by rounding, the first is kept.
 void keep_earlier(Threshold& kept, Threshold other) {
-  if (other.dt < kept.dt * (1 - 1e-12)) kept = std::move(other);
+  if (other.dt < kept.dt * (1 - same_threshold)) kept = std::move(other);
 }
 
-void note_unlisted_equilibria(Threshold& threshold, const RootSet& equilibria) {
-  if (equilibria.outcome == SearchOutcome::continuum) threshold.leave_undecided(Cause::continuum);
+void note_unlisted_equilibria(Threshold& threshold, const AuditCell& cell) {
+  const RootSet& equilibria = cell.equilibria;
+  if (equilibria.outcome == SearchOutcome::continuum && !cell.ends_on_continuum)
+    threshold.leave_undecided(Cause::continuum);
   if (equilibria.outcome == SearchOutcome::possibly_incomplete) {
     threshold.leave_undecided(Cause::incomplete_search);
   }
@@ -52,7 +70,8 @@ bool leads_into(const Box& box, std::span<const double> point, std::span<const d
     for (std::size_t i = 0; i < box.size(); ++i) {
       const double move = side * direction[i] / box[i].width() / length;
       const double room = move < 0 ? point[i] - box[i].low : box[i].high - point[i];
-      if (!(std::abs(move) < 1e-6) && !(room > 1e-13 * std::abs(point[i]))) return false;
+      if (!(std::abs(move) < idle_component) && !(room > edge_share * std::abs(point[i])))
+        return false;
     }
     return true;
   });
@@ -108,7 +127,8 @@ class MultiplierAudit::Probe {
       std::ptrdiff_t negative = 0;
       for (const Mode& mode : at(dt).modes) {
         if (!is_real(mode)) continue;
-        const double below = -mode.multiplier.real() - doubt * (dt * mode.error + 1e-15);
+        const double below =
+            -mode.multiplier.real() - doubt * (dt * mode.error + multiplier_rounding);
         depth = std::max(depth, below);
         negative += below > 0 ? 1 : 0;
         ++from_pairs;
@@ -128,11 +148,12 @@ class MultiplierAudit::Probe {
       Complex ratio = 1;
       const std::vector<Mode>& modes = at(dt).modes;
       if (!discrete_.is_hyperbolic() && is_blurred()) return -1.0;
+      if (modes.size() != exact.modes.size()) return -1.0;
       for (std::size_t k = 0; k < modes.size(); ++k) ratio *= modes[k].rate / exact.modes[k].rate;
       return -ratio.real();
     };
     const double dt = first_crossing(margin, {first_step(exact), limit});
-    const bool is_crossing = dt > 0 && std::isfinite(dt) && margin(dt) < 1e-6;  // Else a pole.
+    const bool is_crossing = dt > 0 && std::isfinite(dt) && margin(dt) < vanishing_determinant;
     if (!is_crossing || !leads_into(box, point, null_direction(dt))) return {};
     return Threshold::at(dt, Cause::branches_off, point);
   }
@@ -156,7 +177,7 @@ class MultiplierAudit::Probe {
   /// Whether rounding leaves even the order of magnitude of the last rates in doubt.
   bool is_blurred() const {
     return std::ranges::any_of(discrete_.modes, [&](const Mode& mode) {
-      return !(mode.error < 1e-3 * fastest_rate(exact));
+      return !(mode.error < blurring_error * fastest_rate(exact));
     });
   }
 
@@ -181,7 +202,7 @@ class MultiplierAudit::Probe {
   std::vector<double> null_direction(double dt) {
     const std::size_t n = point.size();
     Linearization local;
-    audit_.residual_.evaluate(point, cell_.parameters_at(dt * (1 + 1e-10)), local, radius_);
+    audit_.residual_.evaluate(point, cell_.pinned_at(dt * (1 + past_crossing)), local, radius_);
     PivotedLu lu;
     lu.factor(n, n, [&](std::size_t i, std::size_t j) { return local.jacobian[i * n + j]; });
     const std::vector<double> inverse = lu.inverse();
@@ -202,7 +223,7 @@ class MultiplierAudit::Probe {
 };
 
 MultiplierAudit::MultiplierAudit(const System& map)
-    : multipliers_(map), residual_(fixed_point_residual(map), map.variables, map.parameters) {}
+    : multipliers_(map), residual_(pinned_residual(map)) {}
 
 Threshold MultiplierAudit::stability(const AuditCell& cell) const {
   Threshold result;
@@ -212,10 +233,12 @@ Threshold MultiplierAudit::stability(const AuditCell& cell) const {
     Probe probe(*this, cell, i);
     const bool is_defined = probe.is_defined();
     if (is_defined) keep_earlier(result, probe.stability(std::min(cell.max_dt, result.dt)));
-    if (!is_defined || probe.exact.stability == Stability::non_hyperbolic) doubtful = probe.point;
+    const bool is_neutral =
+        probe.exact.stability == Stability::non_hyperbolic && !cell.stands_for_continuum(i);
+    if (!is_defined || is_neutral) doubtful = probe.point;
   }
   if (!doubtful.empty()) result.leave_undecided(Cause::non_hyperbolic, doubtful);
-  note_unlisted_equilibria(result, cell.equilibria);
+  note_unlisted_equilibria(result, cell);
   return result;
 }
 
@@ -230,12 +253,13 @@ Threshold MultiplierAudit::oscillation(const AuditCell& cell) const {
       if_stable = Threshold::at(0, Cause::non_hyperbolic, probe.point);
     } else if (std::ranges::any_of(probe.exact.modes, is_real)) {
       if (result.cause == Cause::nothing_to_check) result.cause = Cause::never_fails;
-      keep_earlier(stability == Stability::stable ? result : if_stable,
-                   probe.oscillation(std::min(cell.max_dt, result.dt)));
+      keep_earlier(
+          stability == Stability::stable || cell.stands_for_continuum(i) ? result : if_stable,
+          probe.oscillation(std::min(cell.max_dt, result.dt)));
     }
   }
   if (if_stable.dt < result.dt) result.leave_undecided(Cause::non_hyperbolic, if_stable.point);
-  note_unlisted_equilibria(result, cell.equilibria);
+  note_unlisted_equilibria(result, cell);
   return result;
 }
 

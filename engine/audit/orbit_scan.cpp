@@ -72,7 +72,8 @@ class Scanner {
 
     if (const auto trial = first_failure(outcome)) scan.outcome = outcome_at(*trial, ode_);
     note_gaps(scan.outcome, outcome);
-    if (!is_comparable(ode_)) scan.outcome.leave_undecided(doubt_about(ode_, cell_.equilibria));
+    if (!solution_.is_comparable())
+      scan.outcome.leave_undecided(doubt_about(ode_, cell_.equilibria));
     scan.negative =
         !solution_.has_judged_sign() ? Threshold{.cause = Cause::nothing_to_check} : negative();
     return scan;

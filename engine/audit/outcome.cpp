@@ -23,6 +23,8 @@ constexpr double usual_steps = 65536;
 /// How far a cycle's or a chaotic orbit's range may be from the ODE's.
 constexpr double range_tolerance = 0.25;
 constexpr double steady_shift = 0.1;
+/// How far along a continuum an orbit may end from the ODE's, in the ranges of the ODE's way there.
+constexpr double continuum_tolerance = 0.05;
 /// A forced orbit may end up all but still, so its edges are judged by this share of its scale.
 constexpr double least_forced_diameter = 0.01;
 
@@ -60,7 +62,7 @@ class OutcomeFinder::Comparison {
   Comparison(const OutcomeFinder& finder, const Cells& cells, std::size_t cell,
              const OdeSolution& solution)
       : ode_(&solution.end),
-        is_judged_(&solution.is_sign_judged),
+        solution_(&solution),
         periods_(finder.stepper_.system().periods),
         is_forced_(finder.is_forced_) {
     const LimitSet& ode = solution.end;
@@ -92,7 +94,7 @@ class OutcomeFinder::Comparison {
     if (!condition.is_bounded()) {
       outcome.is_complete = true;
       outcome.kind = condition.status == OrbitStatus::diverged ? Kind::diverged : Kind::undefined;
-      if (!is_comparable(*ode_) && !ode_->is_confined) outcome.kind = Kind::ode_undecided;
+      if (!solution_->is_comparable() && !ode_->is_confined) outcome.kind = Kind::ode_undecided;
       if (outcome_of(*ode_) == OdeOutcome::diverges) outcome.kind = Kind::same;
       return true;
     }
@@ -100,8 +102,10 @@ class OutcomeFinder::Comparison {
         on_circle(std::move(extent), ode_->extent.empty() ? ode_->path : ode_->extent, periods_),
         steps);
     Verdict verdict;
-    if (!is_comparable(*ode_)) {
+    if (!solution_->is_comparable()) {
       if (has_covered(1) || rests()) verdict = Kind::ode_undecided;
+    } else if (solution_->is_on_continuum) {
+      verdict = against_continuum();
     } else if (ode_->kind == LimitSet::Kind::fixed_point) {
       verdict = against_equilibrium();
     } else {
@@ -109,7 +113,7 @@ class OutcomeFinder::Comparison {
     }
     if (!verdict && !is_at_limit()) return false;
     outcome.kind =
-        verdict.value_or(is_comparable(*ode_) ? Kind::too_many_steps : Kind::ode_undecided);
+        verdict.value_or(solution_->is_comparable() ? Kind::too_many_steps : Kind::ode_undecided);
     outcome.is_complete = verdict || has_covered(1);
     outcome.extent = history_.ago(0);
     return true;
@@ -122,11 +126,11 @@ class OutcomeFinder::Comparison {
 
   /// After a failure the extent is void, and a sign counts only if every variable's does.
   void note_signs(const Box& extent, const OrbitCondition& condition) {
-    outcome.went_negative = std::ranges::count(*is_judged_, false) == 0;
+    outcome.went_negative = std::ranges::count(solution_->is_sign_judged, false) == 0;
     if (!condition.is_bounded()) return;
     std::vector<double> lowest;
     for (std::size_t i = 0; i < extent.size(); ++i)
-      lowest.push_back((*is_judged_)[i] ? extent[i].low : 0);
+      lowest.push_back(solution_->is_sign_judged[i] ? extent[i].low : 0);
     if (std::ranges::none_of(lowest, [](double value) { return value < 0; })) return;
     outcome.went_negative = true;
     outcome.lowest = std::move(lowest);
@@ -172,6 +176,18 @@ class OutcomeFinder::Comparison {
                                                                     : std::nullopt;
   }
 
+  /// Every step moves the end along the continuum a little, so only a large move is a failure.
+  Verdict against_continuum() const {
+    std::vector<double> travel = sizes_of(ode_->path);
+    for (std::size_t i = 0; i < travel.size(); ++i) {
+      if (ode_->path[i].width() > 0) travel[i] = ode_->path[i].width();
+    }
+    const bool is_near = reach_from(history_.ago(0), ode_->state, travel) <= continuum_tolerance;
+    if (rests()) return is_near ? Kind::same : Kind::other_point;
+    if (!has_had_time(16) || !is_steady(steady_shift)) return std::nullopt;
+    return is_near ? Kind::same : Kind::other_motion;
+  }
+
   Verdict against_motion() const {
     if (!is_forced_ && rests()) return Kind::other_point;
     if (!has_covered(1) || history_.size() < 4) return std::nullopt;
@@ -201,7 +217,7 @@ class OutcomeFinder::Comparison {
   }
 
   const LimitSet* ode_;
-  const std::vector<bool>* is_judged_;
+  const OdeSolution* solution_;
   std::span<const double> periods_;
   bool is_forced_;
   double steps_needed_;  ///< To cover the ODE's time.

@@ -21,7 +21,6 @@ enum class OdeOutcome : std::int8_t {
 };
 
 OdeOutcome outcome_of(const LimitSet& ode);
-inline bool is_comparable(const LimitSet& ode) { return outcome_of(ode) <= OdeOutcome::diverges; }
 
 /// Where a scheme's orbit ends, compared with the ODE's.
 struct SchemeOutcome {
@@ -51,7 +50,11 @@ struct OdeSolution {
   LimitSet end;
   std::vector<bool> is_sign_judged;  ///< For each variable.
   Box region;                        ///< In which fixed points count.
+  /// Whether it comes to rest on a curve or surface of equilibria, as an epidemic without births
+  /// does.
+  bool is_on_continuum = false;
 
+  bool is_comparable() const { return outcome_of(end) <= OdeOutcome::diverges || is_on_continuum; }
   bool has_judged_sign() const { return std::ranges::count(is_sign_judged, true) > 0; }
 };
 

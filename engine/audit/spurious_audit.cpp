@@ -15,6 +15,15 @@ constexpr std::size_t searches_per_batch = 4;
 constexpr std::size_t branches_per_step = 24;
 constexpr double rough_accuracy = 1e-4;
 constexpr double full_accuracy = 1e-14;
+/// Shares of the scan's first step: where a lost equilibrium's fixed point is sought, and below
+/// which a branch exists at every step.
+constexpr std::array early_shares = {1e-6, 1e-4, 1e-2};
+constexpr double floor_share = 1e-9;
+/// A branch that ends this share of the box from an equilibrium has run into it.
+constexpr double beside_share = 1e-5;
+/// A branch replaces the best only if it is born earlier by this share, so that rounding picks
+/// none.
+constexpr double earlier_share = 1e-10;
 
 }  // namespace
 
@@ -25,10 +34,11 @@ class SpuriousAudit::Search {
 
   Threshold run() {
     const double first = std::min(1 / (16 * fastest_rate_in_box()), cell_.max_dt / 16);
-    floor_ = 1e-9 * first;
+    floor_ = floor_share * first;
     // A lost equilibrium's fixed point may have left the box by the first step of the scan.
     const auto lost = lost_equilibria(first);
-    if (!lost.empty()) examine({1e-6 * first, 1e-4 * first, 1e-2 * first});
+    if (!lost.empty())
+      examine({early_shares[0] * first, early_shares[1] * first, early_shares[2] * first});
     std::vector<double> steps;
     for (double dt = first; dt > 0 && dt <= last_step();) {
       steps.push_back(dt);
@@ -69,7 +79,7 @@ class SpuriousAudit::Search {
 
   bool ends_beside(std::span<const double> point) const {
     return !best_.point.empty() &&
-           reach_from(box_at(best_.point), point, sizes_of(audit_.equations_.box)) < 1e-5;
+           reach_from(box_at(best_.point), point, sizes_of(audit_.equations_.box)) < beside_share;
   }
 
   /// No explicit scheme has spurious points at steps far below the inverse of this.
@@ -94,7 +104,7 @@ class SpuriousAudit::Search {
   void examine(const std::vector<double>& steps) {
     const std::size_t n = cell_.equilibria.dimension;
     Cells cells(cell_.parameters.size(), n);
-    for (const double dt : steps) cells.add(cell_.parameters_at(dt), Point(n));
+    for (const double dt : steps) cells.add(cell_.parameters_at(dt), cell_.start);
     const std::vector<const RootSet*> hints(steps.size(), &cell_.equilibria);
     const std::vector<RootSet> found = audit_.finder_.find(cells, hints);
     for (std::size_t k = 0; k < steps.size(); ++k) {
@@ -118,7 +128,7 @@ class SpuriousAudit::Search {
       branch.descend(rough_accuracy, floor_);
       if (branch.dt() > best_.at_most * (1 + 16 * rough_accuracy)) continue;
       branch.descend(full_accuracy, floor_);
-      if (branch.dt() < best_.at_most * (1 - 1e-10)) best_ = branch.end(floor_);
+      if (branch.dt() < best_.at_most * (1 - earlier_share)) best_ = branch.end(floor_);
     }
   }
 

@@ -11,13 +11,18 @@ namespace {
 constexpr int trial_limit = 2000;
 constexpr int newton_limit = 24;
 constexpr double steep_multiplier = 1e4;
+/// Shares of the step at a branch's end: far enough before it to show a trend, and just beyond it.
+constexpr double trend_share = 1e-6;
+constexpr double beyond_share = 1e-8;
+/// A point that enters the box is this near its edge, as a share of its width.
+constexpr double entering_share = 1e-11;
 
 }  // namespace
 
 SpuriousEquations::SpuriousEquations(const System& flow, const System& map, Box search_box)
     : box(std::move(search_box)),
       rate(flow.increment, flow.variables, flow.parameters),
-      residual(fixed_point_residual(map), map.variables, map.parameters),
+      residual(pinned_residual(map)),
       multipliers(map) {}
 
 bool SpuriousEquations::is_moving(std::span<const double> parameters, std::span<const double> point,
@@ -47,7 +52,8 @@ Point SpuriousBranch::predicted(double dt) const {
 std::optional<Point> SpuriousBranch::solved(double dt, Point guess) const {
   const std::vector<double> parameters = cell_->parameters_at(dt);
   LocalModel model(equations_->residual, equations_->box);
-  model.set_parameters(parameters);
+  const std::vector<double> pinned = cell_->pinned_at(dt);
+  model.set_parameters(pinned);
   double least = infinity;
   for (int count = 0, setbacks = 0; count < newton_limit && setbacks < 3; ++count) {
     const double misfit = model.move_to(guess);
@@ -87,8 +93,9 @@ Range SpuriousBranch::rates_at(const Node& node) const {
 
 Cause SpuriousBranch::cause_of_end() const {
   const Node& last = path_.back();
-  const auto far = std::find_if(path_.rbegin(), path_.rend() - 1,
-                                [&](const Node& node) { return node.dt > last.dt * (1 + 1e-6); });
+  const auto far = std::find_if(path_.rbegin(), path_.rend() - 1, [&](const Node& node) {
+    return node.dt > last.dt * (1 + trend_share);
+  });
   // Towards an equilibrium, the distance falls with that of the step, or with its square root.
   const Point scale = sizes_of(equations_->box);
   for (std::size_t i = 0; i < cell_->equilibria.size(); ++i) {
@@ -97,7 +104,7 @@ Cause SpuriousBranch::cause_of_end() const {
     };
     if (gap(last) < 0.1 * gap(*far)) return Cause::branches_off;
   }
-  const auto beyond = solved(last.dt * (1 - 1e-8), last.point);
+  const auto beyond = solved(last.dt * (1 - beyond_share), last.point);
   if (beyond && !holds(equations_->box, *beyond)) return Cause::enters_box;
   const Range rates = rates_at(last);
   const Range far_rates = rates_at(*far);
@@ -115,7 +122,7 @@ Threshold SpuriousBranch::end(double floor) const {
   for (std::size_t i = 0; i < point.size() && threshold.cause == Cause::enters_box; ++i) {
     const Range range = equations_->box[i];
     for (const double edge : {range.low, range.high}) {
-      if (std::abs(point[i] - edge) < 1e-11 * range.width()) threshold.point[i] = edge;
+      if (std::abs(point[i] - edge) < entering_share * range.width()) threshold.point[i] = edge;
     }
   }
   if (trials_ == trial_limit || threshold.cause == Cause::origin_not_found) {

@@ -2,47 +2,27 @@
 
 #include <algorithm>
 #include <array>
-#include <optional>
+
+#include "engine/numerics/bracketing.hpp"
 
 namespace bifsweep {
 namespace {
 
 constexpr double scan_ratio = 1.09;
 constexpr int retreat_limit = 12;
+/// A margin is of order 1, so a peak that rises by less is its rounding.
+constexpr double least_rise = 1e-12;
+/// How far below a failing step, as shares of it, the crossing that rounding hid is sought.
+constexpr std::array sharpening_reaches = {1e-12, 1e-9, 1e-6, 1e-3};
 
 double bisected(const Margin& margin, double good, double bad) {
-  for (int count = 0; count < 64; ++count) {
-    const double middle = (good + bad) / 2;
-    if (middle == good || middle == bad) break;
-    (margin(middle) > 0 ? bad : good) = middle;
-  }
-  return bad;
-}
-
-/// A step that fails near the one peak between `low` and `high`, by golden-section search.
-std::optional<double> failure_at_peak(const Margin& margin, double low, double high) {
-  constexpr double share = 0.3819660112501051;
-  double best = low + share * (high - low);
-  double height = margin(best);
-  for (int count = 0; count < 40 && !(height > 0); ++count) {
-    const double far = best - low > high - best ? low : high;
-    const double trial = best + share * (far - best);
-    const double value = margin(trial);
-    if (value > height) {
-      (trial > best ? low : high) = best;
-      best = trial;
-      height = value;
-    } else {
-      (trial > best ? high : low) = trial;
-    }
-  }
-  return height > 0 ? std::optional(best) : std::nullopt;
+  return bisect({good, bad}, [&](double step) { return margin(step) > 0; }).beyond;
 }
 
 bool may_hide_failure(const std::array<double, 3>& values) {
   const double rise = values[1] - std::min(values[0], values[2]);
   const bool is_peak = values[1] >= values[0] && values[1] >= values[2];
-  return is_peak && rise > 1e-12 && values[1] + 2 * rise > 0;
+  return is_peak && rise > least_rise && values[1] + 2 * rise > 0;
 }
 
 }  // namespace
@@ -67,9 +47,8 @@ double first_crossing(const Margin& margin, Range steps) {
     values = {values[1], values[2], margin(next)};
     if (values[2] > 0) return bisected(margin, good, next);
     if (may_hide_failure(values)) {
-      if (const auto bad = failure_at_peak(margin, earlier, next)) {
-        return bisected(margin, earlier, *bad);
-      }
+      const double peak = peak_of(margin, {earlier, next});
+      if (margin(peak) > 0) return bisected(margin, earlier, peak);
     }
     earlier = good;
     good = next;
@@ -78,7 +57,7 @@ double first_crossing(const Margin& margin, Range steps) {
 }
 
 double sharpened(const Margin& margin, double failing) {
-  for (const double reach : {1e-12, 1e-9, 1e-6, 1e-3}) {
+  for (const double reach : sharpening_reaches) {
     const double step = failing * (1 - reach);
     if (margin(step) <= 0) return bisected(margin, step, failing);
   }

@@ -37,6 +37,7 @@ enum class Cause : std::int8_t {
   becomes_undefined = 53,
   repelled = 54,
   range_differs = 55,
+  total_lost = 56,  ///< Of the check on conservation, which stores no cause.
 
   // From here on the threshold is undecided.
   non_hyperbolic = 60,
@@ -48,8 +49,12 @@ enum class Cause : std::int8_t {
   ode_sensitive = 66,
   too_many_steps = 67,
   fails_at_smallest_step = 68,
-  forced_model = 69
+  // These checks do not apply, and leave no doubt.
+  forced_model = 69,
+  not_isolated = 70
 };
+
+constexpr bool is_skipped(Cause cause) { return cause >= Cause::forced_model; }
 
 /// The least step at which one thing goes wrong.
 struct Threshold {

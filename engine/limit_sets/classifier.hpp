@@ -47,7 +47,7 @@ class Classifier {
   class CycleSearch;
   struct Counter;
   class Pursuit;
-  const Kernel& cycle_kernel() const;
+  const CycleKernel& cycle_kernel() const;
   const StabilityAnalyser& stability() const { return stability_.get(system()); }
 
   Compilation compilation_;

@@ -249,8 +249,8 @@ Classifier::Classifier(const System& system, const Compilation& compilation,
   if (sampling) recorder_.emplace(system, *sampling, compilation);
 }
 
-const Kernel& Classifier::cycle_kernel() const {
-  return cycle_kernel_.get(system(), compilation_.isa).kernel;
+const CycleKernel& Classifier::cycle_kernel() const {
+  return cycle_kernel_.get(system(), compilation_.isa);
 }
 
 std::vector<LimitSet> Classifier::find_cycles(const Trajectories& orbits,
@@ -276,7 +276,10 @@ std::vector<Mode> Classifier::modes_at_rest(std::span<const double> parameters,
   const double distance = scaled_distance(point->points, state, scales);
   const bool stays = std::ranges::equal(point->points, state) ||
                      (point->stability == Stability::stable && distance <= close);
-  return stays ? point->modes : std::vector<Mode>();
+  if (!stays) return {};
+  std::vector<Mode> modes = point->modes;
+  modes.resize(state.size(), {.multiplier = 1});  // Those of conserved totals are neutral.
+  return modes;
 }
 
 }  // namespace bifsweep

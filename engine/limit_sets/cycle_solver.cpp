@@ -45,11 +45,12 @@ KernelSpec cycle_spec(const System& system) {
 }  // namespace
 
 CycleKernel::CycleKernel(const System& system, Isa isa)
-    : kernel(cycle_spec(system), isa, Kernel::Lanes::one) {}
+    : kernel(cycle_spec(system), isa, Kernel::Lanes::one), totals(system) {}
 
-CycleSolver::CycleSolver(const Kernel& kernel, const System& system)
-    : kernel_(kernel),
-      workspace_(kernel.workspace()),
+CycleSolver::CycleSolver(const CycleKernel& kernel, const System& system)
+    : kernel_(kernel.kernel),
+      totals_(kernel.totals),
+      workspace_(kernel_.workspace()),
       n_(system.dimension()),
       periods_(system.periods),
       product_(n_ * n_),
@@ -59,6 +60,7 @@ void CycleSolver::set_parameters(std::span<const double> parameters, double step
   workspace_.set_inputs(0, parameters);
   kernel_.prepare(workspace_);
   step_ = step;
+  if (!totals_.is_idle()) parameters_.assign(parameters.begin(), parameters.end());
 }
 
 const Cycle* CycleSolver::solve(std::span<const double> guess, int period,
@@ -125,6 +127,7 @@ void CycleSolver::go_around(int period) {
   for (std::size_t i = 0; i < periods_.size() && step_ > 0; ++i) {
     if (periods_[i] > 0) residual_[i] = std::remainder(residual_[i], periods_[i] / step_);
   }
+  totals_.constrain(parameters_, slope_, residual_);
 }
 
 // With J the increment's Jacobian, the slope S becomes S + J (I + step S).
@@ -172,7 +175,9 @@ int CycleSolver::least_period(std::span<const double> scales) {
 }
 
 void CycleSolver::judge() {
+  totals_.restrict(parameters_, slope_, slope_rounding_);
   eigenvalues(slope_, slope_rounding_, rates_);
+  totals_.drop_lost(rates_);
   cycle_.modes.clear();
   for (Eigenvalue rate : rates_) {
     rate.error += weak_growth * std::ranges::max(slope_rounding_);

@@ -3,6 +3,7 @@
 #include "engine/jit/kernel.hpp"
 #include "engine/limit_sets/limit_set.hpp"
 #include "engine/numerics/pivoted_lu.hpp"
+#include "engine/structure/laws/totals.hpp"
 
 namespace bifsweep {
 
@@ -17,13 +18,14 @@ struct Cycle {
 struct CycleKernel {
   CycleKernel(const System& system, Isa isa);
   Kernel kernel;
+  WithinTotals totals;
 };
 
 /// Newton's method for a cycle of a map, or an equilibrium of a flow. It solves for the sum of the
 /// increments around the cycle being 0, which stays accurate however small the step.
 class CycleSolver {
  public:
-  CycleSolver(const Kernel& kernel, const System& system);
+  CycleSolver(const CycleKernel& kernel, const System& system);
 
   /// `step` is the system's, or 0 for a flow.
   void set_parameters(std::span<const double> parameters, double step);
@@ -40,6 +42,8 @@ class CycleSolver {
   void judge();
 
   const Kernel& kernel_;
+  const WithinTotals& totals_;
+  std::vector<double> parameters_;
   Workspace workspace_;
   std::size_t n_;
   std::span<const double> periods_;

@@ -19,6 +19,17 @@ struct ImplicitEquations {
   std::vector<std::size_t> variable_of;
 };
 
+/// The sums of variables that a model conserves. Fixed points are sought, and their stability is
+/// judged, within those of the start: see engine/structure/laws/totals.hpp.
+struct Totals {
+  /// Of those that the system keeps. Each row has a 1 for its dependent variable, the others 0.
+  ExprMatrix weights;
+  std::vector<std::size_t> dependents;
+  /// How many more the model has, which this scheme does not keep. Its fixed points then come in
+  /// families, along which it is neutral.
+  std::size_t lost = 0;
+};
+
 /// What every analysis works on: a vector field, or a map, be it a model or a model under a scheme.
 struct System {
   enum class Kind { flow, map };
@@ -40,12 +51,13 @@ struct System {
   bool keeps_equilibria = false;
   /// The relative error that each step of a flow's solver aims at.
   double tolerance = 1e-12;
-  /// Of a scheme's map, the rates of the differential equation that it stands for; else empty.
+  /// Of a scheme's map, or a rewritten flow, the rates of the model's own equation; else empty.
   State rates;
   /// For each variable its period if it is an angle, else 0; empty where there is no angle. Orbits
   /// are not wrapped, unless the model's own `mod` does so. The `increment` of a model that is a
   /// map goes the short way round.
   std::vector<double> periods;
+  Totals totals;
 
   std::size_t dimension() const { return variables.size(); }
   bool is_flow() const { return kind == Kind::flow; }

@@ -4,6 +4,7 @@
 #include "sweeps/analyses/fixed_points.hpp"
 #include "sweeps/analyses/long_run.hpp"
 #include "sweeps/analyses/orbit.hpp"
+#include "sweeps/analyses/totals/drift.hpp"
 
 namespace bifsweep {
 
@@ -11,6 +12,7 @@ Analyses make_analyses(const Job& job, const Execution& execution) {
   Analyses analyses;
   if (job.purpose == Purpose::audit) {
     add_audit_analyses(analyses, job, execution);
+    if (!job.laws.empty()) analyses.push_back(drift_analysis(job, execution));
     return analyses;
   }
   std::unique_ptr<const Analysis> fixed_points = prepare_fixed_points(analyses, job, execution);
@@ -20,6 +22,7 @@ Analyses make_analyses(const Job& job, const Execution& execution) {
                                 : recording_analysis(job, execution));
     if (!job.model.auxiliaries.empty()) analyses.push_back(auxiliary_analysis(job, execution));
   }
+  if (!job.laws.empty()) analyses.push_back(drift_analysis(job, execution));
   if (fixed_points) analyses.push_back(std::move(fixed_points));
   if (job.wants(Compute::error)) analyses.push_back(error_analysis(job, execution));
   if (job.wants(Compute::consistency)) analyses.push_back(consistency_analysis(job, execution));
@@ -35,6 +38,7 @@ Schema make_schema(const Job& job, const Analyses& analyses) {
 
 void finish_result(const Job& job, ResultFile& file) {
   if (job.purpose == Purpose::run && job.wants(Compute::basins)) label_basins(job, file);
+  write_invariants(job, file);
 }
 
 }  // namespace bifsweep

@@ -1,9 +1,11 @@
 #include "sweeps/analyses/audit.hpp"
 
+#include "engine/audit/conservation_audit.hpp"
 #include "engine/audit/multiplier_audit.hpp"
 #include "engine/audit/orbit_scan.hpp"
 #include "engine/audit/spurious_audit.hpp"
 #include "engine/errors.hpp"
+#include "engine/limit_sets/extent.hpp"
 #include "sweeps/analyses/audit_datasets.hpp"
 #include "sweeps/analyses/fixed_point_datasets.hpp"
 #include "sweeps/analyses/ode_solutions.hpp"
@@ -14,6 +16,8 @@ namespace bifsweep {
 namespace {
 
 constexpr std::int64_t audit_step_limit = 1 << 21;
+/// How well a solution's end is known, as a share of each variable's size.
+constexpr double doubt_of_end = 1e-9;
 
 void check_auditable(const Job& job) {
   const std::string& name = job.model.name;
@@ -77,13 +81,16 @@ class AuditAnalysis : public Analysis {
       const std::size_t scheme = task % tools_.size();
       if (job_.schemes[scheme].system.is_flow()) return;
       const Cells& cells = tile.cells(scheme);
-      const EquilibriaWithin within(odes[cell].region, all_of_cell(cell));
-      const AuditCell audited{cells.parameters(cell), within.roots, within.spectra, job_.max_dt};
+      EquilibriaWithin within(odes[cell].region, all_of_cell(cell));
+      if (odes[cell].is_on_continuum) add_end(odes[cell].end, cells.parameters(cell), within);
+      const AuditCell audited{cells.parameters(cell), within.roots,
+                              within.spectra,         job_.max_dt,
+                              cells.start(cell),      odes[cell].is_on_continuum};
       SchemeAudit& audit = audits[cell * tools_.size() + scheme];
       if (task / tools_.size() % 2 == 0) {
         audit.spurious = spurious(scheme, audited, odes[cell].region);
       } else {
-        audit_rest(scheme, audited, cells.start(cell), odes[cell], audit);
+        audit_rest(scheme, audited, odes[cell], audit);
       }
     });
 
@@ -100,22 +107,38 @@ class AuditAnalysis : public Analysis {
     Lazy<MultiplierAudit> multipliers;
     Lazy<SpuriousAudit> spurious;
     Lazy<OutcomeFinder> outcomes;
+    Lazy<ConservationAudit> conservation;
   };
 
   static Threshold skipped() { return {not_a_number, infinity, Cause::forced_model}; }
+
+  /// Of a continuum, the point at which the ODE's solution ends is audited.
+  void add_end(const LimitSet& end, std::span<const double> parameters,
+               EquilibriaWithin& within) const {
+    std::vector<double> radius = sizes_of(end.path);
+    std::vector<double> point = end.state;
+    for (std::size_t i = 0; i < point.size(); ++i) {
+      radius[i] *= doubt_of_end;
+      if (std::abs(point[i]) < radius[i]) point[i] = radius[i] = 0;
+    }
+    within.roots.add(point, radius);
+    within.spectra.push_back(stability_.get(flow_).at(parameters, point, radius));
+  }
 
   Threshold spurious(std::size_t scheme, const AuditCell& cell, const Box& region) const {
     const System& map = job_.schemes[scheme].system;
     if (!equilibria_ || map.is_forced()) return skipped();
     if (map.keeps_equilibria) return {.cause = Cause::nothing_to_check};
+    if (map.totals.lost > 0 || cell.ends_on_continuum)
+      return {not_a_number, infinity, Cause::not_isolated};
     const Threshold known = tools_[scheme].multipliers.get(map).branching(cell, region);
     if (std::ranges::count(job_.is_box_guessed, true) > 0)
       return SpuriousAudit(flow_, map, region, isa_).first(cell, known);
     return tools_[scheme].spurious.get(flow_, map, job_.box, isa_).first(cell, known);
   }
 
-  void audit_rest(std::size_t scheme, const AuditCell& cell, std::span<const double> start,
-                  const OdeSolution& ode, SchemeAudit& audit) const {
+  void audit_rest(std::size_t scheme, const AuditCell& cell, const OdeSolution& ode,
+                  SchemeAudit& audit) const {
     const System& map = job_.schemes[scheme].system;
     audit.stability = audit.oscillation = skipped();
     if (equilibria_ && !map.is_forced()) {
@@ -124,16 +147,20 @@ class AuditAnalysis : public Analysis {
     }
     OrbitScan scan =
         scan_orbits(tools_[scheme].outcomes.get(flow_, map, job_.bound, audit_step_limit, isa_),
-                    cell, start, ode, audit.stability.at_most);
+                    cell, cell.start, ode, audit.stability.at_most);
     audit.negative = std::move(scan.negative);
     audit.outcome = std::move(scan.outcome);
     audit.first_scanned = scan.first_step;
+    audit.conservation = tools_[scheme]
+                             .conservation.get(map, job_.laws, job_.schemes[scheme].kept_laws)
+                             .first(cell, ode.end);
   }
 
   const Job& job_;
   Isa isa_;
   System flow_;
   OdeSolutions solutions_;
+  Lazy<StabilityAnalyser> stability_;
   std::optional<EquilibriumSource> equilibria_;
   std::vector<SchemeTools> tools_;
 };

@@ -44,7 +44,8 @@ std::vector<Flag> cause_flags() {
           flag(ode_sensitive, "undecided_ode_sensitive"),
           flag(too_many_steps, "undecided_too_many_steps"),
           flag(fails_at_smallest_step, "undecided_fails_at_smallest_step"),
-          flag(forced_model, "skipped_forced_model")};
+          flag(forced_model, "skipped_forced_model"),
+          flag(not_isolated, "skipped_points_not_isolated")};
 }
 
 }  // namespace
@@ -63,6 +64,7 @@ void declare_audit(SchemaBuilder& schema) {
   add("dt_spurious", "least step with a spurious fixed point in the box");
   add("dt_negative", "least step found at which the orbit goes negative and the ODE's does not");
   add("dt_outcome", "least step found at which the orbit ends elsewhere than the ODE's");
+  add("dt_conservation", "least step that does not keep the model's totals");
   add("dt_safe", "step below which nothing was found to go wrong");
   add("dt_at_most", "least step that was seen to fail, even where the threshold is undecided",
       {"check"});
@@ -81,7 +83,7 @@ void write_audit(TileWork& tile, std::size_t scheme, std::size_t cell, const Sch
   const std::array thresholds = {&audit.stability, &audit.oscillation, &audit.spurious,
                                  &audit.negative, &audit.outcome};
   const auto values = [&](const std::string& name) { return tile.values<double>(name, scheme); };
-  double least = infinity;
+  double least = values("dt_conservation")[cell] = audit.conservation.dt;
   bool is_decided = true;
   for (std::size_t check = 0; check < thresholds.size(); ++check) {
     const Threshold& threshold = *thresholds[check];
@@ -92,8 +94,7 @@ void write_audit(TileWork& tile, std::size_t scheme, std::size_t cell, const Sch
     std::ranges::copy(threshold.point,
                       values("cause_state").subspan(at * tile.cells().dimension()).begin());
     least = std::min(least, threshold.at_most);
-    is_decided =
-        is_decided && (!std::isnan(threshold.dt) || threshold.cause == Cause::forced_model);
+    is_decided = is_decided && (!std::isnan(threshold.dt) || is_skipped(threshold.cause));
   }
   values("dt_safe")[cell] = is_decided || least == 0 ? least : not_a_number;
   values("scan_start")[cell] = audit.first_scanned;

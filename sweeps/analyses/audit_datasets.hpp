@@ -8,13 +8,14 @@
 
 namespace bifsweep {
 
-/// The labels of the dimension `check`. Each has its dataset, with `dt_` in front.
+/// The labels of the dimension `check`. Each has its dataset, with `dt_` in front. The check on
+/// conservation has `dt_conservation` alone.
 inline constexpr std::array<const char*, 5> audit_checks = {"stability", "oscillation", "spurious",
                                                             "negative", "outcome"};
 
 /// One scheme's audit in one cell.
 struct SchemeAudit {
-  Threshold stability, oscillation, spurious, negative, outcome;
+  Threshold stability, oscillation, spurious, negative, outcome, conservation;
   double first_scanned = not_a_number;
 };
 

@@ -4,6 +4,7 @@
 
 #include "engine/errors.hpp"
 #include "engine/limit_sets/basins/attractor_set.hpp"
+#include "engine/limit_sets/extent.hpp"
 #include "engine/limit_sets/forcing.hpp"
 #include "engine/numbers.hpp"
 #include "engine/structure/angles.hpp"
@@ -96,11 +97,17 @@ class Labeller {
 
   void run() {
     add_basin_dataset();
+    std::optional<EquilibriumFamilies> families;
+    if (const System model = job_.model.system();
+        !model.totals.dependents.empty() && !model.is_forced()) {
+      families.emplace(model);
+    }
     for (std::size_t s = 0; s < job_.schemes.size(); ++s) {
       const auto classifier = basin_classifier(job_, job_.schemes[s], best_isa());
       for (std::size_t index = 0; index < slices_.tile_count(); ++index) {
         const Slab slice = slices_.tile(index);
-        AttractorSet found(*classifier, parameters_of(s, slice), unit_, request_, job_.bound);
+        AttractorSet found(*classifier, parameters_of(s, slice), unit_, request_, job_.bound,
+                           families ? &*families : nullptr);
         label_slice(s, slice, found);
       }
     }
@@ -174,6 +181,11 @@ class Labeller {
         ++counts_[rows[labels[k]]][scheme];
       }
       file_.write("basin", piece, basins);
+    }
+    // A family of equilibria grows as more totals are seen.
+    for (std::size_t k = 0; k < rows.size() && !job_.laws.empty(); ++k) {
+      Box& extent = table_[rows[k]].extent;
+      extent = hull(std::array{extent, found.attractors()[k].extent});
     }
   }
 

@@ -1,5 +1,6 @@
 #include <map>
 
+#include "engine/audit/conservation_audit.hpp"
 #include "engine/audit/outcome.hpp"
 #include "engine/limit_sets/classifier.hpp"
 #include "models/text.hpp"
@@ -16,15 +17,18 @@ enum Fault {
   spurious_point = 2,
   positivity_lost = 4,
   diverged = 8,
-  ends_elsewhere = 16
+  ends_elsewhere = 16,
+  total_lost = 32,
+  outcome_undecided = 64
 };
 
 constexpr std::int64_t consistency_step_limit = 1 << 19;
 constexpr std::size_t remembered_sets = 50'000;
 
 std::vector<Flag> consistency_flags() {
-  const std::array<std::string, 5> names = {"stability_differs", "spurious_fixed_point",
-                                            "positivity_lost", "diverged", "another_attractor"};
+  const std::array<std::string, 7> names = {
+      "stability_differs", "spurious_fixed_point", "positivity_lost",  "diverged",
+      "another_attractor", "total_not_kept",       "outcome_undecided"};
   std::vector<Flag> flags = {{0, "consistent"}};
   for (int sum = 1; sum < 1 << names.size(); ++sum) {
     std::vector<std::string> faults;
@@ -90,7 +94,8 @@ int faults_of_orbit(const OdeSolution& ode, const SchemeOutcome& result, bool ha
       result.kind == SchemeOutcome::Kind::undefined || (has_failed && ode.end.is_confined)) {
     return faults + diverged;
   }
-  return faults + (result.is_elsewhere() ? ends_elsewhere : 0);
+  if (result.kind == SchemeOutcome::Kind::same) return faults;
+  return faults + (result.is_elsewhere() ? ends_elsewhere : outcome_undecided);
 }
 
 class ConsistencyAnalysis : public Analysis {
@@ -102,7 +107,8 @@ class ConsistencyAnalysis : public Analysis {
         solutions_(job, isa),
         depends_on_dt_(uses_dt(flow_)),
         stability_(flow_),
-        finders_(job.schemes.size()) {}
+        finders_(job.schemes.size()),
+        conservation_(job.schemes.size()) {}
 
   void declare(SchemaBuilder& schema) const override {
     schema.add_per_scheme({.name = "consistency",
@@ -133,10 +139,12 @@ class ConsistencyAnalysis : public Analysis {
 
   void compute(TileWork& tile) const override {
     const PointList equilibria(tile, "equilibrium", "equilibrium_stability");
+    const auto searches = tile.values<std::int8_t>("equilibrium_search");
     std::vector<std::shared_ptr<const OdeSolution>> owned;
     std::vector<const OdeSolution*> odes;
     for (std::size_t cell = 0; cell < tile.cell_count(); ++cell) {
-      owned.push_back(solution_of(tile.cells(), cell, equilibria));
+      owned.push_back(
+          solution_of(tile.cells(), cell, equilibria, static_cast<SearchOutcome>(searches[cell])));
       odes.push_back(owned.back().get());
       OdeSolutions::write(tile, cell, *odes.back());
     }
@@ -148,7 +156,8 @@ class ConsistencyAnalysis : public Analysis {
  private:
   /// The ODE is solved once for all steps, even those in other tiles.
   std::shared_ptr<const OdeSolution> solution_of(const Cells& cells, std::size_t cell,
-                                                 const PointList& equilibria) const {
+                                                 const PointList& equilibria,
+                                                 SearchOutcome search) const {
     std::vector<double> values(cells.values(cell).begin(), cells.values(cell).end());
     values[job_.q_slot()] = 0;
     if (!depends_on_dt_) values[job_.dt_slot()] = 0;
@@ -158,7 +167,7 @@ class ConsistencyAnalysis : public Analysis {
       const std::lock_guard lock(mutex_);
       if (const auto found = odes_.find(key); found != odes_.end()) return found->second;
     }
-    RootSet roots{cells.dimension()};
+    RootSet roots{.dimension = cells.dimension(), .outcome = search};
     std::vector<Spectrum> spectra;
     for (std::size_t i = equilibria.first(cell); i < equilibria.end(cell); ++i) {
       roots.add(equilibria.point(i), std::vector<double>(roots.dimension));
@@ -188,6 +197,8 @@ class ConsistencyAnalysis : public Analysis {
             .get(flow_, map, job_.bound, consistency_step_limit, isa_)
             .find(tile.cells(scheme), odes);
     const PointList fixed(tile, "fixed_point", "stability", scheme);
+    const ConservationAudit& conservation =
+        conservation_[scheme].get(map, job_.laws, job_.schemes[scheme].kept_laws);
     const auto spurious = codes("spurious");
     const auto status = codes("status");
     const auto went_negative = codes("went_negative");
@@ -201,6 +212,8 @@ class ConsistencyAnalysis : public Analysis {
         if (spurious[k] == 1 && lies_within(odes[cell]->region, fixed.point(k)))
           faults |= spurious_point;
       }
+      if (conservation.fails(tile.cells(scheme).parameters(cell), odes[cell]->end))
+        faults += total_lost;
       consistency[cell] = static_cast<std::int8_t>(faults);
       outcome[cell] = static_cast<std::int8_t>(results[cell].kind);
     }
@@ -213,6 +226,7 @@ class ConsistencyAnalysis : public Analysis {
   bool depends_on_dt_;
   StabilityAnalyser stability_;
   std::vector<Lazy<OutcomeFinder>> finders_;
+  std::vector<Lazy<ConservationAudit>> conservation_;
   mutable std::mutex mutex_;
   mutable std::map<std::string, std::shared_ptr<const OdeSolution>> odes_;
 };

@@ -5,6 +5,7 @@
 
 #include "engine/errors.hpp"
 #include "engine/numbers.hpp"
+#include "engine/structure/laws/totals.hpp"
 #include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep {
@@ -30,7 +31,7 @@ DistinctCells::DistinctCells(const Cells& all, std::size_t leading) {
   std::pmr::unordered_map<std::string_view, std::size_t> seen(all.size(), &memory);
   for (std::size_t cell = 0; cell < all.size(); ++cell) {
     const auto [entry, is_new] =
-        seen.try_emplace(bytes_of(all.parameters(cell).first(leading)), first.size());
+        seen.try_emplace(bytes_of(all.values(cell).first(leading)), first.size());
     kind.push_back(entry->second);
     if (is_new) first.push_back(cell);
   }
@@ -40,6 +41,21 @@ std::vector<double> declared_start(const Model& model) {
   std::vector<double> start;
   for (const Variable& variable : model.variables) start.push_back(variable.start);
   return start;
+}
+
+std::vector<double> seeding_start(const Model& model, const Cells& cells, std::size_t cell) {
+  if (model.totals.dependents.empty()) return declared_start(model);
+  return {cells.start(cell).begin(), cells.start(cell).end()};
+}
+
+TotalsProver::TotalsProver(const System& system, const Box& box)
+    : has_totals_(!system.totals.dependents.empty()),
+      prover_(has_totals_ ? pinned_to_start(system) : system, box) {}
+
+bool TotalsProver::certify(std::span<const double> parameters, std::span<const double> start,
+                           RootSet& roots) const {
+  return has_totals_ ? prover_.certify(with_start(parameters, start), roots)
+                     : prover_.certify(parameters, roots);
 }
 
 Cells with_other_starts(Cells cells, const Model& model) {
@@ -78,7 +94,8 @@ EquilibriumSource::EquilibriumSource(const Job& job, Isa isa)
       flow.increment, [](const Expr& rate) { return depends_on(rate, {dt_symbol()}); });
   key_size_ = job.dt_slot() + (uses_dt ? 1 : 0);
   for (const Axis& axis : job.axes) {
-    if (axis.slot >= key_size_) repetitions_ *= static_cast<double>(axis.size);
+    const bool moves_total = axis.is_start && !flow.totals.dependents.empty();
+    if (axis.slot >= key_size_ && !moves_total) repetitions_ *= static_cast<double>(axis.size);
   }
   // The choice of q and the list of points ask one after the other.
   remembers_ = repetitions_ > 1 || std::ranges::any_of(job.schemes, &Scheme::has_automatic_q);
@@ -90,20 +107,27 @@ double EquilibriumSource::steps_per_cell() const {
 }
 
 EquilibriaOfCells EquilibriumSource::of(const Cells& cells) const {
-  const DistinctCells distinct(cells, key_size_);
-  const std::vector<double> start = declared_start(model_);
+  std::optional<Cells> keys;
+  if (!model_.totals.dependents.empty()) {
+    keys = cells;
+    for (std::size_t cell = 0; cell < cells.size(); ++cell)
+      std::ranges::fill(keys->parameters(cell).subspan(key_size_), 0);
+  }
+  const DistinctCells distinct =
+      keys ? DistinctCells(*keys, cells.parameter_count() + cells.dimension())
+           : DistinctCells(cells, key_size_);
   EquilibriaOfCells entries;
   Cells unknown(cells.parameter_count(), cells.dimension());
   for (const std::size_t cell : distinct.first) {
-    entries.push_back(recall(cells.parameters(cell)));
-    if (!entries.back()) unknown.add(cells.parameters(cell), start);
+    entries.push_back(recall(key_of(cells, cell)));
+    if (!entries.back()) unknown.add(cells.parameters(cell), seeding_start(model_, cells, cell));
   }
   std::vector<RootSet> found = finder_.find(unknown);
   for (std::size_t k = 0, next = 0; k < entries.size(); ++k) {
     if (entries[k]) continue;
     throw_if_stopped();
-    entries[k] = complete(unknown.parameters(next), std::move(found[next]));
-    remember(unknown.parameters(next++), entries[k]);
+    entries[k] = complete(unknown.parameters(next), unknown.start(next), std::move(found[next]));
+    remember(key_of(unknown, next++), entries[k]);
   }
   EquilibriaOfCells result(cells.size());
   std::ranges::transform(distinct.kind, result.begin(), [&](std::size_t k) { return entries[k]; });
@@ -116,7 +140,8 @@ void EquilibriumSource::correct(const Cells& starts, const std::vector<bool>& is
   auto corrected = finder_.correct(starts, roots_of(entries), is_at_rest);
   for (std::size_t cell = 0; cell < entries.size(); ++cell) {
     if (corrected[cell]) {
-      entries[cell] = complete(starts.parameters(cell), std::move(*corrected[cell]));
+      entries[cell] =
+          complete(starts.parameters(cell), starts.start(cell), std::move(*corrected[cell]));
     }
   }
 }
@@ -131,13 +156,15 @@ EquilibriumSource::Entry EquilibriumSource::united(std::span<const double> param
   }
   if (roots.size() == b->roots.size() && roots.outcome == b->roots.outcome) return b;
   roots.sort();
-  return complete(parameters, std::move(roots));
+  return complete(parameters, a->roots.size() > 0 ? a->roots.point(0) : b->roots.point(0),
+                  std::move(roots));
 }
 
 EquilibriumSource::Entry EquilibriumSource::complete(std::span<const double> parameters,
+                                                     std::span<const double> start,
                                                      RootSet roots) const {
   Equilibria result;
-  result.is_certified = prover_ && prover_->certify(parameters, roots);
+  result.is_certified = prover_ && prover_->certify(parameters, start, roots);
   for (std::size_t i = 0; i < roots.size(); ++i) {
     result.spectra.push_back(stability_.at(parameters, roots.point(i), roots.radius(i)));
   }
@@ -148,15 +175,20 @@ EquilibriumSource::Entry EquilibriumSource::complete(std::span<const double> par
   return std::make_shared<const Equilibria>(std::move(result));
 }
 
-EquilibriumSource::Entry EquilibriumSource::recall(std::span<const double> parameters) const {
+std::string EquilibriumSource::key_of(const Cells& cells, std::size_t cell) const {
+  std::string key(bytes_of(cells.parameters(cell).first(key_size_)));
+  if (!model_.totals.dependents.empty()) key += bytes_of(cells.start(cell));
+  return key;
+}
+
+EquilibriumSource::Entry EquilibriumSource::recall(const std::string& key) const {
   if (!remembers_) return nullptr;
-  const std::string key(bytes_of(parameters.first(key_size_)));
   const std::lock_guard lock(mutex_);
   const auto found = cache_.find(key);
   return found == cache_.end() ? nullptr : found->second;
 }
 
-void EquilibriumSource::remember(std::span<const double> parameters, const Entry& entry) const {
+void EquilibriumSource::remember(const std::string& key, const Entry& entry) const {
   if (!remembers_) return;
   const std::lock_guard lock(mutex_);
   if (cache_bytes_ > cache_limit) {
@@ -164,7 +196,7 @@ void EquilibriumSource::remember(std::span<const double> parameters, const Entry
     cache_bytes_ = 0;
   }
   cache_bytes_ += footprint(*entry, key_size_);
-  cache_.emplace(bytes_of(parameters.first(key_size_)), entry);
+  cache_.emplace(key, entry);
 }
 
 }  // namespace bifsweep

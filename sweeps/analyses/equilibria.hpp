@@ -10,7 +10,7 @@
 
 namespace bifsweep {
 
-/// The cells of a batch that differ in their leading parameters.
+/// The cells of a batch that differ in their leading values: the parameters, then the start.
 struct DistinctCells {
   DistinctCells(const Cells& all, std::size_t leading);
 
@@ -20,8 +20,22 @@ struct DistinctCells {
 
 /// The start in the model's text. It seeds the search that cells with the same parameters share.
 std::vector<double> declared_start(const Model& model);
+/// That, but where the model has totals, which its points hang on, the cell's own.
+std::vector<double> seeding_start(const Model& model, const Cells& cells, std::size_t cell);
 /// The cells, with NaN for each start that is the declared one and so has nothing to add.
 Cells with_other_starts(Cells cells, const Model& model);
+
+/// A proof that the roots with the totals of `start` are all there, if the system keeps any.
+class TotalsProver {
+ public:
+  TotalsProver(const System& system, const Box& box);
+  bool certify(std::span<const double> parameters, std::span<const double> start,
+               RootSet& roots) const;
+
+ private:
+  bool has_totals_;
+  Prover prover_;
+};
 
 /// Cells whose starts are where their orbits ended.
 struct OrbitEnds {
@@ -65,14 +79,16 @@ class EquilibriumSource {
   double steps_per_cell() const;
 
  private:
-  Entry complete(std::span<const double> parameters, RootSet roots) const;
-  Entry recall(std::span<const double> parameters) const;
-  void remember(std::span<const double> parameters, const Entry& entry) const;
+  Entry complete(std::span<const double> parameters, std::span<const double> start,
+                 RootSet roots) const;
+  std::string key_of(const Cells& cells, std::size_t cell) const;
+  Entry recall(const std::string& key) const;
+  void remember(const std::string& key, const Entry& entry) const;
 
   const Model& model_;
   RootFinder finder_;
   StabilityAnalyser stability_;
-  std::optional<Prover> prover_;
+  std::optional<TotalsProver> prover_;
   std::vector<std::optional<QChooser>> choosers_;
   std::size_t key_size_;    ///< How many leading parameters the equilibria depend on.
   double repetitions_ = 1;  ///< How many cells of the grid share each set of them.

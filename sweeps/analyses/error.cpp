@@ -2,6 +2,7 @@
 
 #include "sweeps/analyses/orbit.hpp"
 #include "sweeps/job/durations.hpp"
+#include "sweeps/job/totals.hpp"
 
 namespace bifsweep {
 namespace {
@@ -9,7 +10,7 @@ namespace {
 class ErrorAnalysis : public Analysis {
  public:
   ErrorAnalysis(const Job& job, const Execution& execution)
-      : job_(job), solver_(job.model.system(), execution.isa) {}
+      : job_(job), solver_(solved_flow(job), execution.isa) {}
 
   void declare(SchemaBuilder& schema) const override {
     schema.add_per_scheme(

@@ -31,8 +31,11 @@ FixedPointSource::FixedPointSource(const Job& job, const System& system,
     : job_(job),
       equilibria_(equilibria),
       effort_(job.model.is_map || job.searches_thoroughly ? SearchEffort::thorough
-                                                          : SearchEffort::quick) {
-  if (equilibria == nullptr || !(system.is_flow() || system.keeps_equilibria)) {
+                                                          : SearchEffort::quick),
+      has_families_(system.totals.lost > 0),
+      keeps_equilibria_(system.is_flow() || system.keeps_equilibria),
+      stays_within_totals_(system.totals.dependents.size() == job.model.totals.dependents.size()) {
+  if (equilibria == nullptr || !(keeps_equilibria_ || has_families_)) {
     finder_.emplace(system, job.box, isa, job.is_box_guessed);
   }
   if (job.certify && job.model.is_map) prover_.emplace(system, job.box);
@@ -41,17 +44,24 @@ FixedPointSource::FixedPointSource(const Job& job, const System& system,
 FixedPoints FixedPointSource::of(const Cells& cells, const EquilibriaOfCells& known,
                                  const std::optional<OrbitEnds>& ends) const {
   FixedPoints fixed{.equilibria = known};
-  if (equilibria_ != nullptr && ends) {
+  if (equilibria_ != nullptr && ends && stays_within_totals_) {
     // Only a scheme that keeps the equilibria is sure to rest at one.
     equilibria_->correct(ends->cells, finder_ ? std::vector<bool>() : ends->is_at_rest,
                          fixed.equilibria);
   }
-  const DistinctCells distinct(cells, cells.parameter_count());
+  const DistinctCells distinct(
+      cells,
+      cells.parameter_count() + (job_.model.totals.dependents.empty() ? 0 : cells.dimension()));
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
     const std::size_t first = distinct.first[distinct.kind[cell]];
     const bool is_alike = known.empty() || fixed.equilibria[first] == fixed.equilibria[cell];
     fixed.twin.push_back(is_alike ? first : cell);
     fixed.roots.push_back(known.empty() ? nullptr : &fixed.equilibria[cell]->roots);
+  }
+  for (std::size_t cell = 0; has_families_ && !keeps_equilibria_ && cell < cells.size(); ++cell) {
+    RootSet& roots = fixed.owned.emplace_back(*fixed.roots[cell]);
+    roots.outcome = std::max(roots.outcome, SearchOutcome::possibly_incomplete);
+    fixed.roots[cell] = &roots;
   }
   if (!finder_) return fixed;
   search(cells, fixed);
@@ -61,12 +71,11 @@ FixedPoints FixedPointSource::of(const Cells& cells, const EquilibriaOfCells& kn
 }
 
 void FixedPointSource::search(const Cells& cells, FixedPoints& fixed) const {
-  const std::vector<double> start = declared_start(job_.model);
   Cells firsts(cells.parameter_count(), cells.dimension());
   std::vector<const Equilibria*> equilibria;
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
     if (fixed.twin[cell] != cell) continue;
-    firsts.add(cells.parameters(cell), start);
+    firsts.add(cells.parameters(cell), seeding_start(job_.model, cells, cell));
     if (equilibria_ != nullptr) equilibria.push_back(fixed.equilibria[cell].get());
   }
   std::vector<RootSet> found = finder_->find(firsts, hints_from(equilibria), effort_);
@@ -83,7 +92,8 @@ void FixedPointSource::search(const Cells& cells, FixedPoints& fixed) const {
     }
     RootSet& roots = fixed.owned.emplace_back(std::move(found[next++]));
     const std::span<const double> parameters = cells.parameters(cell);
-    if (prover_) fixed.is_certified[cell] = prover_->certify(parameters, roots) ? 1 : 0;
+    if (prover_)
+      fixed.is_certified[cell] = prover_->certify(parameters, cells.start(cell), roots) ? 1 : 0;
     if (equilibria_ != nullptr && roots.outcome == SearchOutcome::settled &&
         may_have_lost(*finder_, parameters, fixed.equilibria[cell]->roots, roots)) {
       roots.outcome = SearchOutcome::possibly_incomplete;

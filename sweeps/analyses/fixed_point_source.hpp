@@ -43,7 +43,12 @@ class FixedPointSource {
   const EquilibriumSource* equilibria_;
   SearchEffort effort_;
   std::optional<RootFinder> finder_;  ///< None where the equilibria are the fixed points.
-  std::optional<Prover> prover_;
+  std::optional<TotalsProver> prover_;
+  /// Whether the scheme loses a total, so that its fixed points come in families. Only the
+  /// equilibria with the start's totals are listed then.
+  bool has_families_;
+  bool keeps_equilibria_;
+  bool stays_within_totals_;
 };
 
 }  // namespace bifsweep

@@ -1,5 +1,7 @@
 #include "sweeps/analyses/ode_solutions.hpp"
 
+#include "sweeps/job/totals.hpp"
+
 namespace bifsweep {
 namespace {
 
@@ -7,7 +9,7 @@ namespace {
 constexpr double audit_tolerance = 1e-10;
 
 System audited_flow(const Job& job) {
-  System flow = job.model.system();
+  System flow = solved_flow(job);
   flow.tolerance = audit_tolerance;
   return flow;
 }
@@ -52,6 +54,9 @@ OdeSolution OdeSolutions::of(const Cells& cells, std::size_t cell, KnownPoints e
   const std::vector<bool> kept = signs_.at(cells.parameters(cell), cells.start(cell));
   solution.is_sign_judged = judged_signs(kept, solution.end);
   solution.region = audited_region(job_.box, job_.is_box_guessed, kept, solution.end, equilibria);
+  solution.is_on_continuum = equilibria.points->outcome == SearchOutcome::continuum &&
+                             outcome_of(solution.end) == OdeOutcome::non_hyperbolic &&
+                             solution.end.stability == Stability::non_hyperbolic;
   return solution;
 }
 

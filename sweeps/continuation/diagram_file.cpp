@@ -1,6 +1,6 @@
 #include "sweeps/continuation/diagram_file.hpp"
 
-#include "sweeps/analyses/analysis.hpp"
+#include "sweeps/analyses/totals/drift.hpp"
 #include "sweeps/continuation/table.hpp"
 #include "sweeps/continuation/warnings.hpp"
 #include "sweeps/store/output.hpp"
@@ -118,8 +118,11 @@ Dimension labelled(const char* name, const char* meaning, const Items& items, Me
 void write_diagrams(const Job& job, const Diagrams& diagrams, ResultFile& file) {
   file.set_attribute("warnings", warnings_of(job, diagrams));
   file.add_dimension(labelled("scheme", "scheme", job.schemes, &Scheme::label));
-  file.add_dimension(labelled("parameter", "varied parameter", job.axes, &Axis::name));
+  std::vector<Axis> axes = job.axes;
+  for (Axis& axis : axes) axis.name += axis.is_start ? "(0)" : "";
+  file.add_dimension(labelled("parameter", "varied parameter", axes, &Axis::name));
   file.add_dimension(labelled("variable", "variable", job.model.variables, &Variable::name));
+  write_invariants(job, file);
   DiagramTables rows(diagrams.feasibility);
   std::vector<double> q;
   for (std::size_t k = 0; k < job.schemes.size(); ++k) {

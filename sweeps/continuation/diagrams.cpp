@@ -9,6 +9,8 @@
 #include "engine/equilibria/search/root_finder.hpp"
 #include "engine/errors.hpp"
 #include "engine/monitor.hpp"
+#include "engine/numerics/dense/linear_algebra.hpp"
+#include "sweeps/continuation/within_totals.hpp"
 #include "sweeps/driver/threads.hpp"
 
 namespace bifsweep {
@@ -48,7 +50,7 @@ Problem problem_of(const Job& job, const System& system, Isa isa) {
 
 /// A diagram is of one map, so q is one number: the largest that any sampled cell asks for.
 double largest_automatic_q(const Problem& flow, const System& map) {
-  std::vector<std::vector<double>> samples = {flow.parameters};
+  std::vector<std::vector<double>> samples = {followed_by(flow.parameters, flow.start)};
   for (const auto& [slot, range] : flow.varied) {
     std::vector<std::vector<double>> finer;
     for (const double value : continuation::sample_values(range, 16)) {
@@ -57,19 +59,23 @@ double largest_automatic_q(const Problem& flow, const System& map) {
     samples = std::move(finer);
   }
   Cells cells(flow.parameters.size(), flow.box.size());
-  for (const auto& sample : samples) cells.add(sample, flow.start);
+  for (const auto& sample : samples) {
+    cells.add(std::span(sample).first(flow.parameters.size()),
+              std::span(sample).last(flow.start.size()));
+  }
 
   const std::vector<RootSet> equilibria = RootFinder(flow.system, flow.box, flow.isa).find(cells);
   const QChooser chooser(flow.system, map);
   double largest = 0;
   for (std::size_t cell = 0; cell < samples.size(); ++cell) {
-    largest = std::fmax(largest, chooser.choose(samples[cell], equilibria[cell]).q);
+    largest = std::fmax(largest, chooser.choose(cells.parameters(cell), equilibria[cell]).q);
   }
   return largest;
 }
 
 Diagrams diagrams_of(const Job& job, Isa isa) {
-  const Problem model = problem_of(job, job.model.system(), isa);
+  const Problem whole = problem_of(job, job.model.system(), isa);
+  const Problem model = within_totals(whole, job);
   std::vector<Problem> problems;
   for (const Scheme& scheme : job.schemes) problems.push_back(problem_of(job, scheme.system, isa));
   Diagrams result{.feasibility = continuation::Feasibility(model),
@@ -82,9 +88,11 @@ Diagrams diagrams_of(const Job& job, Isa isa) {
     }
     Problem& problem = problems[task];
     if (job.schemes[task].has_automatic_q()) {
-      result.schemes[task].automatic_q = largest_automatic_q(model, problem.system);
+      result.schemes[task].automatic_q = largest_automatic_q(whole, problem.system);
       problem.parameters[job.q_slot()] = result.schemes[task].automatic_q;
     }
+    if (problem.system.totals.lost > 0) return;
+    problem = within_totals(std::move(problem), job);
     if (!problem.system.is_flow()) {
       result.schemes[task].diagram = continuation::compute_diagram(problem, as_tasks);
     }
@@ -95,7 +103,7 @@ Diagrams diagrams_of(const Job& job, Isa isa) {
     SchemeDiagram& scheme = result.schemes[task];
     if (problems[task].system.is_flow()) {
       scheme.diagram = *result.of_ode;
-    } else {
+    } else if (problems[task].system.totals.lost == 0) {
       scheme.matches = continuation::compare(*result.of_ode, problems[task], scheme.diagram);
     }
   });
@@ -112,9 +120,10 @@ void check_continuation(const Job& job) {
         std::to_string(job.axes.size()));
   }
   for (const Axis& axis : job.axes) {
-    if (axis.is_start) {
-      throw InputError("--vary: branches do not depend on where '" + axis.name +
-                       "' starts; vary a parameter or dt");
+    if (axis.is_start && !moves_a_total(job, axis)) {
+      throw InputError(
+          "--vary: branches do not depend on where '" + axis.name +
+          "' starts; vary a parameter, dt, or a start that is part of a conserved total");
     }
   }
   for (std::size_t i = 0; i < job.box.size(); ++i) {

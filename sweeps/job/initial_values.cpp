@@ -36,23 +36,18 @@ void resolve_initial_values(Job& job, const std::vector<std::string>& given) {
   }
 }
 
-void check_initial_values(Job& job) {
+void check_initial_values(const Job& job) {
   const bool is_continuation = job.purpose == Purpose::continuation;
   for (const Axis& axis : job.axes) {
-    std::vector<std::string> starts;
     for (const auto& [name, value] : job.model.initial_values) {
       if (!depends_on(value, {Expr::symbol(axis.name)})) continue;
-      if (std::ranges::count(job.model.variables, name, &Variable::name) > 0) {
-        starts.push_back(name);
-      } else if (is_continuation || job.wants(Compute::basins)) {
+      if (std::ranges::count(job.model.variables, name, &Variable::name) > 0) continue;
+      if (is_continuation || job.wants(Compute::basins)) {
         throw InputError("--vary: the parameter '" + name + "' follows '" + axis.name +
                          "', which it cannot do in " + (is_continuation ? "'continue'" : "basins") +
                          "; hold it with --set " + name + "=VALUE");
       }
     }
-    if (!is_continuation || starts.empty()) continue;
-    job.notes.push_back("along a branch, the start of " + listed(starts) + " does not follow " +
-                        axis.name + ", and so no conserved total does");
   }
 }
 

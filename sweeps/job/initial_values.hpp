@@ -11,8 +11,8 @@ namespace bifsweep {
 /// free, and computes them for the job's own.
 void resolve_initial_values(Job& job, const std::vector<std::string>& given);
 
-/// Throws InputError, or adds a note, where the job's analyses cannot let such a value follow.
-void check_initial_values(Job& job);
+/// Throws InputError where the job's analyses cannot let such a value follow.
+void check_initial_values(const Job& job);
 
 /// Whether the value in this slot differs among the cells: it is an axis, or follows one.
 bool is_varied(const Job& job, std::size_t slot);

@@ -12,6 +12,7 @@
 #include "sweeps/job/initial_values.hpp"
 #include "sweeps/job/model_structure.hpp"
 #include "sweeps/job/quantities.hpp"
+#include "sweeps/job/totals.hpp"
 #include "sweeps/job/values.hpp"
 
 namespace bifsweep {
@@ -46,7 +47,9 @@ Model resolve_model(const Options& options) {
   return model;
 }
 
-std::vector<Scheme> resolve_schemes(const Model& model, const Options& options) {
+std::vector<Scheme> resolve_schemes(const Job& job, const Options& options) {
+  const Model& model = job.model;
+  bool wants_all = false;
   std::vector<Scheme> schemes;
   for (const Setting& setting : options.all("scheme")) {
     for (const std::string& label : split_list(setting.value, ',')) {
@@ -58,8 +61,17 @@ std::vector<Scheme> resolve_schemes(const Model& model, const Options& options) 
       if (std::ranges::count(schemes, label, &Scheme::label) > 0) {
         throw InputError(setting.where + ": '" + label + "' is listed twice");
       }
-      schemes.push_back(make_scheme(model, label));
+      if (lower_case(label) == "all" &&
+          std::ranges::count(model.schemes, "all", &WrittenScheme::name) == 0) {
+        wants_all = true;
+      } else {
+        schemes.push_back(make_scheme(model, label));
+      }
     }
+  }
+  for (const std::string& name : wants_all ? suitable_schemes(job) : std::vector<std::string>()) {
+    if (std::ranges::count(schemes, name, &Scheme::label) == 0)
+      schemes.push_back(make_scheme(model, name));
   }
   if (schemes.empty()) schemes.push_back(make_scheme(model, model.is_map ? "map" : "rk4"));
   return schemes;
@@ -141,7 +153,8 @@ Job resolve_job(const Options& given, Purpose purpose) {
   job.notes = job.model.warnings;
   resolve_quantities(job, options);
   resolve_structure(job, options);
-  job.schemes = resolve_schemes(job.model, options);
+  job.schemes = resolve_schemes(job, options);
+  resolve_totals(job);
   warn_of_signs(job);
   resolve_numbers(job, options);
   resolve_durations(job, options);

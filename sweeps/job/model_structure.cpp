@@ -98,6 +98,28 @@ std::vector<std::vector<double>> corners_of(const Job& job) {
   return corners;
 }
 
+/// The names of those that start below 0 in some cell, and of the others that may get there.
+std::pair<std::vector<std::string>, std::vector<std::string>> signed_variables(const Job& job) {
+  const KeptSigns signs(job.model.system());
+  const std::size_t n = job.start.size();
+  std::vector<bool> starts_below(n);
+  std::vector<bool> may_fall(n);
+  for (const std::vector<double>& corner : corners_of(job)) {
+    const auto start = std::span(corner).last(n);
+    const std::vector<bool> kept = signs.at(std::span(corner).first(job.parameters.size()), start);
+    for (std::size_t i = 0; i < n; ++i) {
+      starts_below[i] = starts_below[i] || start[i] < 0;
+      may_fall[i] = may_fall[i] || !kept[i];
+    }
+  }
+  std::vector<std::string> below;
+  std::vector<std::string> falling;
+  for (std::size_t i = 0; i < n; ++i) {
+    if (may_fall[i]) (starts_below[i] ? below : falling).push_back(job.model.variables[i].name);
+  }
+  return {below, falling};
+}
+
 std::string few_of(std::vector<std::string> names) {
   if (names.size() > most_names_in_a_warning) {
     names.resize(most_names_in_a_warning);
@@ -120,29 +142,18 @@ void resolve_structure(Job& job, const Options& options) {
   job.laws = conservation_laws(job.model.system(), fixed_parameters(job), fixed_start(job));
 }
 
+std::vector<std::string> suitable_schemes(const Job& job) {
+  const auto [below, falling] = signed_variables(job);
+  return scheme_names_for(job.model, below.empty() && falling.empty());
+}
+
 void warn_of_signs(Job& job) {
   std::vector<std::string> labels;
   for (const Scheme& scheme : job.schemes) {
     if (scheme.is_positive) labels.push_back(scheme.label);
   }
   if (labels.empty()) return;
-  const KeptSigns signs(job.model.system());
-  const std::size_t n = job.start.size();
-  std::vector<bool> starts_below(n);
-  std::vector<bool> may_fall(n);
-  for (const std::vector<double>& corner : corners_of(job)) {
-    const auto start = std::span(corner).last(n);
-    const std::vector<bool> kept = signs.at(std::span(corner).first(job.parameters.size()), start);
-    for (std::size_t i = 0; i < n; ++i) {
-      starts_below[i] = starts_below[i] || start[i] < 0;
-      may_fall[i] = may_fall[i] || !kept[i];
-    }
-  }
-  std::vector<std::string> below;
-  std::vector<std::string> falling;
-  for (std::size_t i = 0; i < n; ++i) {
-    if (may_fall[i]) (starts_below[i] ? below : falling).push_back(job.model.variables[i].name);
-  }
+  const auto [below, falling] = signed_variables(job);
   if (below.empty() && falling.empty()) return;
   std::vector<std::string> reasons;
   if (!below.empty())

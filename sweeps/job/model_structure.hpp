@@ -10,6 +10,9 @@ namespace bifsweep {
 /// finds its laws. It needs the job's values and axes, and comes before its schemes.
 void resolve_structure(Job& job, const Options& options);
 
+/// What `--scheme all` stands for: the model's own schemes, and each built-in one that suits it.
+std::vector<std::string> suitable_schemes(const Job& job);
+
 /// Warns of each positive scheme if the ODE does not keep all variables at or above 0.
 void warn_of_signs(Job& job);
 

@@ -42,7 +42,8 @@ std::span<const OptionSpec> job_option_table() {
   static constexpr std::array table = std::to_array<OptionSpec>({
       {"model", "NAME|FILE",
        "a model of the catalogue (see 'bifsweep list'), an .ode file or SBML"},
-      {"scheme", "A,B:q=4.5", "schemes, each with options after colons (rk4; map for a map)", true},
+      {"scheme", "A,B:q=4.5",
+       "schemes, each with options after colons, or all (rk4; map for a map)", true},
       {"vary", "NAME=LO:HI:N[:log]",
        "an axis, ends included, or NAME=V1,V2,V3; NAME is a parameter, dt, or a variable (its "
        "start)",

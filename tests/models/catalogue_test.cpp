@@ -13,7 +13,7 @@ using namespace bifsweep;
 using namespace bifsweep::testing;
 
 TEST_CASE("every catalogue model is described, boxed and free of warnings") {
-  CHECK(catalogue_names().size() == 25);
+  CHECK(catalogue_names().size() == 29);
   for (const std::string& name : catalogue_names()) {
     CAPTURE(name);
     const Model model = load_model(name);

@@ -125,10 +125,10 @@ TEST_CASE("audit: a centre fails at every step, and its orbits are not compared"
 }
 
 TEST_CASE("audit: what cannot be decided is NaN, with its reason") {
-  const Audit line("--model sir --set mu=0 --scheme euler");
+  // The orbit leaves the line of equilibria y = 0 for the point (1, 1).
+  const Audit line("--scheme euler", "x' = y*(1 - x)\ny' = y*(1 - y)\ninit x=2, y=0.5\n");
   CHECK(std::isnan(line.dt(stability)));
   CHECK(line.cause(stability) == Cause::continuum);
-  CHECK(line.cause(outcome) == Cause::continuum);
   CHECK(std::isfinite(line.dt(negative)));
   CHECK(std::isnan(line.file.read("dt_safe")[0]));
 

@@ -23,17 +23,19 @@ std::vector<std::string> coordinates_of(const AuditResults& audit, std::size_t c
 TableRows rows_of_cells(const AuditResults& audit, std::size_t scheme) {
   TableRows rows(1);
   for (const Axis& axis : audit.job.axes) rows.front().push_back(axis.name);
-  rows.front().insert(rows.front().end(), audit_checks.begin(), audit_checks.end());
+  for (std::size_t check = 0; check < audit.check_count; ++check)
+    rows.front().emplace_back(check_name(check));
   rows.front().emplace_back("safe below");
   for (std::size_t cell = 0; cell < audit.cell_count; ++cell) {
     if (audit.causes[audit.place(scheme, cell)] < 0) continue;
     std::vector<std::string>& row = rows.emplace_back(coordinates_of(audit, cell, false));
-    for (std::size_t check = 0; check < check_count; ++check) {
+    for (std::size_t check = 0; check < audit.check_count; ++check) {
       row.push_back(audit.entry_at(audit.place(scheme, cell, check), 6));
     }
     const double safe = audit.safe[scheme * audit.cell_count + cell];
-    row.push_back(
-        std::isinf(safe) ? "any" : step_text(safe, audit.limiting(scheme, cell) % check_count, 6));
+    row.push_back(std::isinf(safe)
+                      ? "any"
+                      : step_text(safe, audit.limiting(scheme, cell) % audit.check_count, 6));
   }
   return rows;
 }
@@ -45,16 +47,17 @@ std::vector<std::string> outline_row(const AuditResults& audit, std::size_t sche
   for (std::size_t cell = 0; cell < audit.cell_count; ++cell) {
     const std::size_t at = audit.place(scheme, cell, check);
     if (audit.causes[at] < 0) continue;
-    if (audit.cause_at(at) == Cause::forced_model) return {audit_checks[check], "skipped"};
+    if (audit.cause_at(at) == Cause::forced_model) return {check_name(check), "skipped"};
+    if (is_skipped(audit.cause_at(at))) continue;
     const double dt = audit.dt_at(at);
     ++(std::isnan(dt) ? undecided : std::isinf(dt) ? never : finite);
     if (!std::isfinite(dt)) continue;
     if (finite == 1 || dt < audit.dt_at(audit.place(scheme, least, check))) least = cell;
     greatest = std::max(greatest, dt);
   }
-  std::vector<std::string> row = {audit_checks[check], "-", "", "-"};
+  std::vector<std::string> row = {check_name(check), "-", "", "-"};
   if (finite > 0) {
-    row = {audit_checks[check], audit.entry_at(audit.place(scheme, least, check), 6),
+    row = {check_name(check), audit.entry_at(audit.place(scheme, least, check), 6),
            listed(coordinates_of(audit, least, true)), step_text(greatest, check, 6)};
   }
   row.insert(row.end(), {format_count(finite), format_count(never), format_count(undecided)});
@@ -68,7 +71,7 @@ std::string grid_verdict(const AuditResults& audit, std::size_t scheme) {
   for (std::size_t cell = 0; cell < audit.cell_count; ++cell) {
     if (audit.causes[audit.place(scheme, cell)] < 0) continue;
     const std::size_t at = audit.limiting(scheme, cell);
-    if (audit.at_most[at] < least) check = at % check_count;
+    if (audit.at_most[at] < least) check = at % audit.check_count;
     least = std::min(least, audit.at_most[at]);
     is_decided = is_decided && !std::isnan(audit.safe[scheme * audit.cell_count + cell]);
   }
@@ -105,7 +108,7 @@ std::string grid_report(const AuditResults& audit) {
       text += format_table(rows_of_cells(audit, scheme), "l", "  ");
     } else {
       TableRows rows = {{"", "least dt", "at", "greatest", "cells: fails", "never", "undecided"}};
-      for (std::size_t check = 0; check < check_count; ++check) {
+      for (std::size_t check = 0; check < audit.check_count; ++check) {
         rows.push_back(outline_row(audit, scheme, check));
       }
       text += format_table(rows, "llllr", "  ");

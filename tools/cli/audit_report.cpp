@@ -5,6 +5,7 @@
 
 #include "engine/equilibria/search/root_set.hpp"
 #include "models/text.hpp"
+#include "sweeps/job/totals.hpp"
 #include "tools/cli/audit_results.hpp"
 #include "tools/cli/audit_wording.hpp"
 #include "tools/cli/table.hpp"
@@ -100,8 +101,8 @@ std::string scheme_title(const AuditResults& audit, std::size_t scheme) {
 std::vector<std::string> verdict_row(const AuditResults& audit, std::size_t scheme) {
   const std::size_t at = audit.limiting(scheme, 0);
   const std::string& label = audit.job.schemes[scheme].label;
-  const std::string step = step_text(audit.at_most[at], at % check_count);
-  const std::string check = audit_checks[at % check_count];
+  const std::string step = step_text(audit.at_most[at], at % audit.check_count);
+  const std::string check = check_name(at % audit.check_count);
   if (std::isnan(audit.safe[scheme])) {
     return {label, "undecided",
             std::isinf(audit.at_most[at]) ? "no failure was seen"
@@ -116,18 +117,26 @@ std::vector<std::string> verdict_row(const AuditResults& audit, std::size_t sche
 
 std::vector<std::string> check_row(const AuditResults& audit, std::size_t at,
                                    std::span<const double> states) {
-  const auto state = states.subspan(at * audit.variables.size(), audit.variables.size());
+  if (at % audit.check_count == conservation_check) {
+    const Scheme& scheme = audit.job.schemes[at / audit.check_count];
+    const bool grows = scheme.keeps_all_laws() && audit.cause_at(at) == Cause::total_lost;
+    return {check_name(conservation_check), audit.entry_at(at),
+            grows ? "a rounding error in the total grows from step to step"
+                  : "the scheme " + keeping_text(audit.job, scheme)};
+  }
+  const std::size_t row = at / audit.check_count * audit_checks.size() + at % audit.check_count;
+  const auto state = states.subspan(row * audit.variables.size(), audit.variables.size());
   const Threshold threshold = Threshold::at(audit.at_most[at], audit.cause_at(at),
                                             std::isnan(state.front()) ? state.first(0) : state);
-  std::string words = cause_text(at % check_count, threshold, audit.variables);
+  std::string words = cause_text(at % audit.check_count, threshold, audit.variables);
   if (std::isnan(audit.dt_at(at)) && std::isfinite(threshold.at_most)) {
-    words += "; at most " + step_text(threshold.at_most, at % check_count);
+    words += "; at most " + step_text(threshold.at_most, at % audit.check_count);
   }
-  if (at % check_count >= first_scanned_check && threshold.cause == Cause::never_fails) {
-    const double first = audit.file.read("scan_start")[at / check_count];
+  if (is_scanned(at % audit.check_count) && threshold.cause == Cause::never_fails) {
+    const double first = audit.file.read("scan_start")[at / audit.check_count];
     if (!std::isnan(first)) words = "in a scan from dt = " + format_number(first, 2);
   }
-  return {audit_checks[at % check_count], audit.entry_at(at), words};
+  return {check_name(at % audit.check_count), audit.entry_at(at), words};
 }
 
 std::string single_cell(const AuditResults& audit) {
@@ -144,7 +153,7 @@ std::string single_cell(const AuditResults& audit) {
   TableRows verdicts;
   for (std::size_t scheme = 0; scheme < audit.job.schemes.size(); ++scheme) {
     std::size_t end = begin;
-    for (std::size_t check = 0; check < check_count; ++check) end = table.find('\n', end) + 1;
+    for (std::size_t check = 0; check < audit.check_count; ++check) end = table.find('\n', end) + 1;
     text += "\n" + scheme_title(audit, scheme) + "\n" + table.substr(begin, end - begin);
     verdicts.push_back(verdict_row(audit, scheme));
     begin = end;
@@ -169,7 +178,8 @@ std::string audit_report(const ResultFile& file) {
   if (std::ranges::max(audit.causes) < 0) return "It has no cells.\n";
   return "Steps are audited up to dt = " + format_number(audit.job.max_dt) + ".\n" +
          region_line(audit) + outside_note(audit) +
-         (audit.job.axes.empty() ? single_cell(audit) : grid_report(audit)) + footnote(audit);
+         (audit.job.axes.empty() ? single_cell(audit) : grid_report(audit)) + footnote(audit) +
+         recommendation(audit);
 }
 
 }  // namespace bifsweep

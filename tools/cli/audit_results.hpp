@@ -5,9 +5,18 @@
 
 namespace bifsweep {
 
-inline constexpr std::size_t check_count = audit_checks.size();
-/// The checks from this one on are scanned for, not solved for.
-inline constexpr std::size_t first_scanned_check = 3;
+// The checks in the order of `audit_checks`, and then the one that has no place there.
+inline constexpr std::size_t stability_check = 0;
+inline constexpr std::size_t negativity_check = 3;
+inline constexpr std::size_t conservation_check = audit_checks.size();
+
+/// Whether its threshold is scanned for, not solved for.
+constexpr bool is_scanned(std::size_t check) {
+  return check >= negativity_check && check < conservation_check;
+}
+constexpr const char* check_name(std::size_t check) {
+  return check == conservation_check ? "conservation" : audit_checks.at(check);
+}
 
 /// A threshold to the digits that its check can vouch for, with a star if it is scanned for.
 std::string step_text(double dt, std::size_t check, int most_digits = 8);
@@ -30,11 +39,15 @@ struct AuditResults {
   const ResultFile& file;
   Job job;
   std::vector<std::string> variables;
+  std::size_t check_count;     ///< With conservation, if the model has a law.
   std::vector<double> causes;  ///< Below 0 in the cells of other shards.
   std::vector<double> at_most;
   std::vector<double> safe;
   std::size_t cell_count;
 };
+
+/// The scheme that is safe at the largest step in every cell, and what it keeps.
+std::string recommendation(const AuditResults& audit);
 
 /// A row for each cell of a small grid, and an outline of a larger one.
 std::string grid_report(const AuditResults& audit);

@@ -91,6 +91,8 @@ std::string cause_text(std::size_t check, const Threshold& threshold, const Name
     case ode_sensitive: return "the least error changes the ODE's own way";
     case too_many_steps: return "some orbits need too many steps to reach their end";
     case fails_at_smallest_step: return "even the smallest step tried fails";
+    case total_lost: return "a total is not kept";
+    case not_isolated: return "the scheme's fixed points are not isolated";
     case forced_model: return "the equations depend on t, so there are no equilibria";
   }
   return "";

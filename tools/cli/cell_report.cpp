@@ -75,8 +75,10 @@ std::string point_table(const ResultFile& file, const PointList& list,
     std::vector<std::string>& row =
         rows.emplace_back(columns.cells(std::span(points).subspan(point * size, size), digits));
     std::vector<std::string> spectrum;
-    for (std::size_t at = point * size; at < point * size + modes; ++at)
+    for (std::size_t at = point * size; at < point * size + modes; ++at) {
+      if (std::isnan(real.at(at)) && !spectrum.empty()) break;  // A conserved total has no mode.
       spectrum.push_back(complex_text(real.at(at), imaginary.at(at)));
+    }
     row.push_back(meaning_of(file.spec(list.stability).flags, stability[point]));
     if (point < spurious.size() && spurious[point] == 1) row.back() += ", spurious";
     if (is_infeasible) row.back() += ", infeasible";

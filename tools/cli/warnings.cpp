@@ -74,8 +74,10 @@ std::map<std::string, std::string> idle_names(const Job& job) {
   } else if (!used.contains(dt_symbol())) {
     idle.emplace("dt", job.model.is_map ? "the model is a map" : "no scheme takes a step");
   }
-  for (const Variable& variable : job.model.variables) {
-    if (!follows_orbits(job)) idle.emplace(variable.name, "no orbit is followed from a start");
+  for (std::size_t i = 0; i < job.start.size() && !follows_orbits(job); ++i) {
+    const auto counts = [&](const State& weights) { return !weights[i].is(0); };
+    if (std::ranges::any_of(job.model.totals.weights, counts)) continue;
+    idle.emplace(job.model.variables[i].name, "no orbit is followed from a start");
   }
   return idle;
 }

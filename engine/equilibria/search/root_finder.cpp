@@ -5,6 +5,7 @@
 
 #include "engine/equilibria/search/cell_search.hpp"
 #include "engine/errors.hpp"
+#include "engine/structure/laws/totals.hpp"
 
 namespace bifsweep {
 namespace {
@@ -72,10 +73,18 @@ struct RootFinder::Search {
 
 RootFinder::RootFinder(const System& system, const Box& box, Isa isa,
                        const std::vector<bool>& is_guessed)
-    : search_(std::make_shared<const Search>(RootProblem(system, box, is_guessed), isa)) {}
+    : has_totals_(!system.totals.dependents.empty()),
+      search_(std::make_shared<const Search>(
+          RootProblem(has_totals_ ? pinned_to_start(system) : system, box, is_guessed), isa)) {}
 
 std::vector<RootSet> RootFinder::find(const Cells& cells, std::span<const RootSet* const> hints,
                                       SearchEffort effort) const {
+  if (has_totals_) return find_in(with_start_as_parameters(cells), hints, effort);
+  return find_in(cells, hints, effort);
+}
+
+std::vector<RootSet> RootFinder::find_in(const Cells& cells, std::span<const RootSet* const> hints,
+                                         SearchEffort effort) const {
   const auto& [problem, residual, newton, seeds, poles] = *search_;
   const std::size_t group = 1 + trials_per_group / seeds.first_level_size(effort);
   RootRefiner refiner(residual, problem.box, problem.limits);
@@ -101,6 +110,20 @@ std::vector<RootSet> RootFinder::find(const Cells& cells, std::span<const RootSe
 std::vector<std::optional<RootSet>> RootFinder::correct(const Cells& cells,
                                                         std::span<const RootSet* const> known,
                                                         const std::vector<bool>& is_at_rest) const {
+  if (!has_totals_) return correct_in(cells, known, is_at_rest);
+  // An orbit's totals drift by rounding, so those of the known roots count.
+  Cells pinned = with_start_as_parameters(cells);
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    if (known[cell]->size() == 0) continue;
+    std::ranges::copy(known[cell]->point(0),
+                      pinned.parameters(cell).last(cells.dimension()).begin());
+  }
+  return correct_in(pinned, known, is_at_rest);
+}
+
+std::vector<std::optional<RootSet>> RootFinder::correct_in(
+    const Cells& cells, std::span<const RootSet* const> known,
+    const std::vector<bool>& is_at_rest) const {
   const auto& [problem, residual, newton, seeds, poles] = *search_;
   Trials trials{problem.dimension(), !seeds.has_all_faces()};
   Point point;
@@ -136,6 +159,8 @@ std::vector<std::optional<RootSet>> RootFinder::correct(const Cells& cells,
 
 bool RootFinder::is_root(std::span<const double> parameters, std::span<const double> point,
                          std::span<const double> radius) const {
+  const std::vector<double> pinned = has_totals_ ? with_start(parameters, point) : Point();
+  if (has_totals_) parameters = pinned;
   thread_local Linearization local;
   search_->residual.evaluate(point, parameters, local, radius);
   double least_tolerance = 0;
@@ -155,7 +180,8 @@ bool RootFinder::is_root(std::span<const double> parameters, std::span<const dou
 bool RootFinder::can_judge(std::span<const double> parameters,
                            std::span<const double> point) const {
   LocalModel model(search_->residual, search_->problem.box);
-  model.set_parameters(parameters);
+  const std::vector<double> pinned = has_totals_ ? with_start(parameters, point) : Point();
+  model.set_parameters(has_totals_ ? pinned : parameters);
   return std::isfinite(model.move_to({point.begin(), point.end()}));
 }
 

@@ -11,7 +11,8 @@
 namespace bifsweep {
 
 /// Finds all equilibria of a flow, or fixed points of a map, in a box, edges included, by Newton's
-/// method from many starts. It goes on while more starts find more, up to a bound.
+/// method from many starts. It goes on while more starts find more, up to a bound. Where the system
+/// keeps totals, it finds those with the totals of each cell's start.
 class RootFinder {
  public:
   /// A range that `is_guessed` only says where to look first: roots beyond it count too.
@@ -45,6 +46,13 @@ class RootFinder {
 
  private:
   struct Search;
+  std::vector<RootSet> find_in(const Cells& cells, std::span<const RootSet* const> hints,
+                               SearchEffort effort) const;
+  std::vector<std::optional<RootSet>> correct_in(const Cells& cells,
+                                                 std::span<const RootSet* const> known,
+                                                 const std::vector<bool>& is_at_rest) const;
+
+  bool has_totals_;
   std::shared_ptr<const Search> search_;
 };
 

@@ -79,12 +79,13 @@ void Spectrum::jury(std::span<double> conditions) const {
   thread_local std::vector<Complex> shifts;
   shifts.resize(modes.size());
   std::ranges::transform(modes, shifts.begin(), &Mode::shift);
-  jury_conditions(shifts, conditions);
+  jury_conditions(shifts, conditions.first(modes.size() + 1));
 }
 
 StabilityAnalyser::StabilityAnalyser(const System& system)
     : is_flow_(system.is_flow()),
       step_(system.parameters, {system.step}),
+      totals_(system),
       equations_(joined(system.increment, system.implicit.residual),
                  joined(system.variables, system.implicit.unknowns), system.parameters) {
   if (system.is_implicit()) {
@@ -131,7 +132,7 @@ void StabilityAnalyser::analyse(std::span<const double> parameters, std::span<co
   linearize(parameters, point, radius, local);
   double step = 0;
   step_.evaluate(parameters, {&step, 1});
-  fill(local, step, spectrum);
+  fill(parameters, local, step, spectrum);
   if (local.ties == 0 || radius.empty()) return;
 
   const auto piece_towards = [&](std::span<const double> direction) {
@@ -141,14 +142,21 @@ void StabilityAnalyser::analyse(std::span<const double> parameters, std::span<co
   };
   const auto spectrum_of = [&](const Linearization& piece) {
     Spectrum result;
-    fill(piece, step, result);
+    fill(parameters, piece, step, result);
     return result;
   };
   const Kink kink{point.size(), is_flow_ ? 0 : step, piece_towards, spectrum_of};
   if (std::optional<Spectrum> whole = spectrum_at(kink, local)) spectrum = std::move(*whole);
 }
 
-void StabilityAnalyser::fill(const Linearization& local, double step, Spectrum& spectrum) const {
+void StabilityAnalyser::fill(std::span<const double> parameters, const Linearization& whole,
+                             double step, Spectrum& spectrum) const {
+  std::optional<Linearization> restricted;
+  if (!totals_.is_idle()) {
+    restricted = whole;
+    totals_.restrict(parameters, restricted->jacobian, restricted->jacobian_error);
+  }
+  const Linearization& local = restricted ? *restricted : whole;
   thread_local std::vector<Eigenvalue> rates;
   eigenvalues(local.jacobian, local.jacobian_error, rates);
   spectrum.is_on_kink = spectrum.has_stable_side = false;
@@ -162,6 +170,7 @@ void StabilityAnalyser::fill(const Linearization& local, double step, Spectrum& 
   if (std::ranges::any_of(rates, may_be_neutral)) {
     measure_errors(local.jacobian, local.jacobian_error, rates);
   }
+  totals_.drop_lost(rates);
   spectrum.modes.resize(rates.size());
   std::ranges::transform(rates, spectrum.modes.begin(), mode_of);
   spectrum.stability = stability_of(spectrum.modes);

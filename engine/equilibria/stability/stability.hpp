@@ -4,6 +4,7 @@
 
 #include "engine/equilibria/stability/verdict.hpp"
 #include "engine/numerics/linearizer.hpp"
+#include "engine/structure/laws/totals.hpp"
 #include "engine/symbolic/system.hpp"
 #include "engine/symbolic/tape.hpp"
 
@@ -17,11 +18,12 @@ struct Spectrum {
   bool has_stable_side = false;  ///< Of a point on a kink.
 
   bool is_hyperbolic() const;
-  /// Fills in the n + 1 values of `jury_conditions`.
+  /// Fills in the values of `jury_conditions`, of which there is one more than there are modes.
   void jury(std::span<double> conditions) const;
 };
 
-/// The linear stability of a system's fixed points. It compiles nothing.
+/// The linear stability of a system's fixed points. It compiles nothing. A conserved total has no
+/// mode.
 class StabilityAnalyser {
  public:
   explicit StabilityAnalyser(const System& system);
@@ -40,10 +42,12 @@ class StabilityAnalyser {
   bool linearize(std::span<const double> parameters, std::span<const double> point,
                  std::span<const double> radius, Linearization& result,
                  std::span<const double> direction = {}) const;
-  void fill(const Linearization& local, double step, Spectrum& spectrum) const;
+  void fill(std::span<const double> parameters, const Linearization& local, double step,
+            Spectrum& spectrum) const;
 
   bool is_flow_;
   Tape step_;
+  WithinTotals totals_;
   /// The increment, then any implicit equations, in the variables and then the unknowns.
   Linearizer equations_;
   std::optional<Linearizer> unknowns_at_rest_;

@@ -30,12 +30,14 @@ int code_of_failure(const OrbitCondition& condition) {
 }  // namespace
 
 AttractorSet::AttractorSet(const Classifier& classifier, std::vector<double> parameters,
-                           double unit, const CycleRequest& request, double bound)
+                           double unit, const CycleRequest& request, double bound,
+                           const EquilibriumFamilies* families)
     : classifier_(classifier),
       parameters_(std::move(parameters)),
       unit_(unit),
       request_(request),
-      bound_(bound) {}
+      bound_(bound),
+      families_(families) {}
 
 std::vector<int> AttractorSet::label(std::vector<LimitSet> ends) {
   std::vector<int> labels(ends.size(), basin_undecided);
@@ -76,6 +78,7 @@ int AttractorSet::label_of_cycle(const LimitSet& end) {
     if (cycle.period == end.period && is_same_point(cycle.state, end.state, tolerance(), unit_))
       return label;
   }
+  if (const std::optional<int> label = label_of_family(end)) return *label;
   if (std::max(attractors_.size(), cycles_.size()) >= most_attractors) return basin_undecided;
   if (classifier_.recorder() != nullptr && !holds_neighbours(end))
     return cycles_.emplace_back(end, basin_saddle).second;
@@ -86,6 +89,23 @@ int AttractorSet::label_of_cycle(const LimitSet& end) {
   attractors_.back().extent =
       box_around(states_along(classifier_, cell, 0, end.period, bound_), end.state.size());
   return cycles_.emplace_back(end, static_cast<int>(attractors_.size()) - 1).second;
+}
+
+// Each family is remembered by its latest member, which is the nearest to the next cell's.
+std::optional<int> AttractorSet::label_of_family(const LimitSet& end) {
+  const auto is_stable_point = [](const LimitSet& set) {
+    return set.period == 1 && set.stability == Stability::stable;
+  };
+  if (families_ == nullptr || !is_stable_point(end)) return std::nullopt;
+  for (auto& [point, label] : cycles_) {
+    if (label < 0 || !is_stable_point(point) ||
+        !families_->are_linked(parameters_, point.state, end.state))
+      continue;
+    point.state = end.state;
+    attractors_[label].extent = hull(std::array{attractors_[label].extent, box_at(end.state)});
+    return label;
+  }
+  return std::nullopt;
 }
 
 bool AttractorSet::holds_neighbours(const LimitSet& end) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/limit_sets/basins/attractor.hpp"
+#include "engine/limit_sets/basins/families.hpp"
 
 namespace bifsweep {
 
@@ -21,8 +22,10 @@ class AttractorSet {
   static constexpr std::size_t most_traced = 64;
 
   /// `unit` is the magnitude by which a variable near 0 is judged.
+  /// With `families`, an equilibrium is one attractor however it moves with the totals.
   AttractorSet(const Classifier& classifier, std::vector<double> parameters, double unit,
-               const CycleRequest& request, double bound);
+               const CycleRequest& request, double bound,
+               const EquilibriumFamilies* families = nullptr);
 
   /// How far apart two findings of one cycle may be, relative to their size. One that is seen among
   /// samples is known less well than one that is solved for.
@@ -49,6 +52,7 @@ class AttractorSet {
   Cells cells_at(std::span<const Wanderer> wanderers) const;
   std::vector<LimitSet> follow(const Cells& cells, std::int64_t effort) const;
   int label_of_cycle(const LimitSet& end);
+  std::optional<int> label_of_family(const LimitSet& end);
   bool holds_neighbours(const LimitSet& end) const;
   void probe(std::vector<Wanderer>& wanderers) const;
   static void match(Wanderer& wanderer, const Known& known);
@@ -63,6 +67,7 @@ class AttractorSet {
   double unit_;
   CycleRequest request_;
   double bound_;
+  const EquilibriumFamilies* families_;
   std::vector<Attractor> attractors_;
   std::vector<std::pair<LimitSet, int>> cycles_;  ///< With their labels.
   std::vector<std::unique_ptr<const Known>> known_;

@@ -20,28 +20,6 @@ constexpr double trial_step = 0.3;
 /// A total's rate of change that is this share of its terms is rounding.
 constexpr double kept_share = 1e-11;
 
-/// The increment at `inputs`, whose last entries are the unknowns; empty if those have no solution.
-Vector solved_increment(const System& map, const State& symbols, Vector inputs) {
-  const ImplicitEquations& implicit = map.implicit;
-  const std::size_t count = implicit.unknowns.size();
-  const auto unknowns = inputs.end() - static_cast<std::ptrdiff_t>(count);
-  if (map.is_implicit()) {
-    const Tape residual(symbols, implicit.residual);
-    const Tape slopes(symbols, flattened(jacobian(implicit.residual, implicit.unknowns)));
-    const Vector guess = Tape(symbols, implicit.guess)(inputs);
-    const auto change_at = [&](const Vector& point) {
-      std::ranges::copy(point, unknowns);
-      Matrix matrix(count, count);
-      matrix.entries = slopes(inputs);
-      return solve(with_columns_in(matrix, guess), {residual(inputs)}).solutions.front();
-    };
-    const std::optional<Vector> solution = newton(guess, guess, change_at);
-    if (!solution) return {};
-    std::ranges::copy(*solution, unknowns);
-  }
-  return Tape(symbols, map.increment)(inputs);
-}
-
 /// A positive state of the start's size, with the start's total if no weight is negative.
 Vector trial_state(const Vector& weights, std::span<const double> start, GenericValues& generic) {
   Vector state = generic.next(start.size());
@@ -58,42 +36,85 @@ Vector trial_state(const Vector& weights, std::span<const double> start, Generic
   return state;
 }
 
-}  // namespace
+class TrialSteps {
+ public:
+  explicit TrialSteps(const System& map)
+      : symbols_(joined(joined(map.parameters, map.variables),
+                        joined({time_symbol()}, map.implicit.unknowns))),
+        sizes_(symbols_, term_sizes(map.rates, map.variables)),
+        increment_(symbols_, map.increment),
+        guess_(symbols_, map.implicit.guess),
+        residual_(symbols_, map.implicit.residual),
+        slopes_(symbols_, flattened(jacobian(map.implicit.residual, map.implicit.unknowns))) {}
 
-bool keeps(const System& scheme, const ConservationLaw& law, std::span<const double> parameters,
-           std::span<const double> start) {
-  if (scheme.rates.empty()) return true;
-  const State symbols = joined(joined(scheme.parameters, scheme.variables),
-                               joined({time_symbol()}, scheme.implicit.unknowns));
-  const Tape sizes_of_rates(symbols, term_sizes(scheme.rates, scheme.variables));
-  const Vector weights = Tape(scheme.parameters, law.weights)(parameters);
-  GenericValues generic;
-  int verdicts = 0;
-  for (int trial = 0; trial < trial_states; ++trial) {
-    const Vector state = trial_state(weights, start, generic);
-    Vector inputs = generic.next(symbols.size());
+  /// Whether a step from `state` keeps the total; empty if there is no such step.
+  std::optional<bool> keeps(const Vector& weights, std::span<const double> parameters,
+                            const Vector& state, GenericValues& generic) const {
+    Vector inputs = generic.next(symbols_.size());
     std::ranges::copy(state, std::ranges::copy(parameters, inputs.begin()).out);
-    const Vector sizes = sizes_of_rates(inputs);
+    const Vector sizes = sizes_(inputs);
     double fastest = 0;
-    for (std::size_t i = 0; i < state.size(); ++i)
+    for (std::size_t i = 0; i < state.size(); ++i) {
       fastest = std::max(fastest, sizes[i] / std::abs(state[i]));
+    }
     if (fastest == 0) fastest = 1;
     for (std::size_t k = 0; k < parameters.size(); ++k) {
-      if (symbols[k] == dt_symbol()) inputs[k] = trial_step / fastest;
-      if (symbols[k] == automatic_q_symbol()) inputs[k] = fastest;
+      if (symbols_[k] == dt_symbol()) inputs[k] = trial_step / fastest;
+      if (symbols_[k] == automatic_q_symbol()) inputs[k] = fastest;
     }
-    const Vector increment = solved_increment(scheme, symbols, inputs);
-    double change = 0;
+    if (!solve_unknowns(inputs)) return std::nullopt;
+    const Vector increment = increment_(inputs);
     double size = 0;
     for (std::size_t i = 0; i < increment.size(); ++i) {
-      change += weights[i] * increment[i];
       size += std::abs(weights[i]) * (sizes[i] + std::abs(increment[i]));
     }
-    if (increment.empty() || !std::isfinite(size)) continue;
-    if (std::abs(change) > kept_share * size) return false;
-    ++verdicts;
+    if (!std::isfinite(size)) return std::nullopt;
+    return std::abs(dot(weights, increment)) <= kept_share * size;
   }
-  return verdicts > 0;
+
+ private:
+  /// They are the last of the inputs.
+  bool solve_unknowns(Vector& inputs) const {
+    const Vector guess = guess_(inputs);
+    if (guess.empty()) return true;
+    const auto unknowns = inputs.end() - std::ssize(guess);
+    const auto change_at = [&](const Vector& point) {
+      std::ranges::copy(point, unknowns);
+      Matrix matrix(guess.size(), guess.size());
+      matrix.entries = slopes_(inputs);
+      return solve(with_columns_in(matrix, guess), {residual_(inputs)}).solutions.front();
+    };
+    const std::optional<Vector> solution = newton(guess, guess, change_at);
+    if (solution) std::ranges::copy(*solution, unknowns);
+    return solution.has_value();
+  }
+
+  State symbols_;
+  Tape sizes_;
+  Tape increment_;
+  Tape guess_;
+  Tape residual_;
+  Tape slopes_;
+};
+
+}  // namespace
+
+std::vector<bool> kept_by(const System& scheme, const std::vector<ConservationLaw>& laws,
+                          std::span<const double> parameters, std::span<const double> start) {
+  std::vector<bool> kept(laws.size(), true);
+  if (laws.empty() || scheme.is_flow() || scheme.rates.empty()) return kept;
+  const TrialSteps steps(scheme);
+  GenericValues generic;
+  for (std::size_t k = 0; k < laws.size(); ++k) {
+    const Vector weights = Tape(scheme.parameters, laws[k].weights)(parameters);
+    std::optional<bool> verdict;
+    for (int trial = 0; trial < trial_states && verdict != false; ++trial) {
+      const Vector state = trial_state(weights, start, generic);
+      if (const auto here = steps.keeps(weights, parameters, state, generic)) verdict = here;
+    }
+    kept[k] = verdict == true;
+  }
+  return kept;
 }
 
 }  // namespace bifsweep

@@ -4,9 +4,10 @@
 
 namespace bifsweep {
 
-/// Whether a step of `scheme` keeps the law's total to within rounding, whatever its length. It is
-/// tried at states with the total of `start`; the parameters' own `dt` and q play no part.
-bool keeps(const System& scheme, const ConservationLaw& law, std::span<const double> parameters,
-           std::span<const double> start);
+/// For each law, whether a step of `scheme` keeps its total to within rounding, whatever its
+/// length. It is tried at states with the total of `start`; the parameters' own `dt` and q play no
+/// part.
+std::vector<bool> kept_by(const System& scheme, const std::vector<ConservationLaw>& laws,
+                          std::span<const double> parameters, std::span<const double> start);
 
 }  // namespace bifsweep

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "engine/numbers.hpp"
 #include "engine/structure/terms.hpp"
@@ -36,32 +35,15 @@ Expr on_face(const Expr& e, const Expr& from, const Expr& to) {
   return rewrite({e}, rule).front();
 }
 
-/// The w for which `e` is exp(w) - 1, and the sign with which it is.
-std::optional<std::pair<Expr, double>> as_expm1(const Expr& e) {
-  if (e.op() == Op::expm1) return {{e.arg(0), 1}};
-  if (!is_sum(e)) return std::nullopt;
-  const std::vector<Term> terms = distribute(e);
-  for (std::size_t k = 0; terms.size() == 2 && k < 2; ++k) {
-    const Expr power = Term{1, terms[k].factors}.value();
-    if (power.op() == Op::exp && terms[1 - k].value().is(-terms[k].number)) {
-      return {{power.arg(0), terms[k].number}};
-    }
-  }
-  return std::nullopt;
-}
-
 class BarrierFinder {
  public:
   explicit BarrierFinder(const System& system)
       : variables_(system.variables),
         is_map_(!system.is_flow() && system.rates.empty()),
-        right_side_(is_map_            ? system.next
-                    : system.is_flow() ? system.increment
-                                       : system.rates) {
+        right_side_(is_map_                ? system.next
+                    : system.rates.empty() ? system.increment
+                                           : system.rates) {
     for (std::size_t i = 0; i < variables_.size(); ++i) index_.emplace(variables_[i], i);
-    right_side_ = rewrite(right_side_, [&](const Expr& node, State args) {
-      return with_sign_shown(rebuilt(node, std::move(args)));
-    });
   }
 
   std::vector<Barrier> find() {
@@ -89,30 +71,6 @@ class BarrierFinder {
 
   Expr restricted(const Expr& e, std::size_t i) const {
     return is_map_ ? e : on_face(e, variables_[i], 0);
-  }
-
-  /// A gate's rate u/(1 - exp(-u)), whose two parts change sign together, as 1/exprel(-u).
-  Expr with_sign_shown(const Expr& e) const {
-    if (e.op() != Op::divide && e.op() != Op::multiply) return e;
-    Term term = factorised(e);
-    for (Factor& lower : term.factors) {
-      const auto expm1 = lower.exponent == -1 ? as_expm1(lower.base) : std::nullopt;
-      const State inside = expm1 ? variables_in(expm1->first) : State();
-      if (inside.empty()) continue;
-      const auto& [w, sign] = *expm1;
-      for (Factor& upper : term.factors) {
-        if (upper.exponent != 1 || !is_linear({w, upper.base}, inside)) continue;
-        const Expr upper_slope = derivative(upper.base, inside[0]);
-        const Expr lower_slope = derivative(w, inside[0]);
-        if (upper_slope.is(0) || !distribute(upper.base * lower_slope - w * upper_slope).empty()) {
-          continue;
-        }
-        upper.base = upper_slope / lower_slope;
-        lower.base = sign * exprel(w);
-        return term.value();
-      }
-    }
-    return e;
   }
 
   /// `e` multiplied out, with one term for each function of the state.

@@ -49,12 +49,8 @@ std::vector<bool> kept_by(const Trial& trial) {
   Point start;
   for (const Variable& variable : trial.model.variables) start.push_back(variable.start);
   const System flow = trial.model.system();
-  std::vector<bool> kept;
-  for (const auto& law :
-       conservation_laws(flow, flow.parameters, State(start.begin(), start.end()))) {
-    kept.push_back(keeps(trial.scheme.system, law, trial.parameters, start));
-  }
-  return kept;
+  const auto laws = conservation_laws(flow, flow.parameters, State(start.begin(), start.end()));
+  return bifsweep::kept_by(trial.scheme.system, laws, trial.parameters, start);
 }
 
 }  // namespace

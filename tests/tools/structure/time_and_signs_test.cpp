@@ -4,22 +4,15 @@
 
 #include "sweeps/store/result_file.hpp"
 #include "tests/support/close.hpp"
-#include "tests/support/locations.hpp"
 #include "tests/support/sandbox.hpp"
 #include "tests/support/text.hpp"
+#include "tests/tools/structure/cases.hpp"
 
 namespace bifsweep::testing {
-namespace {
-
-std::string case_model(const std::string& name) {
-  return " --model " + source_path("tests/data/cases/" + name + ".ode");
-}
-
-}  // namespace
 
 TEST_CASE("a stimulus of height 0 leaves a model its branches, unless the height is varied") {
   const Sandbox box;
-  const std::string job = "continue --scheme ode" + case_model("idle_stimulus");
+  const std::string job = "continue --scheme ode" + model_option("idle_stimulus");
   const Outcome idle = box.succeed(job + " --vary p=-1:1 --set amp=0 -o a.h5");
   CHECK_FALSE(has(idle.err, "has no effect:"));
   const ResultFile file = ResultFile::open(box.path("a.h5"));
@@ -42,9 +35,9 @@ TEST_CASE("a positive scheme warns of the variables that may change sign, anywhe
   const auto messages = [&](const std::string& options) {
     return box.succeed("run --compute orbit --force -o a.h5" + options).err;
   };
-  CHECK(has(messages(case_model("fitzhugh") + " --scheme nsfd:q=1"), "v starts below 0"));
-  CHECK_FALSE(has(messages(case_model("fitzhugh") + " --scheme rk4"), "warning"));
-  const std::string harvest = case_model("harvest") + " --scheme mpe";
+  CHECK(has(messages(model_option("fitzhugh") + " --scheme nsfd:q=1"), "v starts below 0"));
+  CHECK_FALSE(has(messages(model_option("fitzhugh") + " --scheme rk4"), "warning"));
+  const std::string harvest = model_option("harvest") + " --scheme mpe";
   CHECK(has(messages(harvest + " --vary H=-1,0,1"), "may take x below 0"));
   CHECK_FALSE(has(messages(harvest + " --vary H=-1,0"), "warning"));
 }

@@ -25,7 +25,7 @@ constexpr std::array checks{
 
 /// The last is made only of a model that has a total to keep.
 std::size_t check_count(const Source& source) {
-  return checks.size() - (source.has(checks.back().dataset) ? 0 : 1);
+  return checks.size() - (source.has("invariant") ? 0 : 1);
 }
 
 /// Thresholds often coincide, so each line is thinner than the one that it may lie on.

@@ -19,6 +19,7 @@ constexpr double least_margin = 1e-12;
 constexpr double most_multipliers = 2e6;
 constexpr double most_contour_lines = 500;
 constexpr int no_verdict = -100;
+constexpr int only_undecided = 64;
 
 std::string faults_in(int code) {
   constexpr std::array faults{"stability differs", "spurious point", "negative", "diverged",
@@ -30,14 +31,15 @@ std::string faults_in(int code) {
   return listed(words, " + ");
 }
 
-/// `consistency`, which is also 0 where the orbit's outcome could not be judged.
+/// `consistency`, which in older files is also 0 where the orbit's outcome could not be judged.
 std::vector<double> read_faults(const Source& source, const View& view) {
   std::vector<double> faults = source.read("consistency", view);
   const std::vector<double> outcomes = source.read("outcome", view);
   for (const auto& [code, meaning] : source.file().spec("outcome").flags) {
     if (!meaning.starts_with("undecided")) continue;
     for (std::size_t cell = 0; cell < faults.size(); ++cell) {
-      if (faults[cell] == 0 && outcomes[cell] == code) faults[cell] = no_verdict;
+      const bool has_no_fault = faults[cell] == 0 || faults[cell] == only_undecided;
+      if (has_no_fault && outcomes[cell] == code) faults[cell] = no_verdict;
     }
   }
   return faults;
