@@ -18,6 +18,7 @@ std::recursive_mutex& library_mutex() {
 
 /// An index node takes far more memory than the cache counts, so its default grows to 100s of MB.
 constexpr std::size_t metadata_cache_bytes = 512 << 10;
+constexpr std::size_t bytes_to_open_file = 2 << 20;
 
 thread_local int system_error = 0;
 
@@ -57,6 +58,8 @@ Id::~Id() {
 }
 
 Id file_access() {
+  // The library crashes if it cannot allocate a file's cache; this throws instead.
+  ::operator delete(::operator new(bytes_to_open_file));
   Id access(H5Pcreate(H5P_FILE_ACCESS));
 #ifndef BIFSWEEP_HDF5_ALWAYS_LOCKS
   H5Pset_file_locking(access, false, true);

@@ -3,7 +3,7 @@
 
 usage: thread_sanitizer.py BUILD_FOLDER TBB_LIBRARY_FOLDER
 
-The driver, the store and all else that starts threads or uses TBB are compiled anew with the
+The driver, the store, the analyses' wrappers and the display are compiled anew with the
 sanitizer, and linked ahead of the build's own libraries. The sanitizer cannot see into a TBB that
 was built without it, so build one from its sources (on Debian: apt-get source onetbb):
 
@@ -24,8 +24,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD, TBB = (Path(word).resolve() for word in sys.argv[1:3])
 UNITS = {"driver": ["sweeps/driver/*.cpp"], "store": ["sweeps/store/*.cpp"],
-         "rest": ["engine/errors.cpp", "engine/monitor.cpp", "sweeps/analyses/parallel.cpp",
-                  "tools/cli/progress.cpp", "tools/cli/main.cpp"]}
+         "analyses": ["sweeps/analyses/*.cpp"],
+         "rest": ["engine/errors.cpp", "engine/monitor.cpp", "tools/cli/progress.cpp",
+                  "tools/cli/main.cpp"]}
 JOB = "run --model budworm --scheme euler --vary r=0.3:4:200 --vary dt=0.1:1:100 --keep 8".split()
 
 
@@ -34,11 +35,14 @@ def build(folder: Path) -> Path:
     store = next(each for each in commands if "sweeps_store" in each["file"])
     usual = shlex.split(store["command"])
     flags = [*usual[:usual.index("-o")], "-O0", "-g1", "-fsanitize=thread", "-w"]
+    compilers = []
     for name, patterns in UNITS.items():
         sources = [path for pattern in patterns for path in sorted(ROOT.glob(pattern))]
         (folder / f"{name}.cpp").write_text("".join(f'#include "{path}"\n' for path in sources))
-        subprocess.run([*flags, "-c", folder / f"{name}.cpp", "-o", folder / f"{name}.o"],
-                       cwd=BUILD, check=True)
+        compilers.append(subprocess.Popen(
+            [*flags, "-c", folder / f"{name}.cpp", "-o", folder / f"{name}.o"], cwd=BUILD))
+    if any([compiler.wait() for compiler in compilers]):
+        sys.exit("the sources could not be compiled")
     steps = subprocess.check_output(["ninja", "-t", "commands", "bifsweep"], cwd=BUILD, text=True)
     link = shlex.split(steps.splitlines()[-1].split("&&")[1])
     libraries = [word for word in link[link.index("-o") + 2:] if "libtbb" not in word]
