@@ -17,6 +17,10 @@ constexpr Interval nothing = {infinity, -infinity, false};
 constexpr Interval anything = {-infinity, infinity, false};
 /// Smaller results are rounded outward to this, since subnormal numbers are slow.
 constexpr double tiny = 1e-150;
+/// Three times the relative error of the mathematical library, or more.
+constexpr double library_error = 1e-15;
+/// Covers the rounding of pi, and of an angle's share of a turn.
+constexpr double turn_error = 1e-14;
 
 inline double above(double x) {
   if (std::abs(x) < tiny) return 2 * tiny;
@@ -52,7 +56,7 @@ Interval absolute(Interval a) { return {std::max({a.low, -a.high, 0.0}), a.magni
 Interval around(double value) {
   if (std::isnan(value)) return anything;
   if (std::isinf(value)) return value > 0 ? Interval{1e300, infinity} : Interval{-infinity, -1e300};
-  const double slack = 1e-15 * std::abs(value) + tiny;
+  const double slack = library_error * std::abs(value) + tiny;
   return {value - slack, value + slack};
 }
 
@@ -68,7 +72,7 @@ Interval monotone(Op op, Interval a, Interval domain = anything, Interval range 
 /// Whether `a` may hold `phase` plus a multiple of `period`.
 bool may_hold(Interval a, double phase, double period) {
   if (!(a.magnitude() < 1e9)) return true;
-  const double slack = 1e-14 * (1 + a.magnitude());
+  const double slack = turn_error * (1 + a.magnitude());
   return std::floor((a.high - phase) / period + slack) >= (a.low - phase) / period - slack;
 }
 

@@ -10,7 +10,8 @@ namespace {
 /// Exchanges two rows where the lower has the larger entry in `column`. Each ends with its size.
 void order_by_pivot(State& upper, State& lower, std::size_t column) {
   // A row that is near underflow is less exact than its size says.
-  const Expr lower_size = lower.back() + 1e-290;
+  constexpr double near_underflow = 1e-290;
+  const Expr lower_size = lower.back() + near_underflow;
   const Expr is_larger = less(abs(upper[column]) * lower_size, abs(lower[column]) * upper.back());
   // A row of size 0 would win even with an entry of 0.
   const bool is_scaled = !upper.back().is(1) || upper[column].is(0);

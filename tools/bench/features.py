@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Times early exit, subnormal numbers, small jobs, output, fixed points and compiling."""
+"""Times early exit, subnormal numbers, small jobs, output, memory and compiling."""
 import os
 import subprocess
 import tempfile
@@ -62,13 +62,6 @@ def output() -> Rows:
                f"{min(plain) / min(ours):.2f}x ({min(ours):.2f} s)")
 
 
-def fixed_points() -> Rows:
-    options = ("--model mutualism --scheme nsfd --vary a12=0.4:0.8:1000 --vary dt=0.01:10:1000 "
-               "--keep 1 --every-step")
-    ratio = sweep_seconds(options) / sweep_seconds(options + " --compute orbit")
-    yield "Mutualism, 1000 x 1000, `nsfd`: with fixed points against orbits alone", f"{ratio:.1f}x"
-
-
 def memory() -> Rows:
     for side in (1000, 3163):
         Path("out.h5").unlink(missing_ok=True)
@@ -102,7 +95,7 @@ def main() -> None:
     print_machine()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        parts = (early_exit, subnormals, small_job, output, fixed_points, memory, compiling)
+        parts = (early_exit, subnormals, small_job, output, memory, compiling)
         print_table([("What", "Measured"), *(row for part in parts for row in part())])
 
 

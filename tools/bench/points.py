@@ -2,7 +2,7 @@
 """Times fixed points and stability: beside their orbits, a Numba loop, and an older program.
 
 Usage: points.py [PART...], of: grids numba older chains examples. `older` needs the path of another
-bifsweep in BIFSWEEP_OLDER. Times are CPU seconds of whole processes, which other work disturbs least.
+bifsweep in BIFSWEEP_OLDER. Times are CPU seconds of whole processes.
 """
 import os
 import re
@@ -106,7 +106,8 @@ def chain(size: int) -> str:
 def chains() -> Rows:
     for size in (10, 100, 300):
         Path("chain.ode").write_text(chain(size))
-        yield f"One cell of a chain of {size} variables", f"{cpu_seconds('--model chain.ode'):.2f} s"
+        seconds = cpu_seconds("--model chain.ode")
+        yield f"One cell of a chain of {size} variables", f"{seconds:.2f} s"
 
 
 def sweep_of_example(path: Path) -> str | None:

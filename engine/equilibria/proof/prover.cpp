@@ -15,6 +15,15 @@ constexpr double work_limit = 1e8;
 constexpr std::size_t plane_limit = 20;
 /// Off the middle, so that cuts miss the round numbers at which roots tend to lie.
 constexpr double cut_share = 0.4871;
+/// A listed point stands for a proved root that is within this share of it.
+constexpr double listed_accuracy = 1e-6;
+/// A region about a point cannot be narrower than this share of it, a few doubles.
+constexpr double least_region = 1e-15;
+/// Below these shares of its place and of the box, cutting a piece only meets rounding.
+constexpr double tiny_share_of_place = 1e-11;
+constexpr double tiny_share_of_box = 1e-30;
+/// The weight of a piece's width in the choice of a cut, so that no side stays long for ever.
+constexpr double width_weight = 1e-3;
 
 bool is_within(const IntervalBox& inner, const IntervalBox& outer) {
   return std::ranges::equal(
@@ -35,7 +44,7 @@ class FaceProof {
     const IntervalBox root = tightened(*region);
     for (const std::size_t i : tests_.free()) {
       const double distance = (root[i] - Interval::exactly(point[i])).magnitude();
-      if (distance > 1e-6 * std::abs(point[i]) + 2 * root[i].width()) return false;
+      if (distance > listed_accuracy * std::abs(point[i]) + 2 * root[i].width()) return false;
     }
     return add(*region, root);
   }
@@ -57,7 +66,7 @@ class FaceProof {
 
   std::optional<IntervalBox> region_about(std::span<const double> point) {
     IntervalBox region(box_.size());
-    for (double share = 0.25; share > 1e-15; share /= 4) {
+    for (double share = 0.25; share > least_region; share /= 4) {
       for (const std::size_t i : tests_.free()) {
         region[i] = {point[i] - share * size(i, point[i]), point[i] + share * size(i, point[i])};
       }
@@ -94,7 +103,8 @@ class FaceProof {
   }
 
   bool is_tiny(const IntervalBox& piece, std::size_t i) const {
-    return piece[i].width() <= 1e-11 * piece[i].magnitude() + 1e-30 * box_[i].width();
+    return piece[i].width() <=
+           tiny_share_of_place * piece[i].magnitude() + tiny_share_of_box * box_[i].width();
   }
 
   /// A piece that has shrunk to a point holds a root that was not listed, or defeats the proof.
@@ -126,7 +136,8 @@ class FaceProof {
       const std::size_t i = tests_.free()[k];
       if (is_tiny(piece, i)) continue;
       has_shrunk = has_shrunk || piece[i].width() < before[i].width() / 2;
-      const double blame = tests_.blame(piece, k) + 1e-3 * piece[i].width() / box_[i].width();
+      const double blame =
+          tests_.blame(piece, k) + width_weight * piece[i].width() / box_[i].width();
       if (blame < most) continue;
       most = blame;
       cut = i;
