@@ -31,7 +31,6 @@ void Resolver::spend(std::size_t operations, Place place) {
 }
 
 void Resolver::fail_for_name(const Formula& name, const Frame& frame) const {
-  using Kind = Definition::Kind;
   const std::string subject = quoted(name.name);
   if (const std::size_t digits = name.name.find_first_not_of("0123456789"); digits > 0) {
     Place place = name.place;
@@ -54,7 +53,8 @@ void Resolver::fail_for_name(const Formula& name, const Frame& frame) const {
                                    "without 'aux' to use it in formulas");
   }
   std::vector<std::string> known = declared_.names_of(
-      {Kind::parameter, Kind::variable, Kind::number, Kind::derived, Kind::fixed});
+      {Definition::Kind::parameter, Definition::Kind::variable, Definition::Kind::number,
+       Definition::Kind::derived, Definition::Kind::fixed});
   for (const auto& local : frame.scope.locals) known.push_back(local.first);
   std::string hint = name.name == "π" ? "; write pi" : lost_equation_hint(name.name, declared_);
   if (hint.empty()) hint = suggestion(name.name, known);

@@ -54,7 +54,7 @@ void read_entry(char keyword, const ListEntry& entry, Origin origin, Declaration
 
 void read_value_list(char keyword, const Snippet& rest, Origin origin, Declarations& declared,
                      Messages& messages) {
-  const Snippet list = rest.before(std::min(rest.text().find('%'), rest.text().find("//")));
+  const Snippet list = rest.before(rest.text().find('%'));
   const std::size_t end = list.text().size();
   if (rest.at(end) == '%' && is_digit(rest.at(end - 1))) {
     messages.warn(rest.place(end), "this % begins a comment and means no percentage");

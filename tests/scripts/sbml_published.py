@@ -10,6 +10,7 @@ up to 30 variables that come to rest must instead have that point among their st
 
 import argparse
 import math
+import re
 import resource
 import subprocess
 import sys
@@ -17,6 +18,7 @@ import tempfile
 import time
 import warnings
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -75,8 +77,8 @@ def exponential(exponent: float) -> float:
     return math.exp(min(exponent, 700))
 
 
-def in_order(formulas: dict[str, str]) -> list[str]:
-    """Assignments, each after those that it uses."""
+def in_order(formulas: dict[str, str], wanted: Iterable[str]) -> list[str]:
+    """The assignments that the `wanted` names need, each after those that it uses."""
     lines: dict[str, str] = {}
 
     def place(name: str) -> None:
@@ -85,7 +87,7 @@ def in_order(formulas: dict[str, str]) -> list[str]:
                 place(used.removeprefix("v_") if used.startswith("v_") else "")
             lines[name] = f"v_{name} = {formulas[name]}"
 
-    for name in formulas:
+    for name in wanted:
         place(name)
     return list(lines.values())
 
@@ -107,8 +109,9 @@ class Peer:
         rates = {rule.getVariable(): python(rule.getMath(), {})
                  for rule in model.getListOfRules() if rule.isRate()}
         starts = {each.getId(): repr(each.getValue()) for each in model.getListOfParameters()}
+        compartments = model.getListOfCompartments()
         starts |= {each.getId(): repr(each.getSize() if each.isSetSize() else 1.0)
-                   for each in model.getListOfCompartments()}
+                   for each in compartments}
         sizes = dict.fromkeys(rates, "1")
         for species in model.getListOfSpecies():
             name, size = species.getId(), f"v_{species.getCompartment()}"
@@ -124,12 +127,15 @@ class Peer:
             self.add_reaction(model, reaction, rules, rates)
         starts |= {each.getSymbol(): python(each.getMath(), {})
                    for each in model.getListOfInitialAssignments()}
-        exec("\n".join(["t = 0.0", *in_order(starts | rules)]), self.scope)
+        given = [*(starts.keys() - rules.keys()), *(each.getId() for each in compartments)]
+        exec("\n".join(["t = 0.0", *in_order(starts | rules, given)]), self.scope)
         self.names = list(rates)
         self.uses_time = "symbols/time" in path.read_text()
         self.start = np.array([eval(f"v_{name}*{sizes[name]}", self.scope) for name in rates])
         values = {name: f"y[{i}]/{sizes[name]}" for i, name in enumerate(rates)}
-        body = "".join(f"  {line}\n" for line in ["y = y.tolist()", *in_order(values | rules)])
+        needed = [*values, *re.findall(r"\bv_(\w+)", " ".join(rates.values()))]
+        lines = ["y = y.tolist()", *in_order(values | rules, needed)]
+        body = "".join(f"  {line}\n" for line in lines)
         exec(f"def rates(y, t):\n{body}  return [{','.join(rates.values())}]\n"
              f"def values(y, t):\n{body}  return [{','.join(f'v_{name}' for name in rates)}]",
              self.scope)
@@ -185,7 +191,9 @@ def check_solution(program: str, path: Path, output: Path) -> tuple[str, str]:
     except Warning:  # Rounding errors in the rates are above that tolerance.
         _, expected = peer.solve(times, 1e-9, sizes_of(amounts))
     columns = solve(program, path, float(span), STEPS, output)
-    ours = np.array([columns.get(name, columns.get(f"{name}_")) for name in peer.names]).T
+    # A species without a value that nothing uses is not in the model.
+    absent = np.zeros(STEPS + 1)
+    ours = np.array([columns.get(name, columns.get(f"{name}_", absent)) for name in peer.names]).T
     errors = np.abs(ours - expected).max(axis=0) / sizes_of(expected)
     worst = np.argmax(errors)
     return ("agrees" if errors[worst] <= TOLERANCE else "WRONG",

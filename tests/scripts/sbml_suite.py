@@ -66,7 +66,7 @@ def check_case(program: str, path: Path, folder: Path) -> str | None:
     settings = {key: value.replace(",", " ").split()
                 for key, _, value in (line.partition(":") for line in lines)}
     # A case of flux balance has no times, and must be refused whatever they are.
-    span, steps = float((settings["duration"] or [1])[0]), int((settings["steps"] or [1])[0])
+    span, steps = float((settings["duration"] or ["1"])[0]), int((settings["steps"] or ["1"])[0])
     output = folder / "result.h5"
     columns = solve(program, path, span, steps, output)
     document = libsbml.readSBML(str(path))

@@ -21,6 +21,10 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from numpy.typing import NDArray
+
+Outcome = subprocess.CompletedProcess[str]
+Rows = NDArray[np.float64]
 
 EXAMPLES = Path("/usr/share/doc/xppaut/examples/ode")
 CATALOGUE = Path(__file__).resolve().parents[2] / "models" / "catalogue"
@@ -33,23 +37,23 @@ LARGE = {"amari", "amari2", "amarig"}
 STAND_INS = {"amari2": "amari"}
 
 
-def execute(command, folder):
+def execute(command: list[str], folder: Path) -> Outcome:
     environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
     return subprocess.run(command, cwd=folder, env=environment | {"HOME": str(folder)}, timeout=300,
                           stdin=subprocess.DEVNULL, capture_output=True, errors="replace")
 
 
-def statements(path):
+def statements(path: Path) -> str:
     """The file's text up to `done`, without the lines that split or cut XPPAUT's output."""
     text = re.split(r"(?mi)^\s*d(?:one)?\s*$", path.read_text("latin-1"))[0]
     return re.sub(r"(?mi)^(set|only) (.*\\\s*\n)*.*$", "", text)
 
 
-def is_map(text):
+def is_map(text: str) -> bool:
     return bool(re.search(r"(?mi)^\w+\(t\+1\)|^@.*\bmeth\w*=d", text))
 
 
-def run_xppaut(text, dt, steps, folder):
+def run_xppaut(text: str, dt: float, steps: int, folder: Path) -> Rows | None:
     """A row for each step, of the variables and then the aux quantities; None if it fails."""
     method = "discrete" if is_map(text) else "rungekutta"
     (folder / "peer.ode").write_text(
@@ -63,12 +67,12 @@ def run_xppaut(text, dt, steps, folder):
     return np.loadtxt(output, ndmin=2)[:steps + 1, 1:]
 
 
-def agree(values, expected):
+def agree(values: Rows, expected: Rows) -> NDArray[np.bool_]:
     # A value that cancels to nearly 0 keeps the rounding error of its terms.
     return np.isclose(values, expected, rtol=SINGLE_PRECISION, atol=1e-12)
 
 
-def peer_trajectory(path, folder):
+def peer_trajectory(path: Path, folder: Path) -> tuple[float | None, Rows | None]:
     """The step and XPPAUT's rows. The step is the file's own, or less where rk4 at that one
     diverges or is so unstable that XPPAUT disagrees with itself after a nudge of rounding size."""
     text = statements(path.with_stem(STAND_INS.get(path.stem, path.stem)))
@@ -80,18 +84,18 @@ def peer_trajectory(path, folder):
         if rows is None:
             break
         nudged = run_xppaut(text, dt * (1 + 1e-14), STEPS, folder)
-        if len(rows) == len(nudged) > STEPS and agree(nudged, rows).all():
+        if nudged is not None and len(rows) == len(nudged) > STEPS and agree(nudged, rows).all():
             break
     return (None if dt == own else dt), rows
 
 
-def run_ours(program, path, dt, samples, folder):
+def run_ours(program: str, path: Path, dt: float | None, samples: int, folder: Path) -> Outcome:
     step = [] if dt is None else ["--set", f"dt={dt}"]
     return execute([program, "run", "--model", str(path), "--compute", "orbit", "--transient", "0",
                     "--keep", str(samples), "--force", "--quiet", "-o", "ours.h5", *step], folder)
 
 
-def mismatch(expected, folder, has_stale_aux):
+def mismatch(expected: Rows, folder: Path, has_stale_aux: bool) -> str | None:
     with h5py.File(folder / "ours.h5") as result:
         ours = np.hstack([result[name][0] for name in ("orbit", "auxiliary") if name in result])
         if has_stale_aux:
@@ -106,7 +110,7 @@ def mismatch(expected, folder, has_stale_aux):
     return f"step {step}, column {column}: {ours[step, column]} against {expected[step, column]}"
 
 
-def compare(program, path, folder):
+def compare(program: str, path: Path, folder: Path) -> tuple[str, str]:
     """A verdict, of 'matches', 'refused' and 'WRONG', and its reason."""
     samples = 1 + (CHAOTIC_STEPS if is_map(statements(path)) else STEPS)
     outcome = run_ours(program, path, None, samples, folder)
@@ -126,11 +130,11 @@ def compare(program, path, folder):
     return ("WRONG", fault) if fault else ("matches", f"at dt={dt:g}" if dt else "")
 
 
-def random_formulas(folder):
+def random_formulas(folder: Path) -> Path:
     """Operators side by side, so that any difference in precedence or meaning shows."""
     choose = random.Random(8).choice
 
-    def operand(depth):
+    def operand(depth: int) -> str:
         if depth == 0:
             return choose(["x", "y", "2", ".5", "3", "t"])
         a, b, c = (formula(depth - 1) for _ in range(3))
@@ -139,7 +143,7 @@ def random_formulas(folder):
             f"min({a},{b})", f"max({a},{b})", f"(not({a}))", f"if({a})then({b})else({c})",
             f"log(1+abs({a}))", f"atan2({a}+.1,1)"])
 
-    def formula(depth):
+    def formula(depth: int) -> str:
         text = choose(["", "", "-"]) + operand(depth)
         for _ in range(choose([1, 2, 3])):
             sign = choose("+ - * / ^ ** < > <= >= == & |".split())
@@ -154,7 +158,7 @@ def random_formulas(folder):
     return path
 
 
-def tables_and_sums(folder):
+def tables_and_sums(folder: Path) -> Path:
     """Each kind of table and special array, and the special functions."""
     for name, kind in (("lines", ""), ("steps", "i"), ("cubics", "s")):
         (folder / f"{name}.tab").write_text(f"{kind}6 -1 1 3 1 4 1 5 9 ".replace(" ", "\n"))
@@ -174,7 +178,7 @@ def tables_and_sums(folder):
     return path
 
 
-def main(program, *names):
+def main(program: str, *names: str) -> int:
     if not shutil.which("xppaut") or not any(EXAMPLES.glob("*.ode")):
         sys.exit("this test needs Debian's xppaut package, with its examples")
     examples = sorted(EXAMPLES.glob("*.ode"))
