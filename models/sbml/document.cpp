@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "engine/errors.hpp"
+#include "engine/numbers.hpp"
 #include "models/ode/source.hpp"
 #include "models/sbml/mathml.hpp"
 #include "models/sbml/xml_text.hpp"
@@ -128,6 +129,8 @@ class DocumentReader {
       function.arguments.push_back(locals[id]);
     }
     function.math = math_.read(body, function.where, locals, true);
+    if (function.math.text == number(not_a_number).text)
+      return math_.add_placeholder(function.name);
     for (const std::string& argument : function.arguments) std::erase(function.math.uses, argument);
     document_.functions.push_back(std::move(function));
   }

@@ -198,7 +198,10 @@ Math MathReader::read_operation(const ASTNode_t* node, const std::vector<Math>& 
         return bracketed({logical_not(a), logical_not(b)}, "!=");
       });
     case AST_LOGICAL_NOT: require_arguments(args, 1, 1); return logical_not(args[0]);
-    case AST_FUNCTION: return called(name_of(node), args);
+    case AST_FUNCTION:
+      if (!placeholders_.contains(name_of(node))) return called(name_of(node), args);
+      if (name_of(node) == "rateOf" && args.size() == 1) return read_rate(node);
+      refuse(where_, "functions that only another program defines", name_of(node));
     default: return read_function(node, args);
   }
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "models/sbml/document.hpp"
 #include "models/sbml/library.hpp"
 
@@ -17,6 +19,10 @@ class MathReader {
   Math read(const ASTNode_t* tree, const std::string& where, const Locals& locals = {},
             bool in_function = false);
 
+  /// Tells of a function whose whole formula is "not a number". That is how COPASI exports what a
+  /// level of SBML lacks, such as its rateOf.
+  void add_placeholder(const std::string& name) { placeholders_.insert(name); }
+
  private:
   Math read_node(const ASTNode_t* node);
   Math read_operation(const ASTNode_t* node, const std::vector<Math>& args);
@@ -28,6 +34,7 @@ class MathReader {
 
   Document& document_;
   std::map<std::string, std::string> helpers_;
+  std::set<std::string> placeholders_;
   std::string where_;
   Locals locals_;
   bool in_function_ = false;

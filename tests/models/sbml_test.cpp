@@ -82,6 +82,19 @@ TEST_CASE("SBML: formulas keep their meaning") {
   }
 }
 
+TEST_CASE("SBML: a function that stands in for another program's is not taken at its word") {
+  const auto calling = [](const std::string& name) {
+    return sbml("<listOfFunctionDefinitions><functionDefinition id='" + name + "'>" +
+                math("<lambda><bvar><ci>a</ci></bvar><notanumber/></lambda>") +
+                "</functionDefinition></listOfFunctionDefinitions>" +
+                dimerisation("<rateRule variable='k'>" +
+                             math("<apply><ci>" + name + "</ci><ci>s</ci></apply>") +
+                             "</rateRule>"));
+  };
+  CHECK(first_rates(read(calling("rateOf"))) == std::vector{-2.25, 2.25, 2.25});
+  CHECK(has(refusal(calling("RPOISSON")), "('RPOISSON') are not supported"));
+}
+
 TEST_CASE("SBML: ids that the language has taken get other names") {
   std::string parameters;
   std::vector<std::string> terms;

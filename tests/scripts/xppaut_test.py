@@ -7,7 +7,7 @@ Both programs take the same steps of rk4, or of the map, through the examples th
 package installs, the catalogue, random formulas without brackets, and tables. Every variable and
 aux quantity must agree to the single precision that XPPAUT prints. An example may instead be
 refused, if the message names a construct or XPPAUT cannot read the file either. The
-largest networks take half a minute each to compile, and are compared only if they are named.
+largest networks take some ten seconds each to compile, and are compared only if they are named.
 """
 
 import os
