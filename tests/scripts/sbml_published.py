@@ -61,6 +61,8 @@ def python(node: Any, local: dict[str, str]) -> str:
     if name in SIGNS:
         return f"(-{args[0]})" if name == "minus" and len(args) == 1 else (
             f"({SIGNS[name].join(args)})")
+    if name == "xor":
+        return f"(sum(map(bool, [{','.join(args)}])) % 2)"
     special = {"root": "pow({1},1/{0})", "log": "log({1},{0})", "not": "(not {0})"}
     if name in special:
         return special[name].format(*args)
@@ -130,6 +132,8 @@ class Peer:
         given = [*(starts.keys() - rules.keys()), *(each.getId() for each in compartments)]
         exec("\n".join(["t = 0.0", *in_order(starts | rules, given)]), self.scope)
         self.names = list(rates)
+        if not self.names:
+            raise ValueError("it has only rules")
         self.uses_time = "symbols/time" in path.read_text()
         self.start = np.array([eval(f"v_{name}*{sizes[name]}", self.scope) for name in rates])
         values = {name: f"y[{i}]/{sizes[name]}" for i, name in enumerate(rates)}
