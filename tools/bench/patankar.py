@@ -81,7 +81,7 @@ def main() -> int:
         f"--transient {STEPS} --keep 1 --every-step")
     their_seconds, theirs = with_numba(size)
     agrees = bool(np.allclose(first_variable(), theirs, rtol=1e-7, atol=0))
-    print_table([[f"NPZD under mprk22, {size} x {size} cells", "Time", "Against bifsweep", "Agrees"],
+    print_table([[f"NPZD, mprk22, {size} x {size} cells", "Time", "Against bifsweep", "Agrees"],
                  ["bifsweep", f"{seconds:.2f} s", "", ""],
                  ["Numba", f"{their_seconds:.2f} s", f"{their_seconds / seconds:.1f}x",
                   "yes" if agrees else "NO"]])

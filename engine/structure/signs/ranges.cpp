@@ -90,7 +90,9 @@ void RangeTape::reset(std::vector<Range>& slots) const { slots = widest_; }
 void RangeTape::narrow(std::vector<Range>& slots) const {
   const auto& instructions = tape_.instructions();
   for (std::size_t i = symbols_.size(); i < instructions.size(); ++i) {
-    const auto& [op, operands, constant] = instructions[i];
+    const Op op = instructions[i].op;
+    const auto& operands = instructions[i].operands;
+    const double constant = instructions[i].constant;
     const auto operand = [&](int k) { return k < arity(op) ? slots[operands[k]] : Range(); };
     Range range = op == Op::constant ? Range{constant, constant}
                                      : range_after(op, operand(0), operand(1), operand(2));

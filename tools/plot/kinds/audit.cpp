@@ -136,7 +136,8 @@ Figure threshold_rows(const Source& source) {
   for (Curve& marks : panel.curves) {
     for (Point& point : marks.points) {
       if (point.x == 0)
-        panel.notes.push_back({{point.x = panel.x.at(0.01), point.y}, "at every step", true});
+        panel.notes.push_back(
+            {{point.x = panel.x.at(0.01), std::round(point.y)}, "at every step", true});
     }
   }
   for (double row = 0; const View& view : views) {
