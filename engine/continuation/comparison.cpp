@@ -22,7 +22,9 @@ constexpr Nearness kept{1e-8, 1e-4};
 constexpr Nearness in_the_limit{1e-2, 1e-2};
 constexpr Nearness moved_in_plane{0.25, 0.25};
 
-Type type_in_a_flow(Type type) { return type == Type::neimark_sacker ? Type::hopf : type; }
+Type type_in_a_flow(Type type) {
+  return type == Type::neimark_sacker ? Type::hopf : type == Type::chenciner ? Type::bautin : type;
+}
 
 /// Follows a scheme's bifurcation points as its step shrinks.
 class Shrinker {
@@ -61,7 +63,13 @@ class Matcher {
  public:
   Matcher(const Diagram& of_ode, const Problem& problem, const Diagram& of_scheme)
       : ode_(of_ode.points), scheme_(of_scheme.points), problem_(problem) {
-    for (std::size_t i = 0; i < ode_.size(); ++i) matches_.push_back({Verdict::loses, i, {}});
+    for (std::size_t i = 0; i < ode_.size(); ++i) {
+      // What a scheme makes of a periodic orbit is an invariant circle, which is not followed.
+      const bool is_of_orbit = ode_[i].type != Type::hopf && !std::isnan(ode_[i].time);
+      // Nor are its counterparts of these points named.
+      const bool is_unnamed = ode_[i].type == Type::zero_hopf || ode_[i].type == Type::double_hopf;
+      if (!is_of_orbit && !is_unnamed) matches_.push_back({Verdict::loses, i, {}});
+    }
     for (const Branch& branch : of_ode.branches) {
       known_.insert(known_.end(), branch.nodes.begin(), branch.nodes.end());
     }

@@ -3,10 +3,15 @@
 #include <algorithm>
 
 #include "engine/continuation/fixed_points/normal_form.hpp"
+#include "engine/continuation/fixed_points/recurrences.hpp"
+#include "engine/continuation/periodic_orbits.hpp"
 #include "engine/continuation/plane/plane_search.hpp"
 
 namespace bifsweep::continuation {
 namespace {
+
+/// At so many values of the parameter a map's orbits are searched for cycles.
+constexpr int recurrence_values = 256;
 
 /// The paths within bounds, by period. Each runs towards larger values of the first parameter.
 std::vector<FixedPointPath> pieces_of(const BranchSet& found) {
@@ -34,18 +39,20 @@ BifurcationCurve curve_of(const FixedPointPath& path) {
   for (const Node& node : path.nodes) {
     const Vector point = locus.equations().least_rotation(node.point);
     curve.nodes.push_back(locus.equations().solution(node.point));
-    curve.coefficients.push_back(
-        node.is_critical
-            ? not_a_number
-            : coefficient_at(locus.equations(), point, curve.type, locus.eigenvalue_at(point)));
+    curve.coefficients.push_back(node.is_critical
+                                     ? not_a_number
+                                     : coefficient_at(locus.equations(), point, curve.type,
+                                                      locus.eigenvalue_at(point, node.context)));
   }
   return curve;
 }
 
-/// Parameters that differ by rounding alone must not decide the order of mirror images.
+/// Parameters that differ by rounding alone must not decide the order of mirror images. The types
+/// that a program may not know of come after the others.
 auto sort_key(const Bifurcation& point) {
   std::vector<float> parameters(point.at.parameters.begin(), point.at.parameters.end());
-  return std::tuple(point.at.period(), parameters, point.at.states[0], point.at.parameters);
+  return std::tuple(point.type > Type::bogdanov_takens, point.period(), parameters,
+                    point.at.states[0], point.at.parameters);
 }
 
 Diagram outline_of(const BranchSet& found, const Seeds& seeds) {
@@ -54,33 +61,31 @@ Diagram outline_of(const BranchSet& found, const Seeds& seeds) {
                   .continua = seeds.cells_with(SearchOutcome::continuum),
                   .unsettled = seeds.cells_with(SearchOutcome::possibly_incomplete)};
   for (const auto& [curve, finding] : found.landmarks()) {
-    if (finding.end == End::joins || finding.end == End::resonance) continue;
+    if (finding.end == End::joins) continue;
     diagram.points.push_back(classify(curve->equations(), finding));
   }
-  std::ranges::stable_sort(diagram.points, {}, sort_key);
   return diagram;
 }
 
-}  // namespace
-
-Diagram compute_diagram(const Problem& problem, const ParallelFor& parallel_for) {
-  const Family family(problem.system, problem.varied_slots());
-  const Seeds seeds(problem, family, parallel_for);
-  const std::vector<Solution> known = seeds.all();
-  Setting setting = setting_of(problem, family, known);
-  find_logarithmic_variables(setting, known);
-  const BranchReader reader(problem.system);
-
-  if (problem.varied.size() == 1) {
-    const std::vector<Section> sections = seeds.along(0);
-    BranchSearch search(setting, problem.max_period, sections, parallel_for);
-    search.look_beyond_range(sections, parallel_for);
-    Diagram diagram = outline_of(search.found(), seeds);
-    for (const FixedPointPath& piece : pieces_of(search.found()))
-      diagram.branches.push_back(reader.read(piece));
-    return diagram;
+Diagram branches_of(const Problem& problem, const Setting& setting, const Seeds& seeds,
+                    const ParallelFor& parallel_for) {
+  const std::vector<Section> sections = seeds.along(0);
+  BranchSearch search(setting, problem.max_period, sections, parallel_for);
+  search.look_beyond_range(sections, parallel_for);
+  if (problem.cycles && !problem.system.is_flow()) {
+    const OrbitSolver solver(problem.system, problem.isa);
+    search.follow_near(find_recurrences(problem, solver, setting, sections, recurrence_values));
   }
-  const PlaneSearch search(setting, problem.max_period, seeds, reader, parallel_for);
+  Diagram diagram = outline_of(search.found(), seeds);
+  const BranchReader reader(problem.system);
+  for (const FixedPointPath& piece : pieces_of(search.found()))
+    diagram.branches.push_back(reader.read(piece));
+  return diagram;
+}
+
+Diagram curves_of(const Problem& problem, const Setting& setting, const Seeds& seeds,
+                  const ParallelFor& parallel_for) {
+  const PlaneSearch search(problem, setting, seeds, parallel_for);
   Diagram diagram = outline_of(search.found(), seeds);
   for (const FixedPointPath& piece : pieces_of(search.found()))
     diagram.curves.push_back(curve_of(piece));
@@ -88,6 +93,30 @@ Diagram compute_diagram(const Problem& problem, const ParallelFor& parallel_for)
   diagram.unfollowed.insert(diagram.unfollowed.end(), gaps.dead_ends.begin(), gaps.dead_ends.end());
   diagram.doubtful_seed_branches = gaps.branches;
   diagram.cut_short |= gaps.cut_short;
+  return diagram;
+}
+
+}  // namespace
+
+Diagram compute_diagram(const Problem& problem, const ParallelFor& parallel_for) {
+  const Problem steady = frozen(problem);
+  const Family family(steady.system, problem.varied_slots());
+  const Seeds seeds(steady, family, parallel_for);
+  const std::vector<Solution> known = seeds.all();
+  Setting setting = setting_of(problem, family, known);
+  find_logarithmic_variables(setting, known);
+
+  Diagram diagram;
+  if (!problem.system.is_forced()) {
+    diagram = (problem.varied.size() == 1 ? branches_of : curves_of)(problem, setting, seeds,
+                                                                     parallel_for);
+  }
+  diagram.was_quick = is_searched_quickly(problem);
+  if (diagram.was_quick) diagram.unsettled.clear();  // A quick search never settles.
+  if (problem.cycles && problem.system.is_flow()) {
+    add_periodic_orbits(problem, setting, seeds, parallel_for, diagram);
+  }
+  std::ranges::stable_sort(diagram.points, {}, sort_key);
   return diagram;
 }
 

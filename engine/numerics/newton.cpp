@@ -20,7 +20,7 @@ std::optional<Vector> newton(Vector guess, const Vector& unit, const NewtonChang
     guess = without_rounding(std::move(guess) - from_units(change, unit), unit, size);
 
     const bool has_stagnated = size > last_size / 2 && last_size < limits.nearly_converged;
-    const bool is_last = last_size < limits.converged || has_stagnated;
+    const bool is_last = last_size <= limits.converged || has_stagnated;
     if (size < solver_rounding || (size < limits.nearly_converged && is_last)) return guess;
     if (size > limits.longest_change) break;
     if (iteration >= limits.free_iterations && size > last_size) break;

@@ -1,6 +1,7 @@
 #include "sweeps/continuation/diagram_file.hpp"
 
 #include "sweeps/analyses/totals/drift.hpp"
+#include "sweeps/continuation/cycle_tables.hpp"
 #include "sweeps/continuation/table.hpp"
 #include "sweeps/continuation/warnings.hpp"
 #include "sweeps/store/output.hpp"
@@ -10,10 +11,6 @@ namespace {
 
 using namespace continuation;
 using namespace tables;
-
-int end_at(std::size_t node, std::size_t count, const std::array<End, 2>& ends) {
-  return static_cast<int>(node + 1 == count ? ends[1] : node == 0 ? ends[0] : End::none);
-}
 
 class DiagramTables {
  public:
@@ -28,16 +25,20 @@ class DiagramTables {
   }
 
   void write(ResultFile& file) const {
-    for (const Table* table : {&points_, &branches_, &curves_, &matches_}) table->write(file);
+    for (const Table* table : {&points_, &branches_, &curves_, &matches_, &terms_})
+      table->write(file);
   }
 
  private:
   void add_point(const std::string& label, const Bifurcation& point) {
-    constexpr std::array words = {"generic", "supercritical", "subcritical", "degenerate"};
-    points_.add_row(type_name(point.type), label, point.at.period(), point.coefficient,
+    constexpr std::array words = {"generic", "supercritical", "subcritical", "degenerate",
+                                  "undetermined"};
+    for (const auto& [name, value] : point.terms)
+      terms_.add_row(static_cast<double>(points_.size()), name, value);
+    points_.add_row(type_name(point.type), label, point.period(), point.coefficient,
                     words.at(static_cast<std::size_t>(point.criticality)), point.at.parameters,
                     point.errors, point.at.states[0], feasibility_.holds_at(point.at),
-                    feasibility_.direction_at(point));
+                    feasibility_.direction_at(point), point.time);
   }
 
   // Each point of a cycle traces a line of its own, and so has an id of its own.
@@ -54,11 +55,12 @@ class DiagramTables {
   }
 
   void add_curve(const std::string& label, const BifurcationCurve& curve) {
-    const auto& [type, nodes, coefficients, ends] = curve;
+    const auto& [type, nodes, coefficients, ends, times, multiple] = curve;
     for (std::size_t k = 0; k < nodes.size(); ++k) {
-      curves_.add_row(curve_id_, type_name(type), label, nodes[k].period(), nodes[k].parameters,
-                      nodes[k].states[0], coefficients[k], end_at(k, nodes.size(), ends),
-                      feasibility_.holds_at(nodes, k));
+      curves_.add_row(curve_id_, type_name(type), label, multiple * nodes[k].period(),
+                      nodes[k].parameters, nodes[k].states[0], coefficients[k],
+                      end_at(k, nodes.size(), ends), feasibility_.holds_at(nodes, k),
+                      times.empty() ? not_a_number : times[k]);
     }
     ++curve_id_;
   }
@@ -81,22 +83,21 @@ class DiagramTables {
       {"event", "bifurcation point"},
       "bifurcation",
       {text("type", "type of bifurcation"), scheme(), period(), coefficient(),
-       text("criticality", "generic, supercritical, subcritical or degenerate"), parameters(),
-       errors(), state("state; of a cycle, its least"), feasible(),
+       text("criticality", "generic, supercritical, subcritical, degenerate or undetermined"),
+       parameters(), errors(), state("state; of a cycle, its least"), feasible(),
        text("direction",
-            "of a transcritical point on the edge of the feasible states: forward or backward")}};
-  Table branches_{
-      {"node", "node of a branch"},
-      "branch",
-      {integer("id", "the line that the node is on"), scheme(), period(), phase(), parameters(),
-       state(),
-       coded("stability", "stability", {"unstable", "stable", "non_hyperbolic", "undefined"}),
-       end(), feasible()}};
-  Table curves_{{"curve_node", "node of a curve of bifurcation points"},
-                "curve",
-                {integer("id", "the curve that the node is on"),
-                 text("type", "type of bifurcation"), scheme(), period(), parameters(),
-                 state("state; of a cycle, one of them"), coefficient(), end(), feasible()}};
+            "of a transcritical point on the edge of the feasible states: forward or backward"),
+       tables::time()}};
+  Table branches_{{"node", "node of a branch"},
+                  "branch",
+                  {integer("id", "the line that the node is on"), scheme(), period(), phase(),
+                   parameters(), state(), tables::stability(), end(), feasible()}};
+  Table curves_{
+      {"curve_node", "node of a curve of bifurcation points"},
+      "curve",
+      {integer("id", "the curve that the node is on"), text("type", "type of bifurcation"),
+       scheme(), period(), parameters(), state("state; of a cycle, one of them"), coefficient(),
+       end(), feasible(), tables::time()}};
   Table matches_{{"comparison", "a point of the ODE under a scheme, or one that a scheme invents"},
                  "comparison",
                  {scheme(), text("verdict", "keeps, moves, loses or invents"),
@@ -104,6 +105,10 @@ class DiagramTables {
                   parameters("parameters of the ODE's point, or of the invented one"), errors(),
                   state("state of the ODE's point, or of the invented one"),
                   integer("event", "the scheme's own point; -1 where it is lost"), feasible()}};
+  Table terms_{
+      {"term", "coefficient of the normal form of a point of codimension two"},
+      "normal_form",
+      {integer("event", "the row of the point"), text("name", "its name"), {"value", "its value"}}};
   int branch_id_ = 0;
   int curve_id_ = 0;
 };
@@ -130,6 +135,7 @@ void write_diagrams(const Job& job, const Diagrams& diagrams, ResultFile& file) 
     q.push_back(diagrams.schemes[k].automatic_q);
   }
   rows.write(file);
+  if (job.cycles && !job.model.is_map && job.axes.size() == 1) write_cycles(job, diagrams, file);
   if (std::ranges::any_of(job.schemes, &Scheme::has_automatic_q)) {
     file.add_dataset({"q", "the q that was chosen automatically", ValueType::float64, {"scheme"}});
     file.write("q", q);

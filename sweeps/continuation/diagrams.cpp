@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "engine/continuation/collocation/forcing.hpp"
+#include "engine/continuation/periodic_orbits.hpp"
 #include "engine/continuation/tracing/units.hpp"
 #include "engine/equilibria/search/automatic_q.hpp"
 #include "engine/equilibria/search/root_finder.hpp"
@@ -41,6 +43,8 @@ Problem problem_of(const Job& job, const System& system, Isa isa) {
                   .is_box_guessed = job.is_box_guessed,
                   .start = job.start,
                   .max_period = job.max_period,
+                  .cycles = job.cycles,
+                  .searches_thoroughly = job.searches_thoroughly,
                   .isa = isa};
   for (const Axis& axis : job.axes) {
     problem.varied.push_back({axis.slot, {axis.low, axis.high}});
@@ -88,12 +92,13 @@ Diagrams diagrams_of(const Job& job, Isa isa) {
     }
     Problem& problem = problems[task];
     if (job.schemes[task].has_automatic_q()) {
-      result.schemes[task].automatic_q = largest_automatic_q(whole, problem.system);
+      result.schemes[task].automatic_q =
+          largest_automatic_q(continuation::frozen(whole), problem.system);
       problem.parameters[job.q_slot()] = result.schemes[task].automatic_q;
     }
     if (problem.system.totals.lost > 0) return;
     problem = within_totals(std::move(problem), job);
-    if (!problem.system.is_flow()) {
+    if (!problem.system.is_flow() && !problem.system.is_forced()) {
       result.schemes[task].diagram = continuation::compute_diagram(problem, as_tasks);
     }
   });
@@ -105,9 +110,25 @@ Diagrams diagrams_of(const Job& job, Isa isa) {
       scheme.diagram = *result.of_ode;
     } else if (problems[task].system.totals.lost == 0) {
       scheme.matches = continuation::compare(*result.of_ode, problems[task], scheme.diagram);
+      scheme.cycles = continuation::scheme_cycles(*result.of_ode, problems[task]);
     }
   });
   return result;
+}
+
+void check_forcing(const Job& job) {
+  const bool repeats = !job.model.is_map && continuation::periodic_forcing(
+                                                problem_of(job, job.model.system(), best_isa()));
+  if (repeats && job.cycles) return;
+  const std::string others =
+      "--freeze-time T holds t still, and 'run --record strobe:PERIOD' draws its orbit diagram";
+  if (job.cycles) {
+    throw InputError("--cycles: " + job.model.name +
+                     " depends on the time t, but is no differential equation that repeats in t; " +
+                     others);
+  }
+  throw InputError(job.model.name + " depends on the time t, so it has no equilibria to follow; " +
+                   (repeats ? "--cycles follows its periodic orbits, " : "") + others);
 }
 
 }  // namespace
@@ -136,12 +157,8 @@ void check_continuation(const Job& job) {
                      std::to_string(longest_period) + ", not " + std::to_string(job.max_period));
   }
   const auto is_forced = [](const Scheme& scheme) { return scheme.system.is_forced(); };
-  if (job.model.system().is_forced() || std::ranges::any_of(job.schemes, is_forced)) {
-    throw InputError(
-        job.model.name +
-        " depends on the time t, so it has no equilibria to follow; "
-        "--freeze-time T holds t at T, and 'run --record strobe:PERIOD' draws its orbit diagram");
-  }
+  if (job.model.system().is_forced() || std::ranges::any_of(job.schemes, is_forced))
+    check_forcing(job);
 }
 
 Diagrams compute_diagrams(const Job& job, const Execution& execution) {

@@ -2,6 +2,7 @@
 
 #include "engine/continuation/comparison.hpp"
 #include "engine/continuation/feasibility.hpp"
+#include "engine/continuation/scheme_cycles.hpp"
 #include "sweeps/job/job.hpp"
 
 namespace bifsweep {
@@ -11,6 +12,7 @@ struct SchemeDiagram {
   double automatic_q = not_a_number;
   /// With the ODE's points. Empty for `ode` itself and for a model that is a map.
   std::vector<continuation::Match> matches;
+  std::vector<continuation::SchemeCycle> cycles;
 };
 
 struct Diagrams {

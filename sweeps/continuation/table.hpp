@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/continuation/tracing/results.hpp"
 #include "sweeps/store/result_file.hpp"
 
 namespace bifsweep::tables {
@@ -94,8 +95,21 @@ inline DatasetSpec coefficient() { return {"coefficient", "normal-form coefficie
 inline DatasetSpec end() {
   return coded("end", "why it ends at this node",
                {"continues", "range", "box", "closed", "joins", "bogdanov_takens", "resonance",
-                "undefined", "stalled", "too_long"});
+                "undefined", "stalled", "too_long", "hopf", "homoclinic", "snic"});
 }
+
+inline int end_at(std::size_t node, std::size_t count,
+                  const std::array<continuation::End, 2>& ends) {
+  return static_cast<int>(node + 1 == count ? ends[1]
+                          : node == 0       ? ends[0]
+                                            : continuation::End::none);
+}
+
+inline DatasetSpec stability() {
+  return coded("stability", "stability", {"unstable", "stable", "non_hyperbolic", "undefined"});
+}
+
+inline DatasetSpec time() { return {"time", "period of the periodic orbit, in the model's time"}; }
 
 inline DatasetSpec feasible() {
   return coded("feasible", "whether no variable is negative that the model keeps at or above 0",

@@ -25,17 +25,23 @@ class Warner {
          std::vector<std::string>& lines)
       : job_(job), feasibility_(feasibility), label_(std::move(label)), lines_(lines) {}
 
-  void warn_about(const continuation::Diagram& diagram) {
+  void warn_about(const continuation::Diagram& diagram, bool is_scheme) {
     auto [failures, jumps, kinks] = remarks_on(diagram.branches);
     for (const continuation::BifurcationCurve& curve : diagram.curves) {
       add_failures("a " + std::string(type_name(curve.type)) + " curve", curve.nodes, curve.ends,
                    failures);
     }
+    for (const continuation::CycleBranch& branch : diagram.cycles)
+      add_remarks(branch, failures, jumps);
+    for (const continuation::Bifurcation& point : diagram.barren) {
+      failures.push_back("no cycle could be followed from the " +
+                         std::string(type_name(point.type)) + " point at " + place(point.at));
+    }
     add_some(failures, "end early");
     add_some(jumps, "such changes of stability");
     add_some(kinks, "lie on a kink");
     warn_about_seed_lines(diagram);
-    warn_about_search(diagram);
+    warn_about_search(diagram, is_scheme);
   }
 
  private:
@@ -59,6 +65,27 @@ class Warner {
       }
     }
     return remarks;
+  }
+
+  void add_remarks(const continuation::CycleBranch& branch, std::vector<std::string>& failures,
+                   std::vector<std::string>& jumps) const {
+    for (const std::size_t side : {0U, 1U}) {
+      const continuation::Cycle& cycle = side == 0 ? branch.nodes.front() : branch.nodes.back();
+      const End end = branch.ends[side];
+      if (!is_failure(end) && end != End::box) continue;
+      failures.push_back("a branch of periodic orbits ends at " + place(cycle.at) +
+                         ", where the period is " + format_number(cycle.time, 7) + ": " +
+                         (end == End::box ? "it leaves the box" : reason_for(end)));
+    }
+    for (std::size_t k = 1; k < branch.nodes.size(); ++k) {
+      const auto [low, high] =
+          std::minmax(branch.nodes[k - 1].stability, branch.nodes[k].stability);
+      if (low == Stability::unstable && high == Stability::stable) {
+        jumps.push_back(
+            "a periodic orbit changes stability too abruptly to be given a type, near " +
+            place(branch.nodes[k].at));
+      }
+    }
   }
 
   /// What befalls one line befalls its neighbours, so one example of each kind is given.
@@ -128,14 +155,14 @@ class Warner {
     for (std::size_t k = 1; k < branch.nodes.size(); ++k) {
       const auto [low, high] = std::minmax(branch.stability[k - 1], branch.stability[k]);
       if (low == Stability::unstable && high == Stability::stable &&
-          feasibility_.holds_at(branch.nodes, k)) {
+          (feasibility_.holds_at(branch.nodes, k - 1) || feasibility_.holds_at(branch.nodes, k))) {
         texts.push_back("stability changes at a corner or a pole, which has no type, near " +
                         place(branch.nodes[k]));
       }
     }
   }
 
-  void warn_about_search(const continuation::Diagram& diagram) {
+  void warn_about_search(const continuation::Diagram& diagram, bool is_scheme) {
     if (!diagram.continua.empty()) {
       add("some fixed points form a curve or a surface, as at " + place(diagram.continua[0]) +
           ", and are not followed; if a quantity is conserved, use it to remove a variable");
@@ -147,10 +174,14 @@ class Warner {
           " of the points found, such as " + place(unfollowed[0]) +
           ": the equations are singular there");
     }
-    if (!diagram.unsettled.empty()) {
+    if (!diagram.unsettled.empty() && is_scheme) {
+      add("unstable spurious branches may be missing");
+    } else if (!diagram.unsettled.empty()) {
       add("the search for fixed points did not settle at " + place(diagram.unsettled[0]) +
           ", so branches may be missing; try a smaller --box");
     }
+    if (diagram.was_quick)
+      add("the quick search may leave out spurious branches; --search thorough looks further");
     if (diagram.cut_short) add("there are too many branches to follow all; try a smaller --box");
   }
 
@@ -167,7 +198,13 @@ std::string warnings_of(const Job& job, const Diagrams& diagrams) {
   const auto is_ode = [](const Scheme& scheme) { return scheme.system.is_flow(); };
   if (diagrams.of_ode && std::ranges::none_of(job.schemes, is_ode)) {
     Warner(job, diagrams.feasibility, "ode (for the comparison)", lines)
-        .warn_about(*diagrams.of_ode);
+        .warn_about(*diagrams.of_ode, false);
+  }
+  if (job.cycles && diagrams.of_ode && diagrams.of_ode->has_rough_cycles) {
+    lines.emplace_back(
+        "ode: the equations have corners or jumps that the mesh does not follow. A periodic orbit "
+        "that crosses one has fewer digits, and across a jump of the state's rate its multipliers "
+        "and stability are not to be trusted.");
   }
   for (std::size_t k = 0; k < job.schemes.size(); ++k) {
     const std::string& label = job.schemes[k].label;
@@ -175,7 +212,8 @@ std::string warnings_of(const Job& job, const Diagrams& diagrams) {
       lines.push_back(label + ": q = " + format_number(diagrams.schemes[k].automatic_q, 7) +
                       " throughout, the largest automatic q at sample values of the parameters.");
     }
-    Warner(job, diagrams.feasibility, label, lines).warn_about(diagrams.schemes[k].diagram);
+    Warner(job, diagrams.feasibility, label, lines)
+        .warn_about(diagrams.schemes[k].diagram, diagrams.of_ode && !is_ode(job.schemes[k]));
   }
   return listed(lines, "\n");
 }

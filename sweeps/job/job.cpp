@@ -73,6 +73,9 @@ std::vector<Scheme> resolve_schemes(const Job& job, const Options& options) {
     if (std::ranges::count(schemes, name, &Scheme::label) == 0)
       schemes.push_back(make_scheme(model, name));
   }
+  if (job.cycles && !model.is_map && std::ranges::count(schemes, "ode", &Scheme::name) == 0) {
+    schemes.insert(schemes.begin(), make_scheme(model, "ode"));
+  }
   if (schemes.empty()) schemes.push_back(make_scheme(model, model.is_map ? "map" : "rk4"));
   return schemes;
 }
@@ -94,8 +97,9 @@ void resolve_numbers(Job& job, const Options& options) {
   job.transient = count("transient", job.transient, 0, most_steps);
   job.keep = count("keep", job.keep, 1, most_values_per_cell / values_per_sample);
   job.average = count("average", job.average, 1, most_steps);
-  job.max_period = static_cast<int>(
-      count("max-period", job.purpose == Purpose::continuation ? 1 : job.max_period, 1, 65536));
+  if (job.purpose == Purpose::continuation)
+    job.max_period = !job.cycles ? 1 : job.model.is_map ? 8 : 4;
+  job.max_period = static_cast<int>(count("max-period", job.max_period, 1, 65536));
   if (const Setting* bound = options.find("bound")) job.bound = read_positive(*bound);
   if (const Setting* max_dt = options.find("max-dt")) job.max_dt = read_positive(*max_dt);
 }
@@ -153,6 +157,7 @@ Job resolve_job(const Options& given, Purpose purpose) {
   job.notes = job.model.warnings;
   resolve_quantities(job, options);
   resolve_structure(job, options);
+  job.cycles = purpose == Purpose::continuation && options.flag("cycles");
   job.schemes = resolve_schemes(job, options);
   resolve_totals(job);
   warn_of_signs(job);

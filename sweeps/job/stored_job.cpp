@@ -87,6 +87,7 @@ std::string job_text(const Job& job) {
   if (job.freeze_time) line("freeze-time", format_number(*job.freeze_time));
   if (job.searches_thoroughly) line("search", "thorough");
   line("certify", job.certify ? "true" : "false");
+  if (job.cycles) line("cycles", "true");
   return text;
 }
 

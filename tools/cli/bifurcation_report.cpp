@@ -7,6 +7,7 @@
 
 #include "engine/continuation/tracing/results.hpp"
 #include "models/text.hpp"
+#include "tools/cli/cycle_report.hpp"
 #include "tools/cli/table.hpp"
 
 namespace bifsweep {
@@ -75,6 +76,10 @@ std::vector<std::size_t> shown_rows(const ResultFile& file, const std::string& t
   return rows;
 }
 
+bool has_cycles(const ResultFile& file) {
+  return file.attribute("job").value_or("").find("\ncycles = true") != std::string::npos;
+}
+
 struct Points {
   explicit Points(const ResultFile& file)
       : schemes(file.read_text("bifurcation_scheme")),
@@ -84,6 +89,9 @@ struct Points {
         coefficients(file.read("bifurcation_coefficient")),
         parameters(file, "bifurcation_parameter", "bifurcation_error"),
         states(file, "bifurcation_state") {
+    if (has_cycles(file)) times = file.read("bifurcation_time");
+    const auto is_unknown = [](double time) { return std::isnan(time); };
+    if (std::ranges::all_of(times, is_unknown)) times.clear();
     if (!file.has("bifurcation_direction")) return;
     for (std::size_t i = 0;
          const std::string& direction : file.read_text("bifurcation_direction")) {
@@ -97,6 +105,7 @@ struct Points {
   std::vector<std::string> criticalities;
   std::vector<double> periods;
   std::vector<double> coefficients;
+  std::vector<double> times;  ///< Empty unless periodic orbits are the subject.
   Coordinates parameters;
   Coordinates states;
 };
@@ -106,6 +115,7 @@ std::string bifurcation_table(const Points& points, const std::vector<std::size_
                             points.parameters.names(),
                             points.states.names(),
                             {"coefficient", "criticality"}})};
+  if (!points.times.empty()) rows[0].emplace_back("time");
   for (const std::size_t i : shown) {
     const double coefficient = points.coefficients[i];
     rows.push_back(row_of({{points.schemes[i], points.types[i], format_number(points.periods[i])},
@@ -113,8 +123,30 @@ std::string bifurcation_table(const Points& points, const std::vector<std::size_
                            points.states.cells(i, 7),
                            {std::isnan(coefficient) ? "-" : format_number(coefficient, 5),
                             points.criticalities[i]}}));
+    if (!points.times.empty())
+      rows.back().push_back(std::isnan(points.times[i]) ? "-" : format_number(points.times[i], 7));
   }
   return format_table(rows);
+}
+
+std::string normal_form_table(const ResultFile& file, const Points& points,
+                              const std::vector<std::size_t>& shown) {
+  if (!file.has("normal_form_event")) return "";
+  const std::vector<double> events = file.read("normal_form_event");
+  const std::vector<std::string> names = file.read_text("normal_form_name");
+  const std::vector<double> values = file.read("normal_form_value");
+  TableRows rows;
+  for (const std::size_t i : shown) {
+    std::vector<std::string> terms;
+    for (std::size_t k = 0; k < events.size(); ++k) {
+      if (events[k] == static_cast<double>(i))
+        terms.push_back(names[k] + " = " + format_number(values[k], 5));
+    }
+    if (!terms.empty())
+      rows.push_back({points.schemes[i], points.types[i], "at " + points.parameters.phrase(i, 5),
+                      listed(terms)});
+  }
+  return rows.empty() ? "" : "\nNormal forms\n" + format_table(rows, "l", "  ");
 }
 
 std::string comparison_table(const ResultFile& file, const Points& points, bool shows_infeasible) {
@@ -179,6 +211,15 @@ std::string note_on_infeasible(const ResultFile& file) {
          "--infeasible lists all.\n";
 }
 
+bool lists_hopf_point(const ResultFile& file) {
+  return std::ranges::any_of(
+      std::array{"bifurcation", "comparison", "curve"}, [&](const std::string& table) {
+        const std::vector<std::string> types = file.read_text(table + "_type");
+        return std::ranges::any_of(shown_rows(file, table, false),
+                                   [&](std::size_t row) { return types[row] == "hopf"; });
+      });
+}
+
 bool is_plane(const ResultFile& file) { return file.shape("parameter").at(0) == 2; }
 
 }  // namespace
@@ -186,9 +227,10 @@ bool is_plane(const ResultFile& file) { return file.shape("parameter").at(0) == 
 std::string bifurcation_table(const ResultFile& file, bool shows_infeasible) {
   const Points points(file);
   const std::vector<std::size_t> shown = shown_rows(file, "bifurcation", shows_infeasible);
-  const char* none = is_plane(file) ? "No cusp or Bogdanov-Takens point was found.\n"
+  const char* none = is_plane(file) ? "No point of codimension two was found.\n"
                                     : "No bifurcation point was found.\n";
   return (shown.empty() ? none : bifurcation_table(points, shown)) +
+         normal_form_table(file, points, shown) + cycle_report(file) +
          comparison_table(file, points, shows_infeasible);
 }
 
@@ -202,10 +244,16 @@ std::string continuation_summary(const ResultFile& file, bool shows_infeasible) 
     const std::string lines = is_plane(file) ? curve_counts(file, scheme, shows_infeasible)
                                              : branch_counts(file, scheme, shows_infeasible);
     rows.push_back({scheme, lines + ", " + format_count(points, "point")});
+    if (cycle_branch_count(file) > 0 && file.read_text("cycle_scheme")[0] == scheme) {
+      rows.back()[1] = lines + " of equilibria and " + format_count(cycle_branch_count(file)) +
+                       " of periodic orbits, " + format_count(points, "point");
+    }
   }
   std::string text = format_table(rows, "l", "  ");
   std::istringstream warnings(file.attribute("warnings").value_or(""));
   for (std::string line; std::getline(warnings, line);) text += "Note: " + line + '\n';
+  if (!has_cycles(file) && lists_hopf_point(file))
+    text += "Note: --cycles follows the periodic orbits that are born at Hopf points.\n";
   return text + (shows_infeasible ? "" : note_on_infeasible(file));
 }
 

@@ -44,8 +44,8 @@ void follow_branches(const Invocation& invocation) {
 
 Command continue_command() {
   std::vector<OptionSpec> options =
-      job_option_specs({"model", "scheme", "vary", "set", "box", "max-period", "freeze-time",
-                        "output", "threads", "isa", "force", "quiet"});
+      job_option_specs({"model", "scheme", "vary", "set", "box", "max-period", "cycles", "search",
+                        "freeze-time", "output", "threads", "isa", "force", "quiet"});
   options.push_back({"infeasible", "", "also list the points at which a population is negative"});
   return {.name = "continue",
           .usage = "[JOB.ini] [options] -o OUT.h5",
@@ -53,6 +53,7 @@ Command continue_command() {
           .examples =
               "bifsweep continue --model budworm --scheme ode,euler,neds --vary r=0.3:4 "
               "--set dt=1 -o b.h5\n"
+              "bifsweep continue --model lorenz --vary r=10:30 --cycles -o cycles.h5\n"
               "bifsweep continue --model logistic_map --vary r=2.5:4 --max-period 8 -o flips.h5\n"
               "bifsweep continue --model budworm --scheme ode --vary r=0.1:1 --vary K=1:20 "
               "-o cusp.h5\n",

@@ -74,7 +74,8 @@ std::map<std::string, std::string> idle_names(const Job& job) {
   } else if (!used.contains(dt_symbol())) {
     idle.emplace("dt", job.model.is_map ? "the model is a map" : "no scheme takes a step");
   }
-  for (std::size_t i = 0; i < job.start.size() && !follows_orbits(job); ++i) {
+  const bool uses_start = follows_orbits(job) || job.purpose == Purpose::continuation;
+  for (std::size_t i = 0; i < job.start.size() && !uses_start; ++i) {
     const auto counts = [&](const State& weights) { return !weights[i].is(0); };
     if (std::ranges::any_of(job.model.totals.weights, counts)) continue;
     idle.emplace(job.model.variables[i].name, "no orbit is followed from a start");

@@ -190,8 +190,11 @@ Figure figure_of(const Kind& kind, const Source& source, const Source* other) {
     throw InputError(
         "--over: two results of 'run' can share a time series or a phase portrait only");
   }
-  Figure figure = kind.alone != nullptr ? kind.alone(source)
-                                        : kind.with_other(source, has_orbits ? other : nullptr);
+  const bool has_cycles = source.job().purpose == Purpose::continuation;
+  Figure figure = has_cycles && kind.name == "period"  ? cycle_periods(source)
+                  : has_cycles && kind.name == "phase" ? cycle_shapes(source)
+                  : kind.alone != nullptr              ? kind.alone(source)
+                                          : kind.with_other(source, has_orbits ? other : nullptr);
   if (other != nullptr && other->job().purpose == Purpose::continuation)
     add_branches(*other, source, figure);
   if (other != nullptr && other->job().purpose == Purpose::audit)

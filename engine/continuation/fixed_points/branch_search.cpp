@@ -1,7 +1,6 @@
 #include "engine/continuation/fixed_points/branch_search.hpp"
 
 #include <algorithm>
-#include <bit>
 
 #include "engine/continuation/fixed_points/return_map.hpp"
 #include "engine/continuation/tracing/zeros.hpp"
@@ -52,6 +51,16 @@ std::vector<Start> side_branches(const FixedPointCurve& curve, const Node& node,
     }
   }
   return starts;
+}
+
+/// The cycle that Newton's method reaches with its parameter free, if it has the whole period.
+std::optional<Node> nearest_cycle(const FixedPointCurve& curve, const Vector& guess) {
+  constexpr double distinct = 1e-4;  // In units; nearer, it may be a shorter cycle's branch point.
+  if (!curve.is_defined_at({guess})) return std::nullopt;
+  const std::optional<Node> node = curve.correct({guess, curve.flat_directions(guess, 1)[0]});
+  if (!node || !is_inside(curve, *node) || curve.equations().repeats_itself(node->point, distinct))
+    return std::nullopt;
+  return node;
 }
 
 /// The points, to the accuracy of a cubic, at which a path's parameter passes `value`.
@@ -121,12 +130,17 @@ void BranchSearch::look_beyond_range(const std::vector<Section>& sections,
   exhaust_landmarks();
 }
 
-const FixedPointCurve& BranchSearch::curve_of(int period) {
-  const auto doublings = static_cast<std::size_t>(std::countr_zero(static_cast<unsigned>(period)));
-  while (curves_.size() <= doublings) {
-    curves_.push_back(std::make_unique<BranchCurve>(CycleEquations(setting_, 1 << curves_.size())));
+void BranchSearch::follow_near(const std::vector<Recurrence>& guesses) {
+  for (const auto& [period, guess] : guesses) {
+    const FixedPointCurve& curve = curve_of(period);
+    if (const std::optional<Node> node = nearest_cycle(curve, guess))
+      found_.follow({{&curve, *node}});
   }
-  return *curves_[doublings];
+  exhaust_landmarks();
+}
+
+const FixedPointCurve& BranchSearch::curve_of(int period) {
+  return curves_.try_emplace(period, CycleEquations(setting_, period)).first->second;
 }
 
 std::vector<Start> BranchSearch::starts_at(const Landmark& mark) {
@@ -135,6 +149,7 @@ std::vector<Start> BranchSearch::starts_at(const Landmark& mark) {
   const Type type = mark.finding.type;
   const int multiplicity = mark.finding.multiplicity;
   if (mark.finding.end == End::joins) {
+    if (equations.period() % 2 != 0) return {};
     const FixedPointCurve& parent = curve_of(equations.period() / 2);
     const Vector point = equations.halved(node.point);
     const auto start = parent.step_off(point);

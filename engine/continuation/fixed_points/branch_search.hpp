@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 
 #include "engine/continuation/fixed_points/branch_curve.hpp"
@@ -13,6 +14,12 @@ struct Section {
   std::vector<Vector> states;
 };
 
+/// A guess of a cycle of a map: each of its stages in turn, then the parameter.
+struct Recurrence {
+  int period;
+  Vector point;
+};
+
 /// Every branch in one parameter that can be reached from some fixed points: their own, those
 /// that cross them, and the cycles born at flips.
 class BranchSearch {
@@ -22,6 +29,9 @@ class BranchSearch {
 
   /// Adds the cycles that enter the range from flips outside it, if there is a sign of any.
   void look_beyond_range(const std::vector<Section>& sections, const ParallelFor& parallel_for);
+
+  /// Adds the cycles near these guesses, and all that can be reached from them.
+  void follow_near(const std::vector<Recurrence>& guesses);
 
   const BranchSet& found() const { return found_; }
 
@@ -34,7 +44,7 @@ class BranchSearch {
 
   Setting setting_;
   int max_period_;
-  std::vector<std::unique_ptr<const FixedPointCurve>> curves_;  ///< Of periods 1, 2, 4 and so on.
+  std::map<int, BranchCurve> curves_;  ///< By period.
   BranchSet found_;
   std::size_t landmarks_done_ = 0;
 };

@@ -2,21 +2,13 @@
 
 #include <algorithm>
 
+#include "engine/continuation/normal_forms/reduction.hpp"
+
 namespace bifsweep::continuation {
 namespace {
 
-/// An entry of a unit eigenvector below this may be the error of the point's place.
-constexpr double least_entry = 1e-6;
 /// Unit null vectors, left and right, that overlap by less belong to a Jordan block.
 constexpr double least_overlap = 1e-12;
-
-/// `q` at length 1 in the model's own units, its first entry that counts being positive.
-Vector standard(const ReturnMap& map, const Vector& q) {
-  const auto first =
-      std::ranges::find_if(q, [](double entry) { return std::abs(entry) > least_entry; });
-  const double sign = first != q.end() && *first < 0 ? -1 : 1;
-  return (sign / norm(from_units(q, map.state_unit()))) * q;
-}
 
 struct RealMode {
   Vector q;
@@ -26,7 +18,7 @@ struct RealMode {
 RealMode real_mode(const ReturnMap& map, double eigenvalue) {
   Matrix singular = map.jacobian();
   for (std::size_t i = 0; i < singular.rows; ++i) singular(i, i) -= eigenvalue;
-  const Vector q = standard(map, kernel(singular)[0]);
+  const Vector q = standard_eigenvector(kernel(singular)[0], map.state_unit());
   const Vector p = kernel(transposed(singular))[0];
   // At a Jordan block, as where a centre turns into a saddle, the manifold is not a curve.
   const double overlap = dot(p, q);
@@ -71,7 +63,7 @@ ComplexVector resolved(const ReturnMap& map, Complex shift, const ComplexVector&
 Vector null_direction(const ReturnMap& map) {
   Vector q = real_mode(map, 0).q;
   const double length = norm(q);
-  for (double& entry : q) entry = std::abs(entry) > least_entry * length ? entry : 0;
+  for (double& entry : q) entry = std::abs(entry) > least_eigenvector_entry * length ? entry : 0;
   return from_units(std::move(q), map.state_unit());
 }
 
@@ -123,7 +115,7 @@ double oscillatory_term(const ReturnMap& map, Complex eigenvalue) {
 std::pair<double, double> double_zero_terms(const ReturnMap& map) {
   // The Jordan chains A q1 = q0 and A^T p0 = p1, with <p0, q0> = <p1, q1> = 1 and <p0, q1> = 0.
   const Matrix& a = map.jacobian();
-  const Vector q0 = standard(map, kernel(a)[0]);
+  const Vector q0 = standard_eigenvector(kernel(a)[0], map.state_unit());
   Vector p1 = kernel(transposed(a))[0];
   const Vector q1 = solve_bordered(a, q0, p1, q0);
   p1 = (1 / dot(p1, q1)) * p1;

@@ -1,10 +1,32 @@
 #include "engine/continuation/fixed_points/cycle_equations.hpp"
 
 #include <algorithm>
+#include <numbers>
 
 #include "engine/structure/angles.hpp"
 
 namespace bifsweep::continuation {
+
+Vector Setting::parameters_at(std::span<const double> values) const {
+  Vector all = parameters;
+  for (std::size_t j = 0; j < free.size(); ++j) all[family->varied_slots()[free[j]]] = values[j];
+  return all;
+}
+
+Vector Setting::varied_at(std::span<const double> values) const {
+  Vector varied;
+  for (const std::size_t slot : family->varied_slots()) varied.push_back(parameters[slot]);
+  for (std::size_t j = 0; j < free.size(); ++j) varied[free[j]] = values[j];
+  return varied;
+}
+
+Setting Setting::along(std::size_t varied, double value) const {
+  Setting line = *this;
+  line.parameters[family->varied_slots()[1 - varied]] = value;
+  line.free = {varied};
+  line.parameter_extents = {parameter_extents[varied]};
+  return line;
+}
 
 CycleEquations::CycleEquations(Setting setting, int period)
     : setting_(std::move(setting)),
@@ -114,19 +136,11 @@ Vector CycleEquations::free_parameters(const Vector& point) const {
 }
 
 Vector CycleEquations::all_parameters(const Vector& point) const {
-  Vector parameters = setting_.parameters;
-  for (std::size_t j = 0; j < setting_.free.size(); ++j) {
-    parameters[family().varied_slots()[setting_.free[j]]] = point[size() + j];
-  }
-  return parameters;
+  return setting_.parameters_at(std::span(point).subspan(size()));
 }
 
 Solution CycleEquations::solution(const Vector& point) const {
-  Solution result;
-  const Vector parameters = all_parameters(point);
-  for (const std::size_t slot : family().varied_slots()) {
-    result.parameters.push_back(parameters[slot]);
-  }
+  Solution result{setting_.varied_at(std::span(point).subspan(size()))};
   for (std::size_t k = 0; k < period_; ++k) {
     Vector& state =
         result.states.emplace_back(part(point, k * family().stage_size(), family().dimension()));
@@ -184,8 +198,18 @@ Vector CycleEquations::split(const Vector& point) const {
 }
 
 bool CycleEquations::repeats_itself(const Vector& point, double tolerance) const {
-  const Vector gap = split(point);
-  return !gap.empty() && dot(gap, gap) < tolerance * tolerance;
+  if (period_ == 1) return false;
+  const Vector unit = unit_at(point);
+  for (std::size_t shorter = 1; 2 * shorter <= period_; ++shorter) {
+    if (period_ % shorter != 0) continue;
+    Vector later = point;
+    std::rotate(later.data(), later.data() + shorter * family().stage_size(),
+                later.data() + size());
+    // Over all stages, each gap of a half is met twice.
+    if (distance(brought_near(later, point), point, unit) < std::numbers::sqrt2 * tolerance)
+      return true;
+  }
+  return false;
 }
 
 }  // namespace bifsweep::continuation

@@ -14,6 +14,13 @@ struct Setting {
   std::vector<Extent> parameter_extents;  ///< Of the free ones.
   std::vector<Extent> variable_extents;
   StepLimits steps;
+
+  /// All parameters, with these values for the free ones.
+  Vector parameters_at(std::span<const double> values) const;
+  /// The varied ones among them, held or free.
+  Vector varied_at(std::span<const double> values) const;
+  /// The same with only one of two parameters free, and the other held at `value`.
+  Setting along(std::size_t varied, double value) const;
 };
 
 /// The equations of an equilibrium, a fixed point or a cycle. A point is each stage of the cycle
@@ -64,7 +71,7 @@ class CycleEquations {
   Vector halved(const Vector& point) const;
   /// The first half of the cycle less the second, in units; empty for an odd period.
   Vector split(const Vector& point) const;
-  /// Whether the cycle is one of half the period, run twice.
+  /// Whether the cycle is a shorter one, run several times.
   bool repeats_itself(const Vector& point, double tolerance = repeating) const;
 
  private:

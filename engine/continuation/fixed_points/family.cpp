@@ -33,13 +33,13 @@ Tape linear_tape(const System& system, const State& moving) {
   return {inputs_of(system), joined(functions, flattened(jacobian(functions, moving)))};
 }
 
-Tape jet_tape(const System& system, const State& moving) {
+Tape jet_tape(const System& system, const State& moving, std::size_t highest) {
   State symbols = moving;
   State path;
   State outputs;
   State derivatives = functions_of(system);
-  for (const char* order : {"first", "second", "third"}) {
-    const State rates = private_symbols(order, moving.size());
+  for (std::size_t order = 1; order <= highest; ++order) {
+    const State rates = private_symbols("order" + std::to_string(order) + "_", moving.size());
     path = joined(path, rates);
     derivatives = directional_derivative(derivatives, symbols, path);
     outputs = joined(outputs, derivatives);
@@ -61,13 +61,17 @@ Family::Family(const System& system, const std::vector<std::size_t>& varied_slot
       at_rest_(joined(system.variables, system.parameters),
                joined(system.variables, system.implicit.at_rest)),
       linear_(linear_tape(system, moving_symbols(system, varied_slots))),
-      jet_(jet_tape(system, moving_symbols(system, varied_slots))) {
+      system_(system) {
   for (std::size_t i = 0; i < dimension_; ++i) variable_of_.push_back(i);
   for (std::size_t k = 0; k < system.implicit.unknowns.size(); ++k) {
     variable_of_.push_back(system.implicit.variable_of[k]);
     is_rate_.push_back(!depends_on(system.implicit.at_rest[k], system.variables));
   }
 }
+
+Family::JetTape::JetTape(const System& system, const std::vector<std::size_t>& varied_slots,
+                         std::size_t order)
+    : Tape(jet_tape(system, moving_symbols(system, varied_slots), order)) {}
 
 double Family::step(const Vector& parameters) const {
   if (is_flow_) return 0;
@@ -117,9 +121,11 @@ Family::Linearisation Family::linearise(const Vector& stage, const Vector& param
 Family::Jet Family::along(const Vector& stage, const Vector& parameters, const Jet& path) const {
   Vector inputs = followed_by(stage, parameters);
   for (const Vector& rates : path) inputs = followed_by(std::move(inputs), rates);
-  const Vector outputs = evaluate(jet_, inputs, false);
-  const std::size_t size = stage_size_;
-  return {part(outputs, 0, size), part(outputs, size, size), part(outputs, 2 * size, size)};
+  const Tape& tape = jets_[path.size() > 3 ? 1 : 0].get(system_, varied_slots_, path.size());
+  const Vector outputs = evaluate(tape, inputs, false);
+  Jet jet(path.size());
+  for (std::size_t k = 0; k < jet.size(); ++k) jet[k] = part(outputs, k * stage_size_, stage_size_);
+  return jet;
 }
 
 }  // namespace bifsweep::continuation

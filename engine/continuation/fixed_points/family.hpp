@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/lazy.hpp"
 #include "engine/numerics/dense/linear_algebra.hpp"
 #include "engine/symbolic/system.hpp"
 #include "engine/symbolic/tape.hpp"
@@ -11,8 +12,8 @@ namespace bifsweep::continuation {
 /// step's functions are the increment followed by the implicit residual.
 class Family {
  public:
-  /// The first three derivatives of something along a path.
-  using Jet = std::array<Vector, 3>;
+  /// The first three derivatives of something along a path, or the first five.
+  using Jet = std::vector<Vector>;
 
   Family(const System& system, const std::vector<std::size_t>& varied_slots);
 
@@ -54,7 +55,12 @@ class Family {
   std::vector<bool> is_rate_;
   Tape at_rest_;
   Tape linear_;
-  Tape jet_;
+  /// Of the orders 3 and 5. They are large, and many diagrams need neither.
+  struct JetTape : Tape {
+    JetTape(const System& system, const std::vector<std::size_t>& varied_slots, std::size_t order);
+  };
+  System system_;
+  std::array<Lazy<JetTape>, 2> jets_;
 };
 
 }  // namespace bifsweep::continuation

@@ -23,6 +23,17 @@ Matrix bordered(Matrix jacobian, const Vector& direction, const Vector& unit) {
   return result;
 }
 
+/// At the tip of an Arnold tongue a cycle shrinks to a fixed point, and its equations are singular.
+bool nears_tongue_tip(const CycleEquations& equations, const Segment& step) {
+  constexpr double small_cycle = 3e-3;
+  if (equations.period() < 3) return false;
+  const auto size = [&](const Node& node) {
+    return distance(equations.brought_near(equations.rotations(node.point)[1], node.point),
+                    node.point, step.unit());
+  };
+  return size(step.to()) < std::min(small_cycle, size(step.from()));
+}
+
 }  // namespace
 
 FixedPointCurve::FixedPointCurve(CycleEquations equations)
@@ -82,6 +93,7 @@ End FixedPointCurve::end_after(const Segment& step) const {
   const auto drift = [&] {
     return norm(equations_.free_parameters(in_units(node.tangent, unit_at(node))));
   };
+  if (parameter_count() == 2 && nears_tongue_tip(equations_, step)) return End::joins;
   const std::vector<Extent>& extents = equations_.setting().variable_extents;
   for (std::size_t i = 0; i < extents.size(); ++i) {
     const double x = node.point[i];

@@ -1,8 +1,10 @@
 #include "engine/continuation/fixed_points/normal_form.hpp"
 
 #include <algorithm>
+#include <numbers>
 
 #include "engine/continuation/fixed_points/centre_manifold.hpp"
+#include "engine/continuation/fixed_points/codimension_two.hpp"
 
 namespace bifsweep::continuation {
 namespace {
@@ -33,7 +35,76 @@ Complex nearest_eigenvalue(const ReturnMap& map, Complex target) {
   return std::ranges::min(map.eigenvalues(), {}, [&](Complex z) { return std::abs(z - upper); });
 }
 
-double coefficient_of(const ReturnMap& map, bool is_flow, Type type, Complex eigenvalue) {
+bool has_terms(Type type) { return type >= Type::bautin && type <= Type::generalised_flip; }
+
+/// At a third or fourth root of unity the Neimark-Sacker normal form does not hold.
+bool is_strongly_resonant(const ReturnMap& map, Complex eigenvalue) {
+  const Complex multiplier = 1.0 + map.step() * eigenvalue;
+  constexpr double multiplier_error = 1e-8;
+  return std::abs(multiplier.real()) < multiplier_error ||
+         std::abs(multiplier.real() + 0.5) < multiplier_error;
+}
+
+Criticality criticality_of(Type type, double coefficient) {
+  const bool has_sides =
+      type == Type::bautin || type == Type::chenciner || type == Type::generalised_flip;
+  if (type == Type::fold || type == Type::transcritical || type == Type::cusp ||
+      (has_terms(type) && !has_sides)) {
+    return Criticality::generic;
+  }
+  const bool is_supercritical =
+      type == Type::flip || type == Type::generalised_flip ? coefficient > 0 : coefficient < 0;
+  return is_supercritical ? Criticality::supercritical : Criticality::subcritical;
+}
+
+/// Within the bounds, and with 0 for what is 0 but for the error of locating it.
+Vector tidied(const CycleEquations& equations, const Finding& finding) {
+  Vector point = finding.node.point;
+  const Vector unit = equations.unit_at(point);
+  const Box bounds = equations.bounds();
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    if (std::abs(point[i]) < finding.error / 30 * unit[i]) point[i] = 0;
+    point[i] = std::clamp(point[i], bounds[i].low, bounds[i].high);
+  }
+  return point;
+}
+
+Bifurcation named(const CycleEquations& equations, const Finding& finding, const Vector& point) {
+  Bifurcation result{.type = finding.type, .at = equations.solution(point)};
+  if (finding.type == Type::hopf)
+    result.time = 2 * std::numbers::pi / std::abs(finding.eigenvalue.imag());
+  if (finding.is_simple_crossing) {
+    result.type = branch_point_type(equations, point);
+  }
+  if (finding.multiplicity > 1) return result;
+
+  const auto coefficient = [&](const ReturnMap& map) {
+    return coefficient_of(map, result.type, finding.eigenvalue);
+  };
+  const ReturnMap map(equations, point);
+  const double value = coefficient(map);
+  if (has_terms(result.type))
+    result.terms =
+        codimension_two_terms(map, result.type, nearest_eigenvalue(map, finding.eigenvalue));
+  if (!std::isfinite(value)) return result;
+  result.coefficient = is_nonzero(equations, point, coefficient, finding.error) ? value : 0;
+  const bool is_resonant =
+      result.type == Type::neimark_sacker && is_strongly_resonant(map, finding.eigenvalue);
+  if (result.coefficient != 0 && !finding.is_degenerate && !is_resonant) {
+    result.criticality = criticality_of(result.type, value);
+    if (result.type == Type::transcritical) {
+      result.stable_side = (value < 0 ? 1 : -1) * null_direction(map);
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+double coefficient_of(const ReturnMap& map, Type type, Complex eigenvalue) {
+  const bool is_flow = map.step() == 0;
+  if (has_terms(type))
+    return codimension_two_terms(map, type, nearest_eigenvalue(map, eigenvalue))[0].value;
   // The formulas are for the increment; the map's own terms are `step` times as large.
   const double step = is_flow ? 1 : map.step();
   switch (type) {
@@ -52,70 +123,14 @@ double coefficient_of(const ReturnMap& map, bool is_flow, Type type, Complex eig
       const auto [a, b] = double_zero_terms(map);
       return is_flow ? a * b : step * step * a * (step * b - 2 * step * step * a);
     }
-    case Type::branch_point: break;
+    default: break;
   }
   return not_a_number;
 }
 
-/// At a third or fourth root of unity the Neimark-Sacker normal form does not hold.
-bool is_strongly_resonant(const ReturnMap& map, Complex eigenvalue) {
-  const Complex multiplier = 1.0 + map.step() * eigenvalue;
-  constexpr double multiplier_error = 1e-8;
-  return std::abs(multiplier.real()) < multiplier_error ||
-         std::abs(multiplier.real() + 0.5) < multiplier_error;
-}
-
-Criticality criticality_of(Type type, double coefficient) {
-  if (type == Type::fold || type == Type::transcritical || type == Type::cusp) {
-    return Criticality::generic;
-  }
-  const bool is_supercritical = type == Type::flip ? coefficient > 0 : coefficient < 0;
-  return is_supercritical ? Criticality::supercritical : Criticality::subcritical;
-}
-
-/// Within the bounds, and with 0 for what is 0 but for the error of locating it.
-Vector tidied(const CycleEquations& equations, const Finding& finding) {
-  Vector point = finding.node.point;
-  const Vector unit = equations.unit_at(point);
-  const Box bounds = equations.bounds();
-  for (std::size_t i = 0; i < point.size(); ++i) {
-    if (std::abs(point[i]) < finding.error / 30 * unit[i]) point[i] = 0;
-    point[i] = std::clamp(point[i], bounds[i].low, bounds[i].high);
-  }
-  return point;
-}
-
-Bifurcation named(const CycleEquations& equations, const Finding& finding, const Vector& point) {
-  Bifurcation result{.type = finding.type, .at = equations.solution(point)};
-  if (finding.is_simple_crossing) {
-    result.type = branch_point_type(equations, point);
-  }
-  if (finding.multiplicity > 1) return result;
-
-  const auto coefficient = [&](const ReturnMap& map) {
-    return coefficient_of(map, equations.family().is_flow(), result.type, finding.eigenvalue);
-  };
-  const ReturnMap map(equations, point);
-  const double value = coefficient(map);
-  if (!std::isfinite(value)) return result;
-  result.coefficient = is_nonzero(equations, point, coefficient, finding.error) ? value : 0;
-  const bool is_resonant =
-      result.type == Type::neimark_sacker && is_strongly_resonant(map, finding.eigenvalue);
-  if (result.coefficient != 0 && !finding.is_degenerate && !is_resonant) {
-    result.criticality = criticality_of(result.type, value);
-    if (result.type == Type::transcritical) {
-      result.stable_side = (value < 0 ? 1 : -1) * null_direction(map);
-    }
-  }
-  return result;
-}
-
-}  // namespace
-
 double coefficient_at(const CycleEquations& equations, const Vector& point, Type type,
                       Complex eigenvalue) {
-  return coefficient_of(ReturnMap(equations, point), equations.family().is_flow(), type,
-                        eigenvalue);
+  return coefficient_of(ReturnMap(equations, point), type, eigenvalue);
 }
 
 bool branches_cross_at(const CycleEquations& equations, const Vector& point) {
@@ -130,9 +145,8 @@ Type branch_point_type(const CycleEquations& equations, const Vector& point) {
 }
 
 bool coefficient_vanishes(const CycleEquations& equations, const Vector& point, Type type) {
-  return !is_nonzero(equations, point, [&](const ReturnMap& map) {
-    return coefficient_of(map, equations.family().is_flow(), type, 0);
-  });
+  return !is_nonzero(equations, point,
+                     [&](const ReturnMap& map) { return coefficient_of(map, type, 0); });
 }
 
 Bifurcation classify(const CycleEquations& equations, const Finding& finding) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/continuation/fixed_points/fixed_point_curve.hpp"
+#include "engine/continuation/fixed_points/return_map.hpp"
 
 namespace bifsweep::continuation {
 
@@ -10,6 +11,7 @@ namespace bifsweep::continuation {
 /// map at the first state. `eigenvalue` picks the pair at a Hopf or Neimark-Sacker point.
 double coefficient_at(const CycleEquations& equations, const Vector& point, Type type,
                       Complex eigenvalue = 0);
+double coefficient_of(const ReturnMap& map, Type type, Complex eigenvalue);
 
 /// Whether two branches cross at an angle at a branch point, and do not merely touch.
 bool branches_cross_at(const CycleEquations& equations, const Vector& point);

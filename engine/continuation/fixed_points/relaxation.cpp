@@ -23,11 +23,17 @@ constexpr double undamped_change = 1e-3;
 class Relaxation {
  public:
   Relaxation(const Family& family, const Vector& parameters, const Vector& stage)
-      : family_(family), parameters_(parameters), largest_(stage.size()) {
-    move_to(stage, family.linearise(stage, parameters));
+      : family_(family),
+        parameters_(parameters),
+        stage_(stage),
+        here_(family.linearise(stage, parameters)),
+        at_start_(stage.size()) {
+    for (std::size_t i = 0; i < stage.size(); ++i) at_start_[i] = std::abs(stage[i]);
+    largest_ = at_start_;
   }
 
   std::optional<Vector> solve_damped() {
+    largest_ = at_start_;  // Beside the values of an orbit that has run away, any change is small.
     for (int step = 0; step < most_damped_steps; ++step) {
       const Vector change = change_for(here_, here_.values, infinity);
       if (!is_finite(change)) break;
@@ -57,6 +63,8 @@ class Relaxation {
     const double size = norm(error, unit_for(next)) / 2;
     if (!(size < euler_error)) return time / 4;
     move_to(next, std::move(there));
+    for (std::size_t i = 0; i < next.size(); ++i)
+      largest_[i] = std::max(largest_[i], std::abs(next[i]));
     return time * (size < euler_error / 4 ? 2 : 1);
   }
 
@@ -74,9 +82,6 @@ class Relaxation {
   void move_to(const Vector& stage, Family::Linearisation linear) {
     stage_ = stage;
     here_ = std::move(linear);
-    for (std::size_t i = 0; i < stage.size(); ++i) {
-      largest_[i] = std::max(largest_[i], std::abs(stage[i]));
-    }
   }
 
   Vector unit_for(const Vector& next) const {
@@ -113,6 +118,7 @@ class Relaxation {
   const Vector& parameters_;
   Vector stage_;
   Family::Linearisation here_;
+  Vector at_start_;
   Vector largest_;
 };
 

@@ -5,18 +5,6 @@
 #include "engine/numerics/dense/eigenvalues.hpp"
 
 namespace bifsweep::continuation {
-namespace {
-
-/// The square block of `a` that begins at row and column `first`.
-Matrix diagonal_block(const Matrix& a, std::size_t first, std::size_t size) {
-  Matrix block(size, size);
-  for (std::size_t i = 0; i < size; ++i) {
-    for (std::size_t j = 0; j < size; ++j) block(i, j) = a(first + i, first + j);
-  }
-  return block;
-}
-
-}  // namespace
 
 ReturnMap::ReturnMap(const CycleEquations& equations, const Vector& point)
     : setting_(&equations.setting()),
@@ -86,8 +74,7 @@ Family::Jet ReturnMap::increment_along(const Stage& stage, Family::Jet path) con
 Family::Jet ReturnMap::along(const Vector& direction) const {
   const Family& family = *setting_->family;
   const std::size_t n = dimension();
-  Family::Jet path;
-  path.fill(Vector(family.stage_size() + family.varied_slots().size()));
+  Family::Jet path = still_path(3);
   for (std::size_t i = 0; i < n; ++i) path[0][i] = direction[i] * state_unit_[i];
   double step_rate = 0;
   for (std::size_t j = 0; n + j < direction.size(); ++j) {
@@ -95,9 +82,27 @@ Family::Jet ReturnMap::along(const Vector& direction) const {
     path[0][family.stage_size() + setting_->free[j]] = rate;
     step_rate += family.step_slope(setting_->free[j]) * rate;
   }
+  return along_path(std::move(path), step_rate);
+}
 
-  Family::Jet total;
-  total.fill(Vector(n));
+Family::Jet ReturnMap::still_path(std::size_t order) const {
+  const Family& family = *setting_->family;
+  return Family::Jet(order, Vector(family.stage_size() + family.varied_slots().size()));
+}
+
+Vector ReturnMap::taylor_term(const std::vector<Vector>& path) const {
+  Family::Jet derivatives = still_path(path.size() > 3 ? 5 : 3);
+  double factorial = 1;
+  for (std::size_t k = 0; k < path.size(); ++k) {
+    factorial *= static_cast<double>(k + 1);
+    std::ranges::copy(factorial * from_units(path[k], state_unit_), derivatives[k].begin());
+  }
+  return (1 / factorial) * along_path(std::move(derivatives), 0)[path.size() - 1];
+}
+
+Family::Jet ReturnMap::along_path(Family::Jet path, double step_rate) const {
+  const std::size_t n = dimension();
+  Family::Jet total(path.size(), Vector(n));
   for (const Stage& stage : stages_) {
     const Family::Jet increment = increment_along(stage, path);
     for (std::size_t order = 0; order < path.size(); ++order) {

@@ -23,6 +23,8 @@ class ReturnMap {
   /// The derivatives of G along a straight line: `direction` is a state's, then, if it is longer,
   /// the free parameters'.
   Family::Jet along(const Vector& direction) const;
+  /// From the first k Taylor coefficients of a path of the state, G's kth; k is at most 5.
+  Vector taylor_term(const std::vector<Vector>& path) const;
   /// The second derivative as a bilinear form.
   Vector second(const Vector& u, const Vector& v) const;
 
@@ -33,6 +35,8 @@ class ReturnMap {
     Matrix by_unknowns;  ///< The implicit residual's Jacobian.
   };
 
+  Family::Jet still_path(std::size_t order) const;
+  Family::Jet along_path(Family::Jet path, double step_rate) const;
   Matrix increment_jacobian(const Stage& stage) const;
   Family::Jet increment_along(const Stage& stage, Family::Jet path) const;
 

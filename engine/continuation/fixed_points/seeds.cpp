@@ -5,6 +5,7 @@
 #include "engine/continuation/fixed_points/relaxation.hpp"
 #include "engine/continuation/fixed_points/return_map.hpp"
 #include "engine/equilibria/search/root_finder.hpp"
+#include "engine/symbolic/traversal.hpp"
 
 namespace bifsweep::continuation {
 namespace {
@@ -21,8 +22,20 @@ constexpr double changing_slope = 1e-3;
 /// A search costs more with each variable.
 int values_per_range(const Problem& problem) {
   const auto variables = static_cast<int>(problem.box.size());
+  if (is_searched_quickly(problem)) {
+    return problem.varied.size() == 2 ? 6 : std::clamp(48 / variables, 6, 24);
+  }
   if (problem.varied.size() == 2) return std::clamp(96 / variables, 6, 24);
   return std::clamp(320 / variables, 8, 128);
+}
+
+/// The differential equation behind a scheme's map.
+System flow_behind(System map) {
+  map.kind = System::Kind::flow;
+  map.increment = map.rates;
+  map.next.clear();
+  map.implicit = {};
+  return map;
 }
 
 bool is_steep_beside_end(const CycleEquations& equations, const Solution& solution, std::size_t i) {
@@ -50,6 +63,18 @@ void add_root(const Problem& problem, const std::optional<Vector>& state, RootSe
 
 }  // namespace
 
+bool is_searched_quickly(const Problem& problem) {
+  const System& system = problem.system;
+  if (problem.searches_thoroughly || system.is_flow() || system.rates.empty() ||
+      system.keeps_equilibria)
+    return false;
+  const auto is_dear = [](const Expr& node) {
+    return node.op() == Op::exprel || (is_library_call(node.op()) && node.op() != Op::power);
+  };
+  return system.dimension() > 2 ||
+         (system.dimension() == 2 && std::ranges::any_of(nodes_in_order(system.rates), is_dear));
+}
+
 Seeds::Seeds(const Problem& problem, const Family& family, const ParallelFor& parallel_for) {
   std::size_t count = 1;
   for (const Varied& varied : problem.varied) {
@@ -57,7 +82,13 @@ Seeds::Seeds(const Problem& problem, const Family& family, const ParallelFor& pa
     count *= values_.back().size();
   }
   roots_.resize(count);
-  const RootFinder finder(problem.system, problem.box, problem.isa);
+  // A scheme's own far points are not sought beyond a guess; its ODE's equilibria are.
+  const bool is_scheme = !problem.system.is_flow() && !problem.system.rates.empty();
+  const RootFinder finder(problem.system, problem.box, problem.isa,
+                          is_scheme ? std::vector<bool>() : problem.is_box_guessed);
+  std::optional<RootFinder> of_flow;
+  if (is_searched_quickly(problem))
+    of_flow.emplace(flow_behind(problem.system), problem.box, problem.isa, problem.is_box_guessed);
   parallel_for((count + cells_per_task - 1) / cells_per_task, [&](std::size_t task) {
     const std::size_t first = task * cells_per_task;
     Cells cells(problem.parameters.size(), problem.box.size());
@@ -65,7 +96,12 @@ Seeds::Seeds(const Problem& problem, const Family& family, const ParallelFor& pa
     for (std::size_t cell = first; cell < std::min(first + cells_per_task, count); ++cell) {
       cells.add(problem.parameters_at(varied_values(cell)), start);
     }
-    std::ranges::move(finder.find(cells), &roots_[first]);
+    const std::vector<RootSet> equilibria = of_flow ? of_flow->find(cells) : std::vector<RootSet>();
+    std::vector<const RootSet*> hints;
+    for (const RootSet& each : equilibria) hints.push_back(&each);
+    std::ranges::move(
+        finder.find(cells, hints, of_flow ? SearchEffort::quick : SearchEffort::thorough),
+        &roots_[first]);
     for (std::size_t cell = first; !problem.start.empty() && cell < first + cells.size(); ++cell) {
       const Vector parameters = problem.parameters_at(varied_values(cell));
       add_root(problem, fixed_point_near(family, parameters, start), roots_[cell]);

@@ -5,6 +5,10 @@
 
 namespace bifsweep::continuation {
 
+/// Whether a scheme's spurious fixed points are too dear to seek thoroughly: in more than two
+/// variables, or in two with functions such as exp. Its ODE's equilibria are always sought so.
+bool is_searched_quickly(const Problem& problem);
+
 /// All fixed points in the box, and those that the start leads to, on a grid of values of the
 /// varied parameters.
 class Seeds {

@@ -2,6 +2,8 @@
 
 #include <memory>
 
+#include "engine/continuation/fixed_points/fixed_point_curve.hpp"
+#include "engine/continuation/fixed_points/return_map.hpp"
 #include "engine/continuation/tracing/zeros.hpp"
 
 namespace bifsweep::continuation {
@@ -14,13 +16,28 @@ class Locus : public FixedPointCurve {
   /// The type of its points, judged at one of them.
   virtual Type type_at(const Vector& point) const = 0;
   /// The critical eigenvalue at one of its points.
-  virtual Complex eigenvalue_at(const Vector& /*point*/) const { return 0; }
+  virtual Complex eigenvalue_at(const Vector& /*point*/, const Vector& /*context*/) const {
+    return 0;
+  }
 
  protected:
+  using Reader = std::function<Tests(const ReturnMap&, const Node&)>;
+
   std::optional<std::vector<Finding>> special_points(const Segment& step) const final;
   /// The test functions for its special points, with the signs that hold throughout `step`.
-  virtual Tests tests_at(const Node& /*node*/, const Segment& /*step*/) const { return {}; }
+  virtual Reader tests_on(const Segment& /*step*/) const { return {}; }
   virtual std::optional<Finding> finding_at(const Zero& /*zero*/) const { return std::nullopt; }
+  /// Those that make a point one of the locus.
+  virtual std::vector<Complex> critical_eigenvalues(const ReturnMap& /*map*/,
+                                                    const Vector& /*context*/) const {
+    return {0};
+  }
+
+ private:
+  /// Fastest growth first.
+  std::vector<Complex> other_eigenvalues(const ReturnMap& map, const Vector& context) const;
+  /// The point at which the one of that rank is critical too, if it has a name.
+  std::optional<Finding> meeting_at(const Zero& zero, std::size_t rank) const;
 };
 
 /// The locus of fold, Hopf, flip or Neimark-Sacker points; for any other type, of branch points.

@@ -2,8 +2,12 @@
 
 #include <algorithm>
 
+#include "engine/continuation/fixed_points/recurrences.hpp"
+
 namespace bifsweep::continuation {
 namespace {
+
+constexpr int recurrences_per_line = 48;
 
 /// A bifurcation point on one of the grid's lines, in the plane's coordinates.
 struct Crossing {
@@ -45,16 +49,15 @@ PlaneSearch::Gaps gaps_in(const BranchSet& found, const BranchReader& reader, st
   return gaps;
 }
 
-void search_line(Line& line, Setting setting, int max_period, const Seeds& seeds,
-                 const BranchReader& reader) {
-  const std::size_t held = 1 - line.varied;
-  setting.parameters[setting.family->varied_slots()[held]] = seeds.values(held)[line.other];
-  setting.free = {line.varied};
+void search_line(Line& line, const Problem& problem, Setting setting, const Seeds& seeds,
+                 const BranchReader& reader, const std::optional<OrbitSolver>& orbits) {
+  setting = setting.along(line.varied, seeds.values(1 - line.varied)[line.other]);
   setting.steps.longest *= 5;  // Only the points of these branches are wanted.
-  setting.parameter_extents = {setting.parameter_extents[line.varied]};
   const std::vector<Section> sections = seeds.along(line.varied, line.other);
-  BranchSearch search(setting, max_period, sections, one_by_one);
+  BranchSearch search(setting, problem.max_period, sections, one_by_one);
   search.look_beyond_range(sections, one_by_one);
+  if (orbits)
+    search.follow_near(find_recurrences(problem, *orbits, setting, sections, recurrences_per_line));
 
   for (const auto& [curve, finding] : search.found().landmarks()) {
     if (finding.end != End::none) continue;
@@ -73,9 +76,12 @@ void search_line(Line& line, Setting setting, int max_period, const Seeds& seeds
 
 }  // namespace
 
-PlaneSearch::PlaneSearch(Setting setting, int max_period, const Seeds& seeds,
-                         const BranchReader& reader, const ParallelFor& parallel_for)
+PlaneSearch::PlaneSearch(const Problem& problem, Setting setting, const Seeds& seeds,
+                         const ParallelFor& parallel_for)
     : setting_(std::move(setting)), found_(parallel_for) {
+  const BranchReader reader(problem.system);
+  std::optional<OrbitSolver> orbits;
+  if (problem.cycles && !problem.system.is_flow()) orbits.emplace(problem.system, problem.isa);
   std::vector<Line> lines;
   for (const std::size_t varied : {0U, 1U}) {
     const std::size_t count = seeds.values(1 - varied).size();
@@ -83,8 +89,9 @@ PlaneSearch::PlaneSearch(Setting setting, int max_period, const Seeds& seeds,
       lines.push_back({varied, other, other + 2 >= count});
     }
   }
-  parallel_for(lines.size(),
-               [&](std::size_t i) { search_line(lines[i], setting_, max_period, seeds, reader); });
+  parallel_for(lines.size(), [&](std::size_t i) {
+    search_line(lines[i], problem, setting_, seeds, reader, orbits);
+  });
 
   std::vector<std::pair<const FixedPointCurve*, Vector>> stuck;
   for (const Line& line : lines) {
@@ -123,7 +130,7 @@ void PlaneSearch::follow_from_double_zeros() {
   const Type oscillation = setting_.family->is_flow() ? Type::hopf : Type::neimark_sacker;
   for (std::size_t i = 0; i < found_.landmarks().size(); ++i) {
     const auto [curve, finding] = found_.landmarks()[i];
-    if (finding.type != Type::bogdanov_takens || finding.end == End::resonance) continue;
+    if (finding.type != Type::bogdanov_takens) continue;
     std::vector<Start> starts;
     for (const Type type : {Type::fold, oscillation}) {
       const Locus& locus = locus_of(type, curve->equations().period());

@@ -19,7 +19,7 @@ class PlaneSearch {
     bool cut_short = false;
   };
 
-  PlaneSearch(Setting setting, int max_period, const Seeds& seeds, const BranchReader& reader,
+  PlaneSearch(const Problem& problem, Setting setting, const Seeds& seeds,
               const ParallelFor& parallel_for);
 
   /// Its curves are all of type `Locus`.

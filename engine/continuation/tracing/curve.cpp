@@ -8,9 +8,7 @@ Node reversed(Node node) {
 }
 
 Segment::Segment(const Curve& curve, Node from, Node to)
-    : from_(curve.in_terms_of(std::move(from), to)),
-      to_(std::move(to)),
-      unit_(curve.unit_at(from_)) {
+    : from_(std::move(from)), to_(std::move(to)), unit_(curve.unit_at(from_)) {
   measure();
 }
 

@@ -12,10 +12,12 @@ namespace bifsweep::continuation {
 struct Node {
   Vector point;
   Vector tangent;
-  /// What the curve needs besides to know which equations are meant, such as a cycle's mesh.
+  /// What the curve needs besides to know which equations are meant, such as the pair of
+  /// eigenvalues that is critical.
   Vector context;
   std::vector<Complex> multipliers;  ///< Where they are too dear to compute twice.
   bool is_critical = false;          ///< Whether it is a bifurcation point.
+  bool is_copy = false;              ///< Whether it is its neighbour again, in other coordinates.
 
   /// A guess further along the tangent.
   Node moved(double distance) const { return {point + distance * tangent, tangent, context}; }
@@ -89,10 +91,8 @@ class Curve {
   virtual std::optional<Node> around_corner(const Node& /*node*/) const { return std::nullopt; }
   /// Completes a corrected node. False if it is not accurate enough to keep.
   virtual bool accept(Node& /*node*/) const { return true; }
-  /// The same solution in the context that suits it best, to step on from.
-  virtual Node adapted(Node node) const { return node; }
-  /// The same solution in the context of `other`.
-  virtual Node in_terms_of(Node node, const Node& /*other*/) const { return node; }
+  /// The same solution in coordinates that suit it better, such as those of a finer mesh.
+  virtual std::optional<Node> adapted(const Node& /*node*/) const { return std::nullopt; }
 
  private:
   Box bounds_;

@@ -15,7 +15,7 @@ struct Varied {
 
 /// All that a diagram is made from. There are no starting solutions and no step settings.
 struct Problem {
-  System system;  ///< It must not be forced.
+  System system;  ///< It must not be forced, unless it is a flow and `cycles` is set.
   std::vector<double> parameters;
   std::vector<Varied> varied;  ///< One or two.
   Box box;
@@ -23,6 +23,10 @@ struct Problem {
   std::vector<bool> is_box_guessed;
   std::vector<double> start;  ///< The model's own, if it has one. It need be no solution.
   int max_period = 1;
+  /// Whether a flow's periodic orbits are wanted, or those cycles of a map that no flip leads to.
+  bool cycles = false;
+  /// Whether a scheme's spurious fixed points are sought at any cost.
+  bool searches_thoroughly = false;
   Isa isa = best_isa();
 
   bool is_guessed(std::size_t i) const { return !is_box_guessed.empty() && is_box_guessed[i]; }

@@ -77,8 +77,11 @@ class Walk {
   End& end() { return path_.ends[1]; }
 
   void stand_on(Node node) {
-    here_ = curve_.adapted(node);
     path_.nodes.push_back(std::move(node));
+    if (std::optional<Node> better = curve_.adapted(path_.nodes.back())) {
+      path_.nodes.emplace_back(std::move(*better)).is_copy = true;
+    }
+    here_ = path_.nodes.back();
     unit_ = curve_.unit_at(here_);
     step_ = std::min(step_, curve_.longest_step(here_));
   }
@@ -177,13 +180,14 @@ std::pair<Node, End> exit_between(const Curve& curve, const Node& inner, const N
 
 /// Adds a node, unless it repeats the last one. One that is on an edge is put exactly there.
 void extend(const Curve& curve, Path& piece, Node node) {
+  if (node.is_copy) return;
   auto value = node.point.end() - std::ssize(curve.bounds());
   for (const auto [low, high] : curve.bounds()) {
     *value = std::clamp(*value, low, high);
     ++value;
   }
-  if (piece.nodes.empty() || distance(node.point, curve.in_terms_of(piece.nodes.back(), node).point,
-                                      curve.unit_at(node)) > 10 * on_edge) {
+  if (piece.nodes.empty() || piece.nodes.back().point.size() != node.point.size() ||
+      distance(node.point, piece.nodes.back().point, curve.unit_at(node)) > 10 * on_edge) {
     piece.nodes.push_back(std::move(node));
   } else if (node.is_critical) {
     piece.nodes.back() = std::move(node);

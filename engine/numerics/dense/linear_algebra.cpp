@@ -3,6 +3,8 @@
 #include <Eigen/LU>
 #include <Eigen/QR>
 #include <algorithm>
+#include <bit>
+#include <cstdint>
 #include <numeric>
 
 namespace bifsweep {
@@ -19,7 +21,32 @@ Eigen::MatrixXd transpose_of(const Matrix& a) {
 double row_factor(const Matrix& a, std::size_t row) {
   double largest = 0;
   for (std::size_t j = 0; j < a.columns; ++j) largest = std::max(largest, std::abs(a(row, j)));
-  return std::isnormal(largest) ? std::ldexp(1, -std::ilogb(largest)) : 1;
+  constexpr std::uint64_t exponent_bits = 0x7ffULL << 52;
+  const auto power = std::bit_cast<double>(std::bit_cast<std::uint64_t>(largest) & exponent_bits);
+  return std::isnormal(largest) ? 1 / power : 1;
+}
+
+/// Beyond this, Eigen's elimination by blocks is the faster.
+constexpr std::size_t most_unblocked_rows = 64;
+
+Solved solve_small(const Matrix& a, const std::vector<Vector>& rights) {
+  const std::size_t n = a.rows;
+  thread_local Matrix work;
+  work.rows = n;
+  work.columns = n + rights.size();
+  work.entries.resize(n * work.columns);
+  for (std::size_t i = 0; i < n; ++i) {
+    const double factor = row_factor(a, i);
+    for (std::size_t j = 0; j < n; ++j) work(i, j) = factor * a(i, j);
+    for (std::size_t k = 0; k < rights.size(); ++k) work(i, n + k) = factor * rights[k][i];
+  }
+  Solved solved{.determinant_sign = eliminate(work)};
+  solved.solutions.reserve(rights.size());
+  for (std::size_t k = 0; k < rights.size(); ++k) {
+    Vector& solution = solved.solutions.emplace_back(n);
+    for (std::size_t i = 0; i < n; ++i) solution[i] = work(i, n + k);
+  }
+  return solved;
 }
 
 template <class Operation>
@@ -128,6 +155,14 @@ Matrix transposed(const Matrix& a) {
   return result;
 }
 
+Matrix diagonal_block(const Matrix& a, std::size_t first, std::size_t size) {
+  Matrix block(size, size);
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j < size; ++j) block(i, j) = a(first + i, first + j);
+  }
+  return block;
+}
+
 Matrix with_columns_in(Matrix a, const Vector& unit) {
   for (std::size_t i = 0; i < a.rows; ++i) {
     for (std::size_t j = 0; j < a.columns; ++j) a(i, j) *= unit[j];
@@ -156,7 +191,32 @@ Matrix shifted(const Matrix& a, Complex shift) {
   return result;
 }
 
+int eliminate(Matrix& augmented) {
+  Matrix& a = augmented;
+  int sign = 1;
+  for (std::size_t k = 0; k < a.rows; ++k) {
+    std::size_t best = k;
+    for (std::size_t i = k + 1; i < a.rows; ++i) {
+      if (std::abs(a(i, k)) > std::abs(a(best, k))) best = i;
+    }
+    if (best != k) std::swap_ranges(&a(k, 0), &a(k, 0) + a.columns, &a(best, 0));
+    const double pivot = a(k, k);
+    sign *= (best != k ? -1 : 1) * (static_cast<int>(pivot > 0) - static_cast<int>(pivot < 0));
+    for (std::size_t i = k + 1; i < a.rows; ++i) {
+      if (a(i, k) != 0) subtract_row(a, i, a(i, k) / pivot, &a(k, 0), k + 1);
+    }
+  }
+  for (std::size_t k = a.rows; k-- > 0;) {
+    for (std::size_t j = a.rows; j < a.columns; ++j) a(k, j) /= a(k, k);
+    for (std::size_t i = 0; i < k; ++i) {
+      if (a(i, k) != 0) subtract_row(a, i, a(i, k), &a(k, 0), a.rows);
+    }
+  }
+  return sign;
+}
+
 Solved solve(const Matrix& a, const std::vector<Vector>& rights) {
+  if (a.rows <= most_unblocked_rows) return solve_small(a, rights);
   const Eigen::PartialPivLU<Eigen::MatrixXd> lu(transpose_of(with_balanced_rows(a)).transpose());
   Solved solved{.determinant_sign = static_cast<int>(lu.permutationP().determinant())};
   for (const double pivot : lu.matrixLU().diagonal()) {

@@ -40,12 +40,15 @@ struct Matrix {
       : rows(row_count), columns(column_count), entries(row_count * column_count) {}
   double& operator()(std::size_t i, std::size_t j) { return entries[i * columns + j]; }
   double operator()(std::size_t i, std::size_t j) const { return entries[i * columns + j]; }
+  const double* row(std::size_t i) const { return entries.data() + i * columns; }
   void add_row(const Vector& row);
 };
 
 Matrix operator*(const Matrix& a, const Matrix& b);
 Vector operator*(const Matrix& a, const Vector& x);
 Matrix transposed(const Matrix& a);
+/// The square block of `a` that begins at row and column `first`.
+Matrix diagonal_block(const Matrix& a, std::size_t first, std::size_t size);
 /// `a` as it acts on vectors that are measured in `unit`.
 Matrix with_columns_in(Matrix a, const Vector& unit);
 /// `a` with the largest entry of each row brought to between 1 and 2.
@@ -60,6 +63,25 @@ struct Solved {
 
 /// Solves `a x = right` for each of `rights`. The scale of the rows does not matter.
 Solved solve(const Matrix& a, const std::vector<Vector>& rights);
+
+/// Gaussian elimination on a square matrix with right sides as further columns, which become the
+/// solutions. It allocates nothing, and so is several times faster than Eigen on small systems.
+/// Returns the sign of the determinant.
+int eliminate(Matrix& augmented);
+
+/// Takes `factor` times the row `source` from row `target`, in the columns from `first` on.
+inline void subtract_row(Matrix& a, std::size_t target, double factor, const double* source,
+                         std::size_t first) {
+  double* const row = &a(target, 0);
+  std::size_t j = first;
+  for (; j + 2 <= a.columns; j += 2) {  // In pairs, which the compiler makes one vector.
+    const double left = row[j] - factor * source[j];
+    const double right = row[j + 1] - factor * source[j + 1];
+    row[j] = left;
+    row[j + 1] = right;
+  }
+  if (j < a.columns) row[j] -= factor * source[j];
+}
 
 /// Solves `a x + s w = right` with `q x = 0`, for a singular `a` with null vector `q` and left
 /// null vector `w`: the solution for the part of `right` that `a` can reach.

@@ -58,7 +58,8 @@ TEST_CASE("Henon's map has fold and flip curves of known shape") {
 TEST_CASE("a curve of 2-cycles ends where they merge, which is no Bogdanov-Takens point") {
   const Diagram diagram = compute_diagram(
       map({y, a - b * x - y * y + 0.3 * x * y}, {{3, 4.5}, {1, 1.6}}, {{-2, 3}}, 2));
-  CHECK(types_of(diagram).empty());
+  CHECK(types_of(diagram).find("bogdanov-takens") == std::string::npos);
+  CHECK(types_of(diagram).find("resonance-1:2") != std::string::npos);
   for (const End end : {End::joins, End::resonance}) {
     CHECK(std::ranges::any_of(diagram.curves, [&](const BifurcationCurve& curve) {
       return curve.type == Type::neimark_sacker && std::ranges::count(curve.ends, end) == 1;

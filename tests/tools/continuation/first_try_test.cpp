@@ -39,6 +39,23 @@ TEST_CASE("a branch is followed beyond a guessed box, but not beyond a given one
   CHECK(Continued(options + " --box x=0:1000").points.size() == 1);
 }
 
+TEST_CASE("a sigmoid that overflows neither hides a fold nor makes a branch") {
+  const Continued run(case_model("steep_sigmoid") + "--scheme ode --vary p=-5:5");
+  CHECK(run.at("fold", 0).state[0] == near(-90, 1e-7));
+  CHECK(std::ranges::max(run.file().read("branch_parameter")) < 1e-9);
+}
+
+TEST_CASE("an orbit that runs away seeds nothing") {
+  const Continued run("--model m.ode --scheme ode --vary p=-1:1", "par p=0\nx' = p - x^2\n");
+  CHECK(!contains(run.outcome.err, "no curve"));
+}
+
+TEST_CASE("the default scheme has the Hopf points of Hodgkin and Huxley") {
+  const Continued run(case_model("hodgkin_huxley") + "--vary I=0:200");
+  CHECK(std::ranges::count(run.file().read_text("comparison_verdict"), "loses") == 0);
+  CHECK(contains(run.verdicts(), "hopf"));
+}
+
 TEST_CASE("a branch that runs off to infinity says so") {
   const Continued run("--model m.ode --scheme ode --vary p=-1:2", "par p=1\nx' = 1 - p*x\n");
   CHECK(run.points.empty());

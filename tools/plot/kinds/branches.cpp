@@ -7,10 +7,10 @@
 
 #include "engine/continuation/tracing/results.hpp"
 #include "engine/errors.hpp"
-#include "tools/plot/data/feasible.hpp"
 #include "tools/plot/data/limits.hpp"
 #include "tools/plot/data/quantities.hpp"
 #include "tools/plot/kinds/boundaries.hpp"
+#include "tools/plot/kinds/diagram_table.hpp"
 #include "tools/plot/kinds/kinds.hpp"
 #include "tools/plot/kinds/panels.hpp"
 #include "tools/plot/kinds/styles.hpp"
@@ -18,96 +18,13 @@
 namespace bifsweep::plot {
 namespace {
 
-struct TypeLook {
-  std::string_view type;
-  const char* name;
-  Marker marker;
-  Colour colour;
-  Dash dash;
-};
-
-constexpr std::array looks{
-    TypeLook{"fold", "fold", Marker::disc, vermilion, Dash::solid},
-    TypeLook{"transcritical", "transcritical", Marker::square, green, Dash::dotted},
-    TypeLook{"pitchfork", "pitchfork", Marker::triangle, purple, Dash::dotted},
-    TypeLook{"hopf", "Hopf", Marker::ring, blue, Dash::dashed},
-    TypeLook{"flip", "flip", Marker::diamond, orange, Dash::dash_dot},
-    TypeLook{"neimark-sacker", "Neimark–Sacker", Marker::ring, blue, Dash::dashed},
-    TypeLook{"cusp", "cusp", Marker::triangle, black, Dash::solid},
-    TypeLook{"bogdanov-takens", "Bogdanov–Takens", Marker::square, black, Dash::solid},
-    TypeLook{"branch-point", "branch point", Marker::wedge, dark_grey, Dash::dotted}};
-
-const TypeLook& look_of(const std::string& type) {
-  const auto* found = std::ranges::find(looks, type, &TypeLook::type);
-  return found != looks.end() ? *found : looks.back();
-}
-
-/// What a scale of the panel shows: a varied parameter, or a variable.
-struct Coordinate {
-  const char* dataset;
-  std::size_t index;
-};
-using Plane = std::array<Coordinate, 2>;
-
-/// One of the file's tables, such as "branch".
-class Table {
- public:
-  Table(const Source& source, const std::string& name, const Plane& plane)
-      : source_(source),
-        name_(name + "_"),
-        schemes_(texts("scheme")),
-        is_drawn_(drawn_rows(source, name, schemes_.size())) {
-    const auto column = [&](const Coordinate& coordinate) {
-      return gather(source.file(), name_ + coordinate.dataset,
-                    {spread_indices(schemes_.size(), schemes_.size()), {coordinate.index}});
-    };
-    const std::vector<double> x = column(plane[0]);
-    const std::vector<double> y = column(plane[1]);
-    for (std::size_t row = 0; row < x.size(); ++row) points_.push_back({x[row], y[row]});
-  }
-
-  std::vector<double> numbers(const char* column) const {
-    return gather(source_.file(), name_ + column,
-                  {spread_indices(schemes_.size(), schemes_.size())});
-  }
-  std::vector<std::string> texts(const char* column) const {
-    return source_.file().read_text(name_ + column);
-  }
-  Point at(std::size_t row) const { return points_[row]; }
-
-  Indices rows_of(std::size_t scheme) const {
-    Indices rows = spread_indices(schemes_.size(), schemes_.size());
-    std::erase_if(rows, [&](std::size_t row) {
-      return !is_drawn_[row] || schemes_[row] != source_.label(scheme);
-    });
-    return rows;
-  }
-
-  /// Those of them that a line joins to the row before.
-  Indices segments_of(std::size_t scheme) const {
-    const std::vector<double> id = numbers("id");
-    Indices rows = rows_of(scheme);
-    std::erase_if(rows, [&](std::size_t row) {
-      return row == 0 || id[row] != id[row - 1] || !is_drawn_[row - 1];
-    });
-    return rows;
-  }
-
- private:
-  const Source& source_;
-  std::string name_;
-  std::vector<std::string> schemes_;
-  std::vector<bool> is_drawn_;
-  std::vector<Point> points_;
-};
-
-/// Where lines must stand out from something else, they all have one colour.
-using Ink = std::optional<Colour>;
+/// More points than this are named in the legend alone.
+constexpr std::size_t most_noted_points = 16;
 constexpr double boundary_paleness = 0.5;
 
-void add_branch_lines(const Source& source, std::size_t scheme, const Plane& plane, Ink ink,
+void add_branch_lines(const Source& source, std::size_t scheme, const DiagramPlane& plane, Ink ink,
                       Panel& panel) {
-  const Table table(source, "branch", plane);
+  const DiagramTable table(source, "branch", plane);
   const Boundaries boundaries(source.job().model, table.numbers("state"));
   const std::vector<double> stability = table.numbers("stability");
   const std::vector<double> period = table.numbers("period");
@@ -132,18 +49,21 @@ void add_branch_lines(const Source& source, std::size_t scheme, const Plane& pla
   }
 }
 
-void add_curves(const Source& source, std::size_t scheme, const Plane& plane, Ink ink,
+void add_curves(const Source& source, std::size_t scheme, const DiagramPlane& plane, Ink ink,
                 Panel& panel) {
-  const Table table(source, "curve", plane);
+  const DiagramTable table(source, "curve", plane);
   const Boundaries boundaries(source.job().model, table.numbers("state"));
   const std::vector<double> period = table.numbers("period");
   const std::vector<std::string> type = table.texts("type");
   const std::vector<double> id = table.numbers("id");
+  const std::vector<double> times =
+      source.has("curve_time") ? table.numbers("time") : std::vector<double>();
   std::map<std::pair<double, std::string>, std::vector<Point>> on_boundaries;
   for (const std::size_t row : table.segments_of(scheme)) {
     const TypeLook& look = look_of(type.at(row));
     Curve curve{look.name, {ink.value_or(look.colour), look.dash, period[row] > 1 ? 1.2 : 2.2}};
-    if (period[row] > 1) curve.label += " of a cycle";
+    const bool is_of_orbits = !times.empty() && !std::isnan(times[row]);
+    if (period[row] > 1) curve.label += is_of_orbits ? " of a doubled cycle" : " of a cycle";
     // Where branches cross, the interior meets the boundary; other curves there concern it alone.
     const std::string boundary = boundaries.between(row - 1, row);
     if (!boundary.empty() && look.dash != Dash::dotted) {
@@ -158,8 +78,8 @@ void add_curves(const Source& source, std::size_t scheme, const Plane& plane, In
     panel.notes.push_back({points[2 * points.size() / 3], curve.second});
 }
 
-void add_points(const Source& source, std::size_t scheme, const Plane& plane, Panel& panel) {
-  const Table table(source, "bifurcation", plane);
+void add_points(const Source& source, std::size_t scheme, const DiagramPlane& plane, Panel& panel) {
+  const DiagramTable table(source, "bifurcation", plane);
   const std::vector<std::string> type = table.texts("type");
   for (const std::size_t row : table.rows_of(scheme)) {
     const TypeLook& look = look_of(type.at(row));
@@ -170,13 +90,15 @@ void add_points(const Source& source, std::size_t scheme, const Plane& plane, Pa
              std::abs(panel.x.fraction(note.at.x) - panel.x.fraction(at.x)) < 1e-6 &&
              std::abs(note.at.y - at.y) <= 1e-6 * std::abs(at.y) + 1e-12;
     });
-    if (!is_noted) panel.notes.push_back({at, look.name});
+    if (!is_noted && table.rows_of(scheme).size() <= most_noted_points)
+      panel.notes.push_back({at, look.name});
   }
 }
 
-void add_loose_ends(const Source& source, std::size_t scheme, const Plane& plane, Panel& panel) {
+void add_loose_ends(const Source& source, std::size_t scheme, const DiagramPlane& plane,
+                    Panel& panel) {
   for (const char* name : {"branch", "curve"}) {
-    const Table table(source, name, plane);
+    const DiagramTable table(source, name, plane);
     const std::vector<double> ends = table.numbers("end");
     for (const std::size_t row : table.rows_of(scheme)) {
       if (!is_failure(static_cast<continuation::End>(ends[row]))) continue;
@@ -186,9 +108,10 @@ void add_loose_ends(const Source& source, std::size_t scheme, const Plane& plane
   }
 }
 
-void add_scheme(const Source& source, std::size_t scheme, const Plane& plane, Ink ink,
+void add_scheme(const Source& source, std::size_t scheme, const DiagramPlane& plane, Ink ink,
                 Panel& panel) {
   add_branch_lines(source, scheme, plane, ink, panel);
+  add_cycle_lines(source, scheme, plane, ink, panel);
   add_curves(source, scheme, plane, ink, panel);
   add_points(source, scheme, plane, panel);
   add_loose_ends(source, scheme, plane, panel);
@@ -244,9 +167,9 @@ Figure branch_diagram(const Source& source) {
   const Request& request = source.request();
   if (axes.size() == 2) refuse_variables(source);
   const Quantity variable = chosen_variables(source, 1).front();
-  const Plane plane{Coordinate{"parameter", axes[0]}, axes.size() == 2
-                                                          ? Coordinate{"parameter", axes[1]}
-                                                          : Coordinate{"state", variable.index}};
+  const DiagramPlane plane{
+      Coordinate{"parameter", axes[0]},
+      axes.size() == 2 ? Coordinate{"parameter", axes[1]} : Coordinate{"state", variable.index}};
   Figure figure;
   for (const View& view : source.views(axes)) {
     Panel& panel = figure.panels[panel_for(source, view, figure)];

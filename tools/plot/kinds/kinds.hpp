@@ -34,6 +34,9 @@ Figure lyapunov_plot(const Source& source);
 
 Figure audit_plot(const Source& source);
 Figure branch_diagram(const Source& source);
+/// The kinds "period" and "phase" of a result of `continue`.
+Figure cycle_periods(const Source& source);
+Figure cycle_shapes(const Source& source);
 
 /// These draw over a figure of the grid `base`.
 void add_branches(const Source& branches, const Source& base, Figure& figure);
