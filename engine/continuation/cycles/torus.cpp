@@ -99,9 +99,8 @@ Criticality torus_criticality(const Collocation& equations, const Vector& point,
     dynamics.taylor_term = [&](const std::vector<Vector>& path) {
       return taylor_term_of(map, path, step);
     };
-    const Complex on_circle = (1.0 + rate) / std::abs(1.0 + rate);
-    const double growth =
-        (normal_form(dynamics, {on_circle - 1.0}, 3)[0][{2, 1}] / on_circle).real();
+    const Complex critical = (1.0 + rate) / std::abs(1.0 + rate);
+    const double growth = (normal_form(dynamics, {critical - 1.0}, 3)[0][{2, 1}] / critical).real();
     if (std::abs(growth - last) < agreeing_share * std::abs(growth)) {
       return growth < 0 ? Criticality::supercritical : Criticality::subcritical;
     }
