@@ -45,7 +45,6 @@ class Classifier {
 
  private:
   class CycleSearch;
-  struct Counter;
   class Pursuit;
   const CycleKernel& cycle_kernel() const;
   const StabilityAnalyser& stability() const { return stability_.get(system()); }

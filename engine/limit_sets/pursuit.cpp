@@ -4,6 +4,7 @@
 
 #include "engine/limit_sets/circles.hpp"
 #include "engine/limit_sets/classifier.hpp"
+#include "engine/limit_sets/turn_counter.hpp"
 #include "engine/limit_sets/twins.hpp"
 #include "engine/structure/angles.hpp"
 #include "engine/symbolic/traversal.hpp"
@@ -51,31 +52,6 @@ constexpr Range linear_pace = {0.7, 1.4};
 constexpr double kept_volume = 1e-9;
 
 }  // namespace
-
-/// Counts the work of one stretch, and ends it when that runs out.
-struct Classifier::Counter : Observer {
-  double goal = 0;
-  double noise = 0;
-  double nodes_left = 0;
-  double turns_left = 0;
-  std::vector<double> directions;
-  std::vector<double> turns;
-
-  void plan(std::size_t, Leg& leg) override { leg.goal = goal; }
-
-  std::optional<std::size_t> see(std::size_t, const Arc& arc, const Leg&) override {
-    for (std::size_t node = std::max<std::size_t>(arc.first_new, 1); node < arc.size; ++node) {
-      for (std::size_t i = 0; i < turns.size(); ++i) {
-        const double move = arc.value(node, i) - arc.value(node - 1, i);
-        if (std::abs(move) <= noise * std::abs(arc.value(node, i))) continue;
-        if ((move < 0) != (std::exchange(directions[i], move) < 0)) ++turns[i];
-      }
-    }
-    nodes_left -= static_cast<double>(arc.size - arc.first_new);
-    const bool is_spent = nodes_left < 0 || std::ranges::max(turns) > turns_left;
-    return is_spent ? std::optional(arc.size - 1) : std::nullopt;
-  }
-};
 
 class Classifier::Pursuit {
  public:
@@ -362,7 +338,7 @@ class Classifier::Pursuit {
   KnownPoints known_;
   double effort_;
   Trajectories orbit_;
-  Counter counter_;
+  TurnCounter counter_;
   OrbitHistory history_;                     ///< In steps.
   std::vector<std::vector<double>> states_;  ///< At the end of each stretch.
   Box path_;                                 ///< The extent since the start.

@@ -27,9 +27,12 @@ class AttractorSet {
                const CycleRequest& request, double bound,
                const EquilibriumFamilies* families = nullptr);
 
-  /// How far apart two findings of one cycle may be, relative to their size. One that is seen among
-  /// samples is known less well than one that is solved for.
-  double tolerance() const { return classifier_.recorder() != nullptr ? 1e-3 : 1e-6; }
+  /// How far apart two findings of one cycle may be, relative to their size.
+  double tolerance() const {
+    constexpr double seen_among_samples = 1e-3;
+    constexpr double solved_for = 1e-6;
+    return classifier_.recorder() != nullptr ? seen_among_samples : solved_for;
+  }
 
   /// For each end, an index of `attractors` or a BasinCode.
   std::vector<int> label(std::vector<LimitSet> ends);
