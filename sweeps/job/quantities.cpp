@@ -181,8 +181,9 @@ void resolve_box(Job& job, const Options& options) {
   if (!guessed.empty() && is_used && !job.model.system().is_forced()) {
     if (guessed.size() > 6) guessed = {guessed[0], guessed[1], "...", guessed.back()};
     job.notes.push_back("no box was given for " + listed(guessed) +
-                        ": fixed points are sought in the guessed range " + format_number(-reach) +
-                        ":" + format_number(reach) + "; --box NAME=LO:HI sets it");
+                        ": fixed points are sought first in the guessed range " +
+                        format_number(-reach) + ":" + format_number(reach) +
+                        "; --box NAME=LO:HI sets it");
   }
 }
 

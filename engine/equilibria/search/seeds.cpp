@@ -233,6 +233,15 @@ void Seeds::beyond_box(std::span<const double> start, const SeedSink& sink) cons
     }
     sink(seed);
   }
+  // One population may outgrow the guess alone, and hold the others down as it does.
+  for (std::size_t i = 0; i < n && n <= most_checks; ++i) {
+    for (const double stretch : {std::sqrt(farthest_stretch), farthest_stretch}) {
+      if (!problem_.has_few_far_roots[i]) continue;
+      seed.assign(start.begin(), start.end());
+      seed[i] = std::copysign(stretch * problem_.box[i].high, start[i]);
+      sink(seed);
+    }
+  }
 }
 
 }  // namespace bifsweep

@@ -84,6 +84,18 @@ TEST_CASE("a guessed box hides no equilibrium, and a given one is obeyed") {
   CHECK(Run("--model own.ode --box x=0:10", far)["equilibrium_stability"] == Values{-1});
 }
 
+TEST_CASE("one population may outgrow a guessed box alone") {
+  const Run run("--model own.ode --scheme ode --compute fixed-points",
+                "par a=0.431, b=1.02e-14\n"
+                "T' = a*T*(1 - b*T) - 3.41e-10*N*T - 0.8*M*T\n"
+                "N' = 12000 + 0.015*T/(20.2 + T)*N - 0.0412*N - 2e-11*T*N - 0.6*M*N\n"
+                "M' = 0.45 - 0.9*M - 3.2e-9*T*M\n"
+                "init T=1e7, N=3e5, M=0.45\n");
+  // From mpmath's findroot at 40 digits.
+  const Values tumour{9.803895419074053e13, 6.119934546171071, 1.434374710979874e-6};
+  CHECK(run["equilibrium_stability"].at(place_of(tumour, run["equilibrium"])) == 1);
+}
+
 TEST_CASE("where an orbit comes to rest is listed, however far off") {
   // The drift carries the orbit over many turns, up to where the wave can hold it.
   const Run run("--model own.ode --scheme euler,rk4 --set dt=0.1 --transient 20000",
