@@ -103,6 +103,7 @@ Diagrams diagrams_of(const Job& job, Isa isa) {
     }
   });
   if (!result.of_ode) return result;
+  drop_added_multipliers(*result.of_ode, job);
 
   as_tasks(problems.size(), [&](std::size_t task) {
     SchemeDiagram& scheme = result.schemes[task];

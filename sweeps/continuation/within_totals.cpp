@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
+#include <limits>
 
 #include "engine/structure/laws/totals.hpp"
 #include "engine/symbolic/derivative.hpp"
@@ -50,6 +52,25 @@ continuation::Problem within_totals(continuation::Problem problem, const Job& jo
   problem.parameters.insert(problem.parameters.end(), job.start.begin(), job.start.end());
   follow_initial_values(job.model, problem.system);
   return problem;
+}
+
+void drop_added_multipliers(continuation::Diagram& diagram, const Job& job) {
+  const std::size_t laws = job.model.totals.dependents.size();
+  if (laws == 0) return;
+  const double rate = typical_rate(job);
+  constexpr double padding = std::numeric_limits<double>::quiet_NaN();
+  for (continuation::CycleBranch& branch : diagram.cycles) {
+    for (continuation::Cycle& cycle : branch.nodes) {
+      std::vector<std::complex<double>>& multipliers = cycle.multipliers;
+      const std::size_t size = multipliers.size();
+      const double added = std::exp(-rate * cycle.time);
+      const auto gap = [&](std::complex<double> each) { return std::abs(each - added); };
+      for (std::size_t law = 0; law < laws && !multipliers.empty(); ++law) {
+        multipliers.erase(std::ranges::min_element(multipliers, {}, gap));
+      }
+      multipliers.resize(size, {padding, padding});
+    }
+  }
 }
 
 bool moves_a_total(const Job& job, const Axis& start) {

@@ -59,7 +59,7 @@ def problem_of(case: dict[str, Any], result: Path) -> tuple[Problem, float]:
         row = abs(states - state).sum(axis=1).argmin() - 1
         parameters = {varied: float(file["branch_parameter"][row, 0])}
     fixed: dict[str, str] = {}
-    equations = {}
+    equations: dict[str, str] = {}
     for line in (DATA / case["model"]).read_text().splitlines():
         if line.startswith("par "):
             for name, value in re.findall(r"(\w+)=([^,\s]+)", line):

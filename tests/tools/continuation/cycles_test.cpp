@@ -194,6 +194,47 @@ TEST_CASE("the folds of cycles leave a Bautin point along a parabola") {
   }
 }
 
+TEST_CASE("the torus points of Langford's circle lie where its cross-section has no trace") {
+  const Continued run(model_of(reference_case("cycles", "langford")) +
+                      "--cycles --vary a=0.3:1 --vary b=0.6:0.8");
+  const std::vector<std::string> types = run.file().read_text("curve_type");
+  const std::vector<double> places = run.file().read("curve_parameter");
+  CHECK(std::ranges::count(types, "torus") > 10);
+  for (std::size_t k = 0; k < types.size(); ++k) {
+    if (types[k] != "torus") continue;
+    const double a = places[2 * k];
+    const double b = places[2 * k + 1];
+    const double squared_radius = (0.6 + a * b - b * b * b / 3) / (1 + b / 4);
+    CHECK(a - b * b == near(squared_radius / 4, 1e-8));
+  }
+}
+
+TEST_CASE("the curve of Rossler's first doubling ends at the reference's point") {
+  const Json& entry = reference_case("cycles", "rossler_c");
+  const Continued run(model_of(entry) + "--cycles --max-period 1 --vary c=2:3.5 --vary a=0.2:0.25");
+  const std::vector<std::string> types = run.file().read_text("curve_type");
+  const std::vector<double> places = run.file().read("curve_parameter");
+  double largest_c = 0;
+  for (std::size_t k = 0; k < types.size(); ++k) {
+    if (types[k] == "period-doubling") largest_c = std::max(largest_c, places[2 * k]);
+  }
+  CHECK(largest_c == near(entry["points"][0]["value"].number, 1e-7));
+}
+
+TEST_CASE("a cycle under a conservation law has only the multipliers within its total") {
+  const Continued run("--model m.ode --scheme ode --cycles --vary m=-1:1",
+                      "par m=0.5\nu = m*x - y - x*(x^2 + y^2)\nx' = u\n"
+                      "y' = x + m*y - y*(x^2 + y^2)\nw' = -u\ninit x=0.1, w=3\n");
+  const std::vector<double> places = run.file().read("cycle_parameter");
+  const std::vector<double> multipliers = run.file().read("cycle_multiplier_re");
+  REQUIRE(places.size() > 10);
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    CHECK(multipliers[3 * k] == near(1, 1e-6));
+    CHECK(multipliers[3 * k + 1] == relatively(std::exp(-4 * std::numbers::pi * places[k]), 1e-6));
+    CHECK(std::isnan(multipliers[3 * k + 2]));
+  }
+}
+
 TEST_CASE("continue names the reference's points of codimension two, and no others") {
   for (const char* id :
        {"bautin_plane", "bazykin_khibnik", "bazykin", "lorenz84_extended", "generalised_henon",
