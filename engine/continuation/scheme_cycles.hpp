@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/continuation/diagram.hpp"
+#include "engine/stepping/orbit/orbit.hpp"
 
 namespace bifsweep::continuation {
 
@@ -19,7 +20,16 @@ struct SchemeCycle {
   double range_error = not_a_number;
 };
 
-/// For those stable cycles that have their shapes, unless a turn takes more than 100,000 steps.
+/// Whether a variable with this range on a cycle takes part in it.
+bool varies(Range range);
+
+/// The orbit of `scheme` from a cycle that has its shape, after so many turns. Nothing if a turn
+/// takes more than 100,000 steps, or settling more than ten million.
+std::optional<SchemeCycle> scheme_cycle(const OrbitSolver& scheme,
+                                        std::span<const double> parameters, const Cycle& cycle,
+                                        double settling_turns);
+
+/// The same for those stable cycles that have their shapes.
 std::vector<SchemeCycle> scheme_cycles(const Diagram& of_ode, const Problem& scheme);
 
 }  // namespace bifsweep::continuation

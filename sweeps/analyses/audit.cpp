@@ -1,6 +1,7 @@
 #include "sweeps/analyses/audit.hpp"
 
 #include "engine/audit/conservation_audit.hpp"
+#include "engine/audit/cycle_audit.hpp"
 #include "engine/audit/multiplier_audit.hpp"
 #include "engine/audit/orbit_scan.hpp"
 #include "engine/audit/spurious_audit.hpp"
@@ -69,8 +70,12 @@ class AuditAnalysis : public Analysis {
       return KnownPoints{&equilibria[cell]->roots, equilibria[cell]->spectra};
     };
     std::vector<OdeSolution> odes(count);
+    std::vector<std::optional<continuation::Cycle>> cycles(count);
     for_each_in_parallel(count, [&](std::size_t cell) {
       odes[cell] = solutions_.of(tile.cells(), cell, all_of_cell(cell));
+      if (flow_.is_forced() || outcome_of(odes[cell].end) != OdeOutcome::cycle) return;
+      cycles[cell] = gauge_.get(flow_, job_.bound, isa_)
+                         .measure(tile.cells().parameters(cell), odes[cell].end);
     });
 
     // Two tasks for each scheme, so that even a single cell keeps several threads busy. The
@@ -79,16 +84,25 @@ class AuditAnalysis : public Analysis {
     for_each_in_parallel(2 * audits.size(), [&](std::size_t task) {
       const std::size_t cell = task / (2 * tools_.size());
       const std::size_t scheme = task % tools_.size();
-      if (job_.schemes[scheme].system.is_flow()) return;
+      const System& map = job_.schemes[scheme].system;
+      SchemeAudit& audit = audits[cell * tools_.size() + scheme];
+      const bool is_search = task / tools_.size() % 2 == 0;
+      const std::optional<continuation::Cycle>& cycle = cycles[cell];
+      if (map.is_flow()) {
+        if (is_search && cycle) audit.off_cycle = infinity;
+        return;
+      }
       const Cells& cells = tile.cells(scheme);
       EquilibriaWithin within(odes[cell].region, all_of_cell(cell));
       if (odes[cell].is_on_continuum) add_end(odes[cell].end, cells.parameters(cell), within);
       const AuditCell audited{cells.parameters(cell), within.roots,
                               within.spectra,         job_.max_dt,
                               cells.start(cell),      odes[cell].is_on_continuum};
-      SchemeAudit& audit = audits[cell * tools_.size() + scheme];
-      if (task / tools_.size() % 2 == 0) {
+      if (is_search) {
         audit.spurious = spurious(scheme, audited, odes[cell].region);
+        if (!cycle) return;
+        audit.off_cycle =
+            first_step_off_cycle(tools_[scheme].orbits.get(map, isa_), audited, *cycle);
       } else {
         audit_rest(scheme, audited, odes[cell], audit);
       }
@@ -108,6 +122,7 @@ class AuditAnalysis : public Analysis {
     Lazy<SpuriousAudit> spurious;
     Lazy<OutcomeFinder> outcomes;
     Lazy<ConservationAudit> conservation;
+    Lazy<OrbitSolver> orbits;
   };
 
   static Threshold skipped() { return {not_a_number, infinity, Cause::forced_model}; }
@@ -161,6 +176,7 @@ class AuditAnalysis : public Analysis {
   System flow_;
   OdeSolutions solutions_;
   Lazy<StabilityAnalyser> stability_;
+  Lazy<CycleGauge> gauge_;
   std::optional<EquilibriumSource> equilibria_;
   std::vector<SchemeTools> tools_;
 };

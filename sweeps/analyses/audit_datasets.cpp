@@ -66,6 +66,7 @@ void declare_audit(SchemaBuilder& schema) {
   add("dt_outcome", "least step found at which the orbit ends elsewhere than the ODE's");
   add("dt_conservation", "least step that does not keep the model's totals");
   add("dt_safe", "step below which nothing was found to go wrong");
+  add("dt_cycle", "least step found at which a limit cycle's period or range is off by 1%");
   add("dt_at_most", "least step that was seen to fail, even where the threshold is undecided",
       {"check"});
   schema.add_per_scheme({"cause",
@@ -97,6 +98,7 @@ void write_audit(TileWork& tile, std::size_t scheme, std::size_t cell, const Sch
     is_decided = is_decided && (!std::isnan(threshold.dt) || is_skipped(threshold.cause));
   }
   values("dt_safe")[cell] = is_decided || least == 0 ? least : not_a_number;
+  values("dt_cycle")[cell] = audit.off_cycle;
   values("scan_start")[cell] = audit.first_scanned;
   values("scan_resolution")[cell] = OrbitScan::resolution;
 }

@@ -17,6 +17,7 @@ inline constexpr std::array<const char*, 5> audit_checks = {"stability", "oscill
 struct SchemeAudit {
   Threshold stability, oscillation, spurious, negative, outcome, conservation;
   double first_scanned = not_a_number;
+  double off_cycle = not_a_number;
 };
 
 void declare_audit(SchemaBuilder& schema);

@@ -223,6 +223,32 @@ TEST_CASE("audit: an epidemic with deep troughs is solved") {
   CHECK(audit.dt(negative) == near(4.108, 5e-4));
 }
 
+TEST_CASE("audit: a cycle's period or range is off by 1% where the closed forms say") {
+  // Euler keeps the circle on which (1 + dt (m - r^2))^2 + (w dt)^2 = 1, and turns asin(w dt) a
+  // step.
+  const auto audit = [](const std::string& options) {
+    return Audit(options,
+                 "par m=1\nx' = x*(m - x^2 - y^2) - y\ny' = y*(m - x^2 - y^2) + x\n"
+                 "init x=0.5\n");
+  };
+  // An end of the range is off by 1% of the diameter where r^2 = 1.02^2 m.
+  const auto step_of_range = [](double m) {
+    const double excess = (1.02 * 1.02 - 1) * m;
+    return 2 * excess / (excess * excess + 1);
+  };
+  const Audit grid = audit("--scheme euler,ode --vary m=-1,0.02,1");
+  const std::vector<double> steps = grid.file.read("dt_cycle");
+  CHECK(std::isnan(steps[0]));
+  CHECK(steps[1] == relatively(step_of_range(0.02), 5e-3));
+  CHECK(steps[2] == relatively(step_of_range(1), 5e-3));
+  CHECK(steps[5] == infinity);
+  CHECK(grid.says("off by 1%, at the least of 2 cells"));
+
+  // The trapezoidal rule keeps the circle itself, and turns 2 atan(dt/2) a step.
+  const double step = audit("--scheme trapezoid").file.read("dt_cycle")[0];
+  CHECK(step / (2 * std::atan(step / 2)) == near(1.01, 2e-5));
+}
+
 TEST_CASE("audit: under a guessed box only states that orbits can reach count") {
   const Audit neuron("--model " + source_path("tests/data/cases/fitzhugh.ode") +
                      " --scheme euler,rk4");

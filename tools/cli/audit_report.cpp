@@ -161,6 +161,32 @@ std::string single_cell(const AuditResults& audit) {
   return text + "\nLargest safe step\n" + format_table(verdicts, "l", "  ");
 }
 
+/// Over a grid, the least step of the cells whose solutions end on a cycle.
+std::string cycle_table(const AuditResults& audit) {
+  const std::vector<double> kinds = audit.file.read("ode_outcome");
+  const auto on_cycle = static_cast<double>(OdeOutcome::cycle);
+  const auto cycles = static_cast<std::size_t>(std::ranges::count(kinds, on_cycle));
+  if (!audit.file.has("dt_cycle") || cycles == 0 || audit.job.model.system().is_forced()) return "";
+  const std::vector<double> steps = audit.file.read("dt_cycle");
+  TableRows rows;
+  for (std::size_t scheme = 0; scheme < audit.job.schemes.size(); ++scheme) {
+    double least = not_a_number;
+    std::size_t decided = 0;
+    for (const double step : std::span(steps).subspan(scheme * kinds.size(), kinds.size())) {
+      least = std::fmin(least, step);
+      decided += std::isnan(step) ? 0 : 1;
+    }
+    rows.push_back({audit.job.schemes[scheme].label, step_text(least, stability_check, 3)});
+    const bool is_partial = decided > 0 && decided < cycles;
+    rows.back().push_back(is_partial ? "undecided in " + format_count(cycles - decided, "cell")
+                                     : "");
+  }
+  const std::string where =
+      kinds.size() == 1 ? "" : ", at the least of " + format_count(cycles, "cell");
+  return "\nStep from which a coarser scan finds the cycle's period or range off by 1%" + where +
+         "\n" + format_table(rows, "l", "  ");
+}
+
 std::string footnote(const AuditResults& audit) {
   double resolution = 0;
   for (const double value : audit.file.read("scan_resolution")) {
@@ -179,7 +205,7 @@ std::string audit_report(const ResultFile& file) {
   return "Steps are audited up to dt = " + format_number(audit.job.max_dt) + ".\n" +
          region_line(audit) + outside_note(audit) +
          (audit.job.axes.empty() ? single_cell(audit) : grid_report(audit)) + footnote(audit) +
-         recommendation(audit);
+         cycle_table(audit) + recommendation(audit);
 }
 
 }  // namespace bifsweep
