@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "engine/errors.hpp"
 #include "engine/numbers.hpp"
+#include "engine/structure/angles.hpp"
+#include "engine/symbolic/traversal.hpp"
 #include "models/text.hpp"
 #include "sweeps/job/initial_values.hpp"
 #include "sweeps/job/named_sets.hpp"
@@ -109,6 +112,29 @@ double guessed_reach(const Job& job) {
   return std::pow(10.0, std::min(std::ceil(std::log10(size)) + 1, 300.0));
 }
 
+/// Such a variable repeats every fixed point all over a guessed range.
+void note_undeclared_angle(Job& job) {
+  System system = job.model.system();
+  State phases;
+  for (const Expr& node : nodes_in_order(system.is_flow() ? system.increment : system.next)) {
+    if (node.op() == Op::sin || node.op() == Op::cos) phases.push_back(node.arg(0));
+  }
+  const std::vector<Expr> in_phases = nodes_in_order(phases);
+  system.periods.resize(system.dimension());
+  for (std::size_t i = 0; i < system.dimension(); ++i) {
+    if (!job.is_box_guessed[i] || std::ranges::count(in_phases, system.variables[i]) == 0) continue;
+    system.periods[i] = 2 * std::numbers::pi;
+    if (is_periodic(system, i, job.parameters)) {
+      const std::string& name = job.model.variables[i].name;
+      job.notes.push_back("the equations repeat when " + name +
+                          " grows by 2 pi; the line '#: angle " + name +
+                          "' in the model lists each fixed point once, and sooner");
+      return;
+    }
+    system.periods[i] = 0;
+  }
+}
+
 }  // namespace
 
 void resolve_quantities(Job& job, const Options& options) {
@@ -184,6 +210,7 @@ void resolve_box(Job& job, const Options& options) {
                         ": fixed points are sought first in the guessed range " +
                         format_number(-reach) + ":" + format_number(reach) +
                         "; --box NAME=LO:HI sets it");
+    note_undeclared_angle(job);
   }
 }
 

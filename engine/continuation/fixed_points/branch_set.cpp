@@ -57,8 +57,9 @@ bool BranchSet::covers(const FixedPointCurve& curve, const Vector& point) const 
   const bool has_angles = curve.equations().has_angles();
   for (Vector& rotation : curve.equations().rotations(point)) {
     const Vector unit = curve.equations().unit_at(rotation);
-    for (const FixedPointPath& path : paths_) {
-      if (path.curve != &curve) continue;
+    for (std::size_t index = 0; const FixedPointPath& path : paths_) {
+      const Corridor& corridor = corridors_[index++];
+      if (path.curve != &curve || !(has_angles || corridor.contains(rotation, unit))) continue;
       for (std::size_t k = 0; k < path.nodes.size(); ++k) {
         const Node& next = path.nodes[std::min(k + 1, path.nodes.size() - 1)];
         if (has_angles) rotation = curve.equations().brought_near(rotation, next.point);
@@ -110,6 +111,7 @@ void BranchSet::add(FixedPointPath path) {
     }
   }
   trim(path);
+  corridors_.emplace_back(path.nodes);
   paths_.push_back(std::move(path));
 }
 

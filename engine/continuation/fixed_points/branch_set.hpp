@@ -55,6 +55,7 @@ class BranchSet {
 
   ParallelFor parallel_for_;
   std::deque<FixedPointPath> paths_;
+  std::vector<Corridor> corridors_;  ///< One for each path.
   std::deque<Landmark> landmarks_;
   std::vector<std::pair<const FixedPointCurve*, Vector>> singular_seeds_;
 };

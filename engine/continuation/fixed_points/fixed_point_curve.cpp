@@ -16,6 +16,11 @@ constexpr double escaping_drift = 1e-8;
 constexpr double nearly_underflowing = 1e-280;
 /// Far enough to be clear of a singular point, and near enough to be on its own curves.
 constexpr std::array step_off_distances = {1.3e-4, 1.7e-3, 1.1e-5, 1.9e-6};
+/// A point this near a curve is on it.
+constexpr double on_curve = 1e-7;
+// As shares of a step: how far the curve may bulge from its chord, and reach beyond its ends.
+constexpr double chord_bulge = 0.1;
+constexpr double chord_overlap = 1e-3;
 
 Matrix bordered(Matrix jacobian, const Vector& direction, const Vector& unit) {
   Matrix result = with_columns_in(std::move(jacobian), unit);
@@ -169,12 +174,8 @@ std::optional<Node> FixedPointCurve::step_off(const Vector& point) const {
 
 bool FixedPointCurve::passes_through(const Node& from, const Node& to, const Vector& point,
                                      const Vector& unit) const {
-  constexpr double same = 1e-7;
   constexpr double same_on_cubic = 1e-5;
   constexpr double beyond_any_step = 0.2;
-  // As shares of the step: how far the curve may bulge from its chord, and reach beyond its ends.
-  constexpr double bulge = 0.1;
-  constexpr double overlap = 1e-3;
   if (std::abs(point.back() - from.point.back()) > beyond_any_step * unit.back()) return false;
   double to_point = 0;
   double to_end = 0;
@@ -186,11 +187,11 @@ bool FixedPointCurve::passes_through(const Node& from, const Node& to, const Vec
     to_end += chord * chord;
     product += offset * chord;
   }
-  if (to_point < same * same) return true;
+  if (to_point < on_curve * on_curve) return true;
   const double s = product / to_end;
-  const double slack = overlap + same / std::sqrt(to_end);
+  const double slack = chord_overlap + on_curve / std::sqrt(to_end);
   if (!(s > -slack && s < 1 + slack &&
-        to_point - s * product < bulge * bulge * to_end + same * same)) {
+        to_point - s * product < chord_bulge * chord_bulge * to_end + on_curve * on_curve)) {
     return false;
   }
 
@@ -199,10 +200,30 @@ bool FixedPointCurve::passes_through(const Node& from, const Node& to, const Vec
   nearest.point =
       nearest.point + dot(point - nearest.point, nearest.tangent, unit) * nearest.tangent;
   const double gap = distance(nearest.point, point, unit);
-  if (gap < same) return true;
+  if (gap < on_curve) return true;
   // The corrector fails at a branch point, and the cubic must then decide.
   const std::optional<Node> exact = correct(nearest);
-  return exact ? distance(exact->point, point, unit) < same : gap < same_on_cubic;
+  return exact ? distance(exact->point, point, unit) < on_curve : gap < same_on_cubic;
+}
+
+Corridor::Corridor(const std::vector<Node>& nodes) {
+  for (const double value : nodes.front().point) hull_.push_back({value, value});
+  longest_step_.resize(hull_.size());
+  for (std::size_t k = 1; k < nodes.size(); ++k) {
+    for (std::size_t i = 0; i < hull_.size(); ++i) {
+      const double value = nodes[k].point[i];
+      hull_[i] = {std::min(hull_[i].low, value), std::max(hull_[i].high, value)};
+      longest_step_[i] = std::max(longest_step_[i], std::abs(value - nodes[k - 1].point[i]));
+    }
+  }
+}
+
+bool Corridor::contains(const Vector& point, const Vector& unit) const {
+  const double reach = (chord_bulge + chord_overlap) * norm(longest_step_, unit) + 2 * on_curve;
+  for (std::size_t i = 0; i < hull_.size(); ++i) {
+    if (std::max(hull_[i].low - point[i], point[i] - hull_[i].high) > reach * unit[i]) return false;
+  }
+  return true;
 }
 
 }  // namespace bifsweep::continuation

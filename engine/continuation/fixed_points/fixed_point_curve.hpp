@@ -52,4 +52,16 @@ class FixedPointCurve : public Curve {
   CycleEquations equations_;
 };
 
+/// A box outside which no step between these nodes `passes_through` a point. It is quick to ask.
+class Corridor {
+ public:
+  explicit Corridor(const std::vector<Node>& nodes);
+
+  bool contains(const Vector& point, const Vector& unit) const;
+
+ private:
+  Box hull_;
+  Vector longest_step_;  ///< In each coordinate.
+};
+
 }  // namespace bifsweep::continuation

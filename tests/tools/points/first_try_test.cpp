@@ -78,6 +78,18 @@ TEST_CASE("a point of a map on a torus is listed once") {
   }
 }
 
+TEST_CASE("an angle that is not declared is pointed out") {
+  const auto is_pointed_out = [](const std::string& model) {
+    const Sandbox sandbox;
+    sandbox.write("m.ode", model);
+    const Outcome outcome = sandbox.succeed("run --model m.ode --scheme ode -o m.h5");
+    return (outcome.out + outcome.err).find("'#: angle x'") != std::string::npos;
+  };
+  CHECK(is_pointed_out("x' = y\ny' = -y - sin(x)\n"));
+  CHECK_FALSE(is_pointed_out("x' = y\ny' = -y - sin(x)\n#: angle x\n"));
+  CHECK_FALSE(is_pointed_out("x' = y\ny' = -y - sin(x) - x\n"));
+}
+
 TEST_CASE("a guessed box hides no equilibrium, and a given one is obeyed") {
   const std::string far = "par a=0.001\nx' = 1 - a^2*x\n";
   check_values(Run("--model own.ode --compute fixed-points", far)["equilibrium"], {1e6}, 1e-13);
