@@ -18,7 +18,7 @@ struct Nearness {
   double parameter;
   double state;
 };
-constexpr Nearness kept{1e-8, 1e-4};
+constexpr Nearness same_point{1e-8, 1e-4};
 constexpr Nearness in_the_limit{1e-2, 1e-2};
 constexpr Nearness moved_in_plane{0.25, 0.25};
 
@@ -77,7 +77,7 @@ class Matcher {
 
   std::vector<Match> run() {
     for (std::size_t k = 0; k < scheme_.size(); ++k) {
-      if (is_open(k)) pair(k, scheme_[k].at, kept, Verdict::keeps);
+      if (is_open(k)) pair(k, scheme_[k].at, same_point, Verdict::keeps);
     }
     for (std::size_t k = 0; k < scheme_.size(); ++k) {
       if (!is_open(k)) continue;

@@ -4,6 +4,7 @@
 
 #include "engine/limit_sets/circles.hpp"
 #include "engine/structure/angles.hpp"
+#include "engine/structure/laws/totals.hpp"
 
 namespace bifsweep {
 namespace {
@@ -28,6 +29,7 @@ Twins::Distance Twins::compare(std::span<const double> state, double position, d
   cells.add(parameters, state);
   for (std::size_t i = 0; i < state.size(); ++i)
     cells.start(1)[i] *= 1 + share * (0.5 + scattered_share(i + 1));
+  WithinTotals(stepper.system()).restore(parameters, state, cells.start(1));
   Trajectories twins = stepper.start(cells, bound, {position, Duration::Unit::steps});
   const auto distance = [&] { return scaled_distance(twins.state(0), twins.state(1), scale); };
   const double first = distance();
@@ -49,6 +51,7 @@ bool Twins::comes_back(const Box& extent, const std::array<std::vector<double>, 
                        const std::array<double, 2>& positions, double stretch) const {
   const std::vector<double> centre = centre_of(extent);
   const std::vector<double>& periods = stepper.system().periods;
+  const WithinTotals totals(stepper.system());
   const auto comes_back_from = [&](std::size_t place) {
     Cells cells(parameters.size(), centre.size());
     for (const double push : {pushes[0], pushes[1], 0.0}) {
@@ -57,6 +60,7 @@ bool Twins::comes_back(const Box& extent, const std::array<std::vector<double>, 
         const double period = period_of(periods, i);
         if (period == 0 || extent[i].width() < period) pushed[i] += push * (centre[i] - pushed[i]);
       }
+      totals.restore(parameters, states[place], pushed);
       cells.add(parameters, pushed);
     }
     Trajectories orbits = stepper.start(cells, bound, {positions[place], Duration::Unit::steps});

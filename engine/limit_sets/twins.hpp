@@ -6,7 +6,7 @@
 namespace bifsweep {
 
 /// Experiments on orbits that start close together. Unlike Lyapunov exponents, they cost no more
-/// where a flow is stiff.
+/// where a flow is stiff. Twins share their conserved totals, since nothing draws those together.
 struct Twins {
   enum class Distance { closes, stays, parts };
 

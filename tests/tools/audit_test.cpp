@@ -249,6 +249,16 @@ TEST_CASE("audit: a cycle's period or range is off by 1% where the closed forms 
   CHECK(step / (2 * std::atan(step / 2)) == near(1.01, 2e-5));
 }
 
+TEST_CASE("audit: a closed model's limit cycle attracts within its total") {
+  const Audit audit("--scheme euler",
+                    "u = x*(1 - x^2 - y^2) - y\nx' = u\ny' = y*(1 - x^2 - y^2) + x\nw' = -2*u\n"
+                    "init x=0.5, w=3\n");
+  CHECK(audit.says("ends on a cycle"));
+  const double excess = 1.02 * 1.02 - 1;
+  CHECK(audit.file.read("dt_cycle")[0] == relatively(2 * excess / (excess * excess + 1), 5e-3));
+  CHECK(std::isfinite(audit.dt(outcome)));
+}
+
 TEST_CASE("audit: under a guessed box only states that orbits can reach count") {
   const Audit neuron("--model " + source_path("tests/data/cases/fitzhugh.ode") +
                      " --scheme euler,rk4");

@@ -102,6 +102,18 @@ WithinTotals::WithinTotals(const System& system)
   }
 }
 
+void WithinTotals::restore(std::span<const double> parameters, std::span<const double> original,
+                           std::span<double> state) const {
+  if (dependents_.empty()) return;
+  const std::vector<double> weights = weights_(parameters);
+  for (std::size_t law = 0; law < dependents_.size(); ++law) {
+    double gain = 0;
+    for (const std::size_t i : free_)
+      gain += weights[law * state.size() + i] * (state[i] - original[i]);
+    state[dependents_[law]] = original[dependents_[law]] - gain;
+  }
+}
+
 void WithinTotals::restrict(std::span<const double> parameters, std::vector<double>& jacobian,
                             std::vector<double>& errors) const {
   if (dependents_.empty()) return;

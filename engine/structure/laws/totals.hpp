@@ -40,6 +40,9 @@ class WithinTotals {
   /// Replaces the dependent variables' rows, so that a Newton step changes no total.
   void constrain(std::span<const double> parameters, std::span<double> jacobian,
                  std::span<double> residual) const;
+  /// Moves the dependent variables of `state`, so that it has the totals of `original`.
+  void restore(std::span<const double> parameters, std::span<const double> original,
+               std::span<double> state) const;
 
  private:
   std::vector<std::size_t> dependents_;
