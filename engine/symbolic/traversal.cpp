@@ -79,6 +79,21 @@ bool depends_on(const Expr& e, const State& symbols) {
   return dependents({e}, symbols).contains(e);
 }
 
+std::vector<std::size_t> variables_under(bool (*is_kind)(const Expr&), const State& functions,
+                                         const State& variables) {
+  State arguments;
+  for (const Expr& node : nodes_in_order(functions)) {
+    if (is_kind(node)) arguments.push_back(node.arg(0));
+  }
+  const State nodes = nodes_in_order(arguments);
+  const ExprSet under(nodes.begin(), nodes.end());
+  std::vector<std::size_t> found;
+  for (std::size_t i = 0; i < variables.size(); ++i) {
+    if (under.contains(variables[i])) found.push_back(i);
+  }
+  return found;
+}
+
 Expr rebuilt(const Expr& node, State args) {
   return std::ranges::equal(node.args(), args) ? node : Expr::make(node.op(), std::move(args));
 }

@@ -20,6 +20,10 @@ ExprSet dependents(const State& roots, const State& symbols);
 
 bool depends_on(const Expr& e, const State& symbols);
 
+/// The places of the `variables` that occur in the first operand of a node of that kind.
+std::vector<std::size_t> variables_under(bool (*is_kind)(const Expr&), const State& functions,
+                                         const State& variables);
+
 /// `node` with other operands.
 Expr rebuilt(const Expr& node, State args);
 

@@ -48,7 +48,7 @@ class ComputedStages : public PatankarStages {
     if (takes_limits) is_on_cycle_ = on_cycles(model);
     Stage& first = stages_.emplace_back(Stage{x_, State(x_.size(), 1)});
     for (const Flow& flow : network.flows) {
-      const Expr rate = flow.from ? flow.per_capita * x_[*flow.from] + flow.rest : flow.rest;
+      const Expr rate = flow.rate(x_);
       const bool has_limit = takes_limits && flow.to && !is_on_cycle_[*flow.to];
       first.rates.insert(first.rates.end(),
                          {flow.per_capita, flow.rest,

@@ -17,6 +17,7 @@ struct Flow {
   Expr rest;
 
   bool takes() const { return from && !is_by_product; }
+  Expr rate(const State& x) const { return from ? per_capita * x[*from] + rest : rest; }
 };
 
 /// A model as flows. Its variables fall into pools, within which a flow keeps the weighted sum.

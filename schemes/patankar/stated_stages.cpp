@@ -75,7 +75,7 @@ class StatedStages : public PatankarStages {
   void name_flows(Stage& stage) {
     if (!stage.flows.empty()) return;
     for (const Flow& flow : network_.flows) {
-      const Expr rate = flow.from ? flow.per_capita * x_[*flow.from] + flow.rest : flow.rest;
+      const Expr rate = flow.rate(x_);
       const std::string name = (flow.is_by_product ? "B" : "F") + stage.number + "_" +
                                (flow.from ? x_[*flow.from].name() : "in") + "_" +
                                (flow.to ? x_[*flow.to].name() : "out");

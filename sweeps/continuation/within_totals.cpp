@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <limits>
 
+#include "engine/numbers.hpp"
 #include "engine/structure/laws/totals.hpp"
 #include "engine/symbolic/derivative.hpp"
 #include "engine/symbolic/traversal.hpp"
@@ -58,7 +58,6 @@ void drop_added_multipliers(continuation::Diagram& diagram, const Job& job) {
   const std::size_t laws = job.model.totals.dependents.size();
   if (laws == 0) return;
   const double rate = typical_rate(job);
-  constexpr double padding = std::numeric_limits<double>::quiet_NaN();
   for (continuation::CycleBranch& branch : diagram.cycles) {
     for (continuation::Cycle& cycle : branch.nodes) {
       std::vector<std::complex<double>>& multipliers = cycle.multipliers;
@@ -68,7 +67,7 @@ void drop_added_multipliers(continuation::Diagram& diagram, const Job& job) {
       for (std::size_t law = 0; law < laws && !multipliers.empty(); ++law) {
         multipliers.erase(std::ranges::min_element(multipliers, {}, gap));
       }
-      multipliers.resize(size, {padding, padding});
+      multipliers.resize(size, {not_a_number, not_a_number});
     }
   }
 }

@@ -112,17 +112,15 @@ double guessed_reach(const Job& job) {
   return std::pow(10.0, std::min(std::ceil(std::log10(size)) + 1, 300.0));
 }
 
+bool is_sinusoid(const Expr& node) { return node.op() == Op::sin || node.op() == Op::cos; }
+
 /// Such a variable repeats every fixed point all over a guessed range.
 void note_undeclared_angle(Job& job) {
   System system = job.model.system();
-  State phases;
-  for (const Expr& node : nodes_in_order(system.is_flow() ? system.increment : system.next)) {
-    if (node.op() == Op::sin || node.op() == Op::cos) phases.push_back(node.arg(0));
-  }
-  const std::vector<Expr> in_phases = nodes_in_order(phases);
+  const State& right_side = system.is_flow() ? system.increment : system.next;
   system.periods.resize(system.dimension());
-  for (std::size_t i = 0; i < system.dimension(); ++i) {
-    if (!job.is_box_guessed[i] || std::ranges::count(in_phases, system.variables[i]) == 0) continue;
+  for (const std::size_t i : variables_under(is_sinusoid, right_side, system.variables)) {
+    if (!job.is_box_guessed[i]) continue;
     system.periods[i] = 2 * std::numbers::pi;
     if (is_periodic(system, i, job.parameters)) {
       const std::string& name = job.model.variables[i].name;

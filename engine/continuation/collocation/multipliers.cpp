@@ -160,6 +160,10 @@ std::vector<Matrix> factors_of(const Profile& orbit, IntervalSolver& solver, boo
 
 }  // namespace
 
+void sort_by_size(std::vector<Complex>& multipliers) {
+  std::ranges::stable_sort(multipliers, std::greater(), [](Complex z) { return std::abs(z); });
+}
+
 std::vector<Complex> floquet_multipliers(const Collocation& equations, const Vector& point) {
   const Profile orbit = equations.profile(point);
   IntervalSolver solver = equations.solver(orbit);
@@ -168,7 +172,7 @@ std::vector<Complex> floquet_multipliers(const Collocation& equations, const Vec
   if (count == 1) return {single_multiplier(orbit, solver)};
   std::vector<Complex> multipliers =
       product_eigenvalues(factors_of(orbit, solver, equations.is_forced()));
-  std::ranges::stable_sort(multipliers, std::greater(), [](Complex z) { return std::abs(z); });
+  sort_by_size(multipliers);
   return multipliers;
 }
 

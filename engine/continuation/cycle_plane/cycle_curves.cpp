@@ -31,9 +31,7 @@ bool is_traced(const std::vector<Traced>& traced, const CycleLocus& locus, const
   const auto [probe, unit] = signature_on(locus, node);
   for (const auto& [type, chart, signatures] : traced) {
     if (type != locus.type() || chart != locus.equations().chart()) continue;
-    for (std::size_t k = 1; k < signatures.size(); ++k) {
-      if (passage(signatures[k - 1], signatures[k], probe.point, unit)) return true;
-    }
+    if (lies_on(signatures, probe.point, unit)) return true;
   }
   return false;
 }

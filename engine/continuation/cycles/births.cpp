@@ -102,7 +102,7 @@ Chart CycleSpace::chart_at(const Vector& state, double parameter) const {
   std::vector<bool> is_still = is_kept;
   // It must serve all along a branch.
   for (const double value : {parameter, range().low, range().high}) {
-    const Vector parameters = setting.parameters_at({&value, 1});
+    const Vector parameters = parameters_at(value);
     const std::vector<bool> kept = signs.at(parameters, state);
     const Vector rates = setting.family->linearise(state, parameters).values;
     for (std::size_t i = 0; i < state.size(); ++i) {

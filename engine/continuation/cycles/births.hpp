@@ -24,6 +24,11 @@ struct CycleSpace {
   std::vector<Bifurcation> equilibrium_points;  ///< Also those some way outside the range.
 
   Range range() const { return setting.parameter_extents[0].range; }
+  /// All parameters, at this value of the one that is varied.
+  Vector parameters_at(double value) const { return setting.parameters_at({&value, 1}); }
+  double forcing_period(double value) const {
+    return field.forcing_period(parameters_at(value))[0];
+  }
   std::shared_ptr<const CycleCurve> curve_in(Chart chart) const;
   /// For orbits through a state: logarithms of the populations, and 0 for those that are absent.
   Chart chart_at(const Vector& state, double parameter) const;

@@ -168,8 +168,9 @@ bool period_runs_off(const Collocation& equations, const Segment& step) {
 }
 
 bool leaves_box(const Collocation& equations, const Node& node) {
-  const Box ranges = equations.profile(node.point).sampled_ranges();
-  const Vector scale = equations.scale(equations.profile(node.point));
+  const Profile orbit = equations.profile(node.point);
+  const Box ranges = orbit.sampled_ranges();
+  const Vector scale = equations.scale(orbit);
   constexpr double on_edge = 1e-6;  // A polynomial may overshoot by this where the orbit hugs one.
   for (std::size_t i = 0; i < ranges.size(); ++i) {
     const auto [low, high] = equations.setting().variable_extents[i].bounds();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/continuation/collocation/mesh.hpp"
+#include "engine/continuation/collocation/multipliers.hpp"
 #include "engine/continuation/collocation/product_eigenvalues.hpp"
 #include "engine/continuation/cycles/floquet_tests.hpp"
 #include "engine/continuation/fixed_points/return_map.hpp"
@@ -40,10 +41,6 @@ std::vector<Vector> shape_of(const Collocation& equations, const Vector& point) 
                                listed_state(equations, orbit.at(j, s))));
   }
   return rows;
-}
-
-void sort_by_size(std::vector<Complex>& multipliers) {
-  std::ranges::stable_sort(multipliers, std::greater(), [](Complex z) { return std::abs(z); });
 }
 
 /// At the end of a range, where its values will be quoted, an orbit gets a mesh twice as fine.

@@ -17,13 +17,6 @@ constexpr double most_work = 1e8;
 constexpr double same_parameter = 1e-5;
 constexpr double same_orbit = 2e-3;
 
-bool lies_on(const std::vector<Node>& signatures, const Vector& probe, const Vector& unit) {
-  for (std::size_t k = 1; k < signatures.size(); ++k) {
-    if (passage(signatures[k - 1], signatures[k], probe, unit)) return true;
-  }
-  return false;
-}
-
 /// Supercritical if the multiplier that is 1 at the birth is less on the newborn orbit.
 Criticality criticality_of(const CycleSeed& newborn) {
   const double multiplier =

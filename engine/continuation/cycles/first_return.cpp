@@ -176,7 +176,7 @@ std::optional<CycleSeed> forced_cycle_through(const CycleSpace& space, double pa
                                               Vector state, const Vector& sizes, int most_turns) {
   state = with_wrapped_angles(space, std::move(state));
   const Collocation equations(space.field, space.setting, space.chart_at(state, parameter));
-  const double period = space.field.forcing_period(space.setting.parameters_at({&parameter, 1}))[0];
+  const double period = space.forcing_period(parameter);
   Lap lap(space, equations, parameter, equations.chart().coordinates_of(state), sizes, 0);
   for (int turn = 0; turn < most_turns; ++turn) {
     for (const double stop : forcing_stops(space.field.forcing()->switches)) {
@@ -196,7 +196,7 @@ std::optional<CycleSeed> forced_cycle_through(const CycleSpace& space, double pa
 std::optional<CycleSeed> forced_cycle_near(const CycleSpace& space, double parameter,
                                            const Vector& state) {
   const auto curve = space.curve_in(space.chart_at(state, parameter));
-  const double period = space.field.forcing_period(space.setting.parameters_at({&parameter, 1}))[0];
+  const double period = space.forcing_period(parameter);
   const Vector centre = curve->equations().chart().coordinates_of(state);
   const Vector times = followed_by({0}, period * forcing_stops(space.field.forcing()->switches));
   const auto node =

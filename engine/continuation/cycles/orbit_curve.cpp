@@ -84,7 +84,7 @@ bool OrbitCurve::accept(Node& node) const {
   if (can_halve && !rotates &&
       repetition_gap(orbit, scale, 2) < same_halves * amplitude_of(orbit, scale))
     return false;
-  return std::ranges::max(pieces_at(equations_, node.point)) < most_pieces_kept;
+  return std::ranges::max(pieces_needed(orbit, scale)) < most_pieces_kept;
 }
 
 std::optional<Node> OrbitCurve::on_mesh(const Node& node, const Vector& times) const {

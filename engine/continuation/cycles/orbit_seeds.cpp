@@ -37,8 +37,7 @@ System with_own_step(System system) {
 /// guess.
 Vector scattered_start(const Problem& problem, const CycleSpace& space, const Vector& start,
                        double parameter, int index) {
-  const std::vector<bool> is_kept =
-      space.signs.at(space.setting.parameters_at({&parameter, 1}), start);
+  const std::vector<bool> is_kept = space.signs.at(space.parameters_at(parameter), start);
   Vector state = scattered(start.size(), index);
   for (std::size_t i = 0; i < state.size(); ++i) {
     const Extent& extent = space.setting.variable_extents[i];
@@ -57,8 +56,7 @@ Vector scattered_start(const Problem& problem, const CycleSpace& space, const Ve
 std::vector<Vector> beside_unstable(const CycleSpace& space, const Section& section,
                                     const Vector& start) {
   const CycleEquations equilibria(space.setting, 1);
-  const std::vector<bool> is_kept =
-      space.signs.at(space.setting.parameters_at({&section.parameter, 1}), start);
+  const std::vector<bool> is_kept = space.signs.at(space.parameters_at(section.parameter), start);
   std::vector<Vector> states;
   for (Vector state : section.states) {
     const ReturnMap map(equilibria, equilibria.point_at_rest(state, {section.parameter}));
@@ -159,7 +157,7 @@ OrbitSeeds::OrbitSeeds(const CycleSpace& space, const Problem& problem,
 
   std::vector<Transients::Orbit> orbits;
   for (const Trial& trial : trials_) {
-    orbits.push_back({space.setting.parameters_at({&trial.parameter, 1}), trial.state, trial.time});
+    orbits.push_back({space.parameters_at(trial.parameter), trial.state, trial.time});
   }
   // An angle is not wrapped, and so has no bound.
   transients.run(orbits, problem.system.periods.empty() ? runaway_factor * std::ranges::max(sizes_)
@@ -168,8 +166,7 @@ OrbitSeeds::OrbitSeeds(const CycleSpace& space, const Problem& problem,
   std::erase_if(trials_, [](const Trial& trial) { return !is_finite(trial.state); });
 
   for (const Section& section : space.field.forcing() ? sections : std::vector<Section>()) {
-    const auto is_kept =
-        space.signs.at(space.setting.parameters_at({&section.parameter, 1}), start);
+    const auto is_kept = space.signs.at(space.parameters_at(section.parameter), start);
     for (const Vector& state : section.states) {
       if (is_feasible(is_kept, state))
         trials_.push_back({.parameter = section.parameter, .state = state, .is_guess = true});
@@ -193,8 +190,7 @@ void OrbitSeeds::probe(const CycleSpace& space, Trial& trial) {
     ++i;
   }
   if (equations.is_forced()) {
-    const double period =
-        space.field.forcing_period(space.setting.parameters_at({&trial.parameter, 1}))[0];
+    const double period = space.forcing_period(trial.parameter);
     trial.time = transient_forcing_periods * period;
   } else if (is_moving) {
     trial.time = transient_spans * march.time();

@@ -70,6 +70,13 @@ std::optional<double> passage(const Node& from, const Node& to, const Vector& pr
   return gap < same_signature + cubic_share * length ? std::optional(s) : std::nullopt;
 }
 
+bool lies_on(const std::vector<Node>& signatures, const Vector& probe, const Vector& unit) {
+  for (std::size_t k = 1; k < signatures.size(); ++k) {
+    if (passage(signatures[k - 1], signatures[k], probe, unit)) return true;
+  }
+  return false;
+}
+
 double repetition_gap(const Profile& orbit, const Vector& scale, int parts) {
   double sum = 0;
   for (std::size_t j = 0; j < orbit.intervals(); ++j) {

@@ -15,6 +15,9 @@ Vector signature_unit(const Collocation& equations, const Node& node);
 std::optional<double> passage(const Node& from, const Node& to, const Vector& probe,
                               const Vector& unit);
 
+/// Whether `probe` has a passage between any two successive `signatures`.
+bool lies_on(const std::vector<Node>& signatures, const Vector& probe, const Vector& unit);
+
 /// How far the orbit is from repeating itself `parts` times in one period: a root mean square.
 double repetition_gap(const Profile& orbit, const Vector& scale, int parts);
 

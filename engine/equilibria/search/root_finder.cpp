@@ -5,6 +5,7 @@
 
 #include "engine/equilibria/search/cell_search.hpp"
 #include "engine/errors.hpp"
+#include "engine/numerics/dense/linear_algebra.hpp"
 #include "engine/structure/laws/totals.hpp"
 
 namespace bifsweep {
@@ -19,10 +20,6 @@ constexpr double dying_share = 1e-6;
 /// In place of 0 for a limit such as that of x log(x), and what is then left of that.
 constexpr double limit_distance = 1e-200;
 constexpr double limit_residual = 1e-50;
-
-bool is_finite(std::span<const double> point) {
-  return std::ranges::all_of(point, [](double x) { return std::isfinite(x); });
-}
 
 }  // namespace
 

@@ -45,21 +45,6 @@ bool is_wave(const Expr& node) {
                             node.op()) > 0;
 }
 
-std::vector<std::size_t> variables_under(bool (*is_kind)(const Expr&), const State& functions,
-                                         const State& variables) {
-  State arguments;
-  for (const Expr& node : nodes_in_order(functions)) {
-    if (is_kind(node)) arguments.push_back(node.arg(0));
-  }
-  const State nodes = nodes_in_order(arguments);
-  const ExprSet under(nodes.begin(), nodes.end());
-  std::vector<std::size_t> found;
-  for (std::size_t i = 0; i < variables.size(); ++i) {
-    if (under.contains(variables[i])) found.push_back(i);
-  }
-  return found;
-}
-
 /// The turn from 0, or else the one around 0, if the range holds it.
 Range turn_within(Range range, double period) {
   const double slack = edge_slack * period;

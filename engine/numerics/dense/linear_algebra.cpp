@@ -71,7 +71,7 @@ double dot(const Vector& a, const Vector& b) {
 
 double norm(const Vector& a) { return std::sqrt(dot(a, a)); }
 
-bool is_finite(const Vector& a) {
+bool is_finite(std::span<const double> a) {
   return std::ranges::all_of(a, [](double entry) { return std::isfinite(entry); });
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <span>
 #include <vector>
 
 namespace bifsweep {
@@ -13,7 +14,7 @@ Vector operator-(Vector a, const Vector& b);
 Vector operator*(double factor, Vector a);
 double dot(const Vector& a, const Vector& b);
 double norm(const Vector& a);
-bool is_finite(const Vector& a);
+bool is_finite(std::span<const double> a);
 
 /// The dot product and the length when each coordinate is measured in its own `unit`.
 double dot(const Vector& a, const Vector& b, const Vector& unit);

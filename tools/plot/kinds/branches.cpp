@@ -98,13 +98,7 @@ void add_points(const Source& source, std::size_t scheme, const DiagramPlane& pl
 void add_loose_ends(const Source& source, std::size_t scheme, const DiagramPlane& plane,
                     Panel& panel) {
   for (const char* name : {"branch", "curve"}) {
-    const DiagramTable table(source, name, plane);
-    const std::vector<double> ends = table.numbers("end");
-    for (const std::size_t row : table.rows_of(scheme)) {
-      if (!is_failure(static_cast<continuation::End>(ends[row]))) continue;
-      shared_curve(panel, {"not followed further", marker_style(black, Marker::cross, 14)})
-          .points.push_back(table.at(row));
-    }
+    mark_loose_ends(DiagramTable(source, name, plane), scheme, panel);
   }
 }
 
@@ -160,6 +154,15 @@ void widen(Figure& figure) {
 }
 
 }  // namespace
+
+void mark_loose_ends(const DiagramTable& table, std::size_t scheme, Panel& panel) {
+  const std::vector<double> ends = table.numbers("end");
+  for (const std::size_t row : table.rows_of(scheme)) {
+    if (!is_failure(static_cast<continuation::End>(ends[row]))) continue;
+    shared_curve(panel, {"not followed further", marker_style(black, Marker::cross, 14)})
+        .points.push_back(table.at(row));
+  }
+}
 
 Figure branch_diagram(const Source& source) {
   source.require("branch_id", "continue");

@@ -1,6 +1,6 @@
 // Branches of periodic orbits: their ranges, their periods and their shapes.
 
-#include "engine/continuation/tracing/results.hpp"
+#include "engine/equilibria/stability/stability.hpp"
 #include "tools/plot/data/limits.hpp"
 #include "tools/plot/data/quantities.hpp"
 #include "tools/plot/kinds/diagram_table.hpp"
@@ -61,12 +61,7 @@ void add_cycle_lines(const Source& source, std::size_t scheme, const DiagramPlan
     for (const std::size_t row : table.segments_of(scheme)) {
       add_segment(shared_curve(panel, cycles.line(row, ink)), table.at(row - 1), table.at(row));
     }
-    const std::vector<double> ends = table.numbers("end");
-    for (const std::size_t row : table.rows_of(scheme)) {
-      if (!is_failure(static_cast<continuation::End>(ends[row]))) continue;
-      shared_curve(panel, {"not followed further", marker_style(black, Marker::cross, 14)})
-          .points.push_back(table.at(row));
-    }
+    mark_loose_ends(table, scheme, panel);
   }
 }
 

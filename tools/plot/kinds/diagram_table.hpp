@@ -119,6 +119,9 @@ class DiagramTable {
   double half_turn_ = infinity;  ///< A line that jumps by more has gone round an angle.
 };
 
+/// A cross wherever one of the table's lines could not be followed further.
+void mark_loose_ends(const DiagramTable& table, std::size_t scheme, Panel& panel);
+
 /// Where lines must stand out from something else, they all have one colour.
 using Ink = std::optional<Colour>;
 
