@@ -1,5 +1,6 @@
 #include "engine/symbolic/derivative.hpp"
 
+#include <map>
 #include <numbers>
 #include <stdexcept>
 
@@ -97,6 +98,34 @@ State differentiate(const State& functions, const State& order, const State& sym
   return rates_of(functions);
 }
 
+/// A node's slopes in the sources that it is made from, by their numbers.
+using Slopes = std::map<std::size_t, Expr>;
+
+Slopes chain_each(const Expr& node, const ExprMap<Slopes>& known) {
+  std::map<std::size_t, State> rates;
+  for (std::size_t k = 0; k < node.args().size(); ++k) {
+    const auto found = known.find(node.arg(k));
+    if (found == known.end()) continue;
+    for (const auto& [source, rate] : found->second)
+      rates.try_emplace(source, node.args().size()).first->second[k] = rate;
+  }
+  Slopes slopes;
+  for (const auto& [source, operand_rates] : rates) {
+    if (Expr change = chain(node, operand_rates); !change.is(0)) slopes[source] = std::move(change);
+  }
+  return slopes;
+}
+
+/// The slopes in the symbols, given those of each source.
+Slopes in_symbols(const Slopes& slopes, const std::vector<Slopes>& sources) {
+  Slopes total;
+  for (const auto& [source, outer] : slopes) {
+    for (const auto& [symbol, inner] : sources[source])
+      total[symbol] = total[symbol] + outer * inner;
+  }
+  return total;
+}
+
 }  // namespace
 
 State directional_derivative(const State& functions, const State& symbols, const State& direction) {
@@ -117,6 +146,34 @@ ExprMatrix jacobian(const State& functions, const State& symbols) {
   for (const Expr& symbol : symbols) {
     const State column = differentiate(functions, order, {symbol}, {1});
     for (std::size_t i = 0; i < column.size(); ++i) matrix[i].push_back(column[i]);
+  }
+  return matrix;
+}
+
+ExprMatrix jacobian_by_stages(const State& functions, const State& symbols) {
+  const State order = nodes_in_order(functions);
+  ExprMap<int> uses;
+  for (const Expr& node : order) {
+    for (const Expr& arg : node.args()) ++uses[arg];
+  }
+  ExprMap<Slopes> known;
+  std::vector<Slopes> sources;
+  for (const Expr& symbol : symbols) {
+    sources.push_back({{sources.size(), 1}});
+    known[symbol] = sources.back();
+  }
+  for (const Expr& node : order) {
+    Slopes slopes = chain_each(node, known);
+    // What several nodes use becomes a source, so that each of them carries one slope for it.
+    if (slopes.size() > (uses[node] > 1 ? 1 : symbols.size())) {
+      sources.push_back(in_symbols(slopes, sources));
+      slopes = {{sources.size() - 1, 1}};
+    }
+    if (!slopes.empty()) known[node] = std::move(slopes);
+  }
+  ExprMatrix matrix(functions.size(), State(symbols.size()));
+  for (std::size_t i = 0; i < functions.size(); ++i) {
+    for (const auto& [j, entry] : in_symbols(known[functions[i]], sources)) matrix[i][j] = entry;
   }
   return matrix;
 }

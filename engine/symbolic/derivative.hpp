@@ -15,4 +15,9 @@ Expr derivative(const Expr& function, const Expr& symbol);
 /// Entry [i][j] is the derivative of function i by symbol j.
 ExprMatrix jacobian(const State& functions, const State& symbols);
 
+/// The same but for rounding, in fewer operations where the functions are built in stages, as a
+/// Runge-Kutta map is. Each stage is differentiated by the few values that it is made from, and
+/// the chain rule joins the stages. So an infinite slope may spoil more entries.
+ExprMatrix jacobian_by_stages(const State& functions, const State& symbols);
+
 }  // namespace bifsweep

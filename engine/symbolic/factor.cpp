@@ -39,13 +39,19 @@ std::optional<Expr> quotient(const Expr& node, const ExprMap<Expr>& quotients) {
   return std::nullopt;
 }
 
-/// `nodes` are in order, and include all those of `e`.
-std::optional<Expr> quotient_among(const State& nodes, const Expr& e, const Expr& factor,
-                                   const Expr& one) {
+/// Of those of `nodes`, which are in order, that have the factor.
+ExprMap<Expr> quotients_among(const State& nodes, const Expr& factor, const Expr& one) {
   ExprMap<Expr> quotients = {{factor, one}};
   for (const Expr& node : nodes) {
     if (const auto found = quotient(node, quotients)) quotients.emplace(node, *found);
   }
+  return quotients;
+}
+
+/// `nodes` include all those of `e`.
+std::optional<Expr> quotient_among(const State& nodes, const Expr& e, const Expr& factor,
+                                   const Expr& one) {
+  const ExprMap<Expr> quotients = quotients_among(nodes, factor, one);
   return quotients.contains(e) ? std::optional(quotients.at(e)) : std::nullopt;
 }
 
@@ -62,6 +68,30 @@ std::vector<std::optional<Expr>> divided_by_factors(const State& functions, cons
     quotients[i] = quotient_among(nodes, functions[i], factors[i], 1);
   }
   return quotients;
+}
+
+State with_shared_quotients(const State& functions, const State& factors) {
+  const State nodes = nodes_in_order(functions);
+  const ExprSet held(nodes.begin(), nodes.end());
+  ExprMap<std::pair<Expr, Expr>> products;  // The factor and the quotient.
+  for (const Expr& factor : factors) {
+    for (const auto& [whole, part] : quotients_among(nodes, factor, 1)) {
+      const bool is_sum = whole.op() == Op::add || whole.op() == Op::subtract;
+      if (is_sum && held.contains(part)) products.try_emplace(whole, factor, part);
+    }
+  }
+  State parts;  // They come first, so that each is rewritten before its sum.
+  for (const Expr& node : nodes) {
+    if (products.contains(node)) parts.push_back(products.at(node).second);
+  }
+  ExprMap<Expr> done;
+  const State all = rewrite(joined(parts, functions), [&](const Expr& node, State args) {
+    const auto product = products.find(node);
+    const bool is_shared = product != products.end() && done.contains(product->second.second);
+    return done[node] = is_shared ? product->second.first * done.at(product->second.second)
+                                  : rebuilt(node, std::move(args));
+  });
+  return {all.begin() + std::ssize(parts), all.end()};
 }
 
 }  // namespace bifsweep
