@@ -21,6 +21,10 @@ void Workspace::get_state(std::size_t lane, std::span<double> values) {
   for (std::size_t i = 0; i < values.size(); ++i) values[i] = state(i)[lane];
 }
 
+void Workspace::copy_lane(std::size_t from, std::size_t to) {
+  for (std::size_t index = 0; index < first_output_; ++index) row(index)[to] = row(index)[from];
+}
+
 void Workspace::forget_extremes() { std::fill_n(row(first_extreme_).begin(), 2 * lanes_, 0.0); }
 
 struct Kernel::Compiled {

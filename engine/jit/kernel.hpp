@@ -79,6 +79,8 @@ class Workspace {
   void set_state(std::size_t lane, std::span<const double> values);
   /// Copies the leading state rows of one lane.
   void get_state(std::size_t lane, std::span<double> values);
+  /// Gives a lane the inputs and state of another, as prepared as they are.
+  void copy_lane(std::size_t from, std::size_t to);
 
   /// The kernel keeps the signed and the unsigned maximum of each value's upper 32 bits: two
   /// integer instructions that, unlike a floating-point maximum, never lose a NaN. The first finds

@@ -10,6 +10,8 @@ namespace bifsweep {
 namespace {
 
 constexpr std::size_t huge_graph = 3000;
+/// Without steps, each lane's values pass through the code only once.
+constexpr std::size_t huge_graph_without_steps = 1200;
 
 #ifdef __aarch64__
 constexpr std::size_t baseline_width = 2;  // NEON
@@ -133,7 +135,7 @@ KernelPlan plan_kernel(const KernelSpec& spec, Isa isa, Kernel::Lanes lanes) {
   KernelPlan plan{.spec = lowered(spec), .isa = isa};
   const State roots = joined(step_roots(plan.spec), plan.spec.outputs);
   const ExprSet moving = dependents(roots, joined(spec.state, spec.inner.symbols));
-  plan.is_huge = moving.size() > huge_graph;
+  plan.is_huge = moving.size() > (spec.next == spec.state ? huge_graph_without_steps : huge_graph);
   plan.steady = steady_values(roots, moving);
   plan.uniform = uniform_values(spec, plan.steady);
   if (lanes == Kernel::Lanes::one) return plan;

@@ -11,7 +11,11 @@ namespace {
 
 /// A root that fewer of the spread seeds have reached suggests others that none has.
 constexpr int convincing_hits = 4;
+/// Roots that fewer reach come in clusters, where each draws the runs of one tactic and no others.
+constexpr int hits_of_hidden_root = 12;
 constexpr int round_limit = 40;
+/// Few seeds cover a line, so after these levels an axis gets more only for its own roots' sake.
+constexpr int sure_levels_on_axes = 2;
 constexpr int singular_test_limit = 64;
 /// A quick search looks around no more roots than this.
 constexpr std::size_t quick_root_limit = 64;
@@ -51,6 +55,7 @@ CellSearch::CellSearch(const RootProblem& problem, const Seeds& seeds, RootRefin
       parameters_(cells.parameters(cell)),
       start_(cells.dimension() == problem.dimension() ? cells.start(cell) : std::span<double>()),
       is_quick_(seeds.is_quick(effort)),
+      is_thorough_(effort == SearchEffort::thorough),
       level_limit_(seeds.level_limit(effort)),
       roots_{problem.dimension()},
       scatters_{problem.dimension()},
@@ -98,22 +103,23 @@ void CellSearch::plan(Trials& trials) {
   const SeedSink sink = [&](std::span<const double> seed) { trials.add(cell_, seed); };
   first_trial_ = trials.size();
   is_cut_short_ = is_cut_short_ || rounds_ >= round_limit || roots_.size() > most_listed_roots;
-  if (!is_cut_short_ && !is_checking_) plan_level(sink);
+  if (!is_cut_short_ && !is_checking_) plan_level(trials);
   spread_end_ = trials.size();
-  if (rounds_ > 0 || is_quick_ || is_checking_) plan_neighbours(sink);
+  if (rounds_ > 0 || is_quick_ || is_checking_) plan_neighbours(trials);
 
   if (trials.size() == first_trial_ && !is_checking_) {
     is_checking_ = true;
     is_in_doubt_ = is_in_doubt_ || (problem_.has_walls() && has_rare_root());
     seeds_.around_start(start_, sink);
-    seeds_.beyond_box(start_, [&](std::span<const double> seed) { trials.add(cell_, seed, true); });
-    plan_neighbours(sink);
+    seeds_.beyond_box(
+        start_, [&](std::span<const double> seed) { trials.add(cell_, seed, Trials::roaming); });
+    plan_neighbours(trials);
   }
   end_trial_ = trials.size();
   if (end_trial_ > first_trial_) ++rounds_;
 }
 
-void CellSearch::plan_level(const SeedSink& sink) {
+void CellSearch::plan_level(Trials& trials) {
   const bool has_found_more = level_ > 1 && roots_.size() > roots_before_level_;
   if (level_ > 0 && (is_quick_ || level_ == seeds_.level_count())) return;
   if (level_ > 0 && !has_found_more && !has_rare_root()) return;
@@ -121,18 +127,28 @@ void CellSearch::plan_level(const SeedSink& sink) {
     is_in_doubt_ = true;
     return;
   }
+  const bool skips_axes = is_thorough_ && level_ >= sure_levels_on_axes && !has_doubt_on_axis();
+  trials.add_all(cell_, skips_axes ? seeds_.off_axes(level_) : seeds_.spread(level_, is_quick_));
   roots_before_level_ = roots_.size();
-  seeds_.spread(level_++, is_quick_, sink);
+  ++level_;
 }
 
-void CellSearch::plan_neighbours(const SeedSink& sink) {
+void CellSearch::plan_neighbours(Trials& trials) {
+  bool tries_all = false;
+  const SeedSink sink = [&](std::span<const double> seed) {
+    if (!tries_all) return trials.add(cell_, seed);
+    for (int k = 0; k < trials.tactic_count; ++k)
+      trials.add(cell_, seed, Trials::first_numbered + k);
+  };
   if (is_cut_short_ || seeds_.level_count() == 1) return;
   const std::size_t end = is_quick_ ? std::min(roots_.size(), quick_root_limit) : roots_.size();
   for (; surrounded_ < end; ++surrounded_) {
     if (!problem_.contains(roots_.point(surrounded_))) continue;
+    tries_all = is_thorough_ && notes_[surrounded_].hits < hits_of_hidden_root;
     seeds_.along(roots_.point(surrounded_), notes_[surrounded_].soft_direction, sink);
     if (!is_quick_) seeds_.surround(roots_, surrounded_, sink);
   }
+  tries_all = false;
   for (; is_checking_ && mirrored_ < end; ++mirrored_) seeds_.mirror(roots_, mirrored_, sink);
 }
 
@@ -214,6 +230,14 @@ bool CellSearch::has_rare_root() const {
     if (notes_[i].hits < convincing_hits && !is_corner && problem_.contains(roots_.point(i))) {
       return true;
     }
+  }
+  return false;
+}
+
+bool CellSearch::has_doubt_on_axis() const {
+  for (std::size_t i = 0; i < roots_.size(); ++i) {
+    const bool is_doubtful = notes_[i].hits < convincing_hits || i >= roots_before_level_;
+    if (is_doubtful && problem_.is_on_axis(roots_.point(i))) return true;
   }
   return false;
 }

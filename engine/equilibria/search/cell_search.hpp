@@ -39,9 +39,10 @@ class CellSearch {
     int hits = 0;  ///< By spread seeds.
   };
 
-  void plan_level(const SeedSink& sink);
-  void plan_neighbours(const SeedSink& sink);
+  void plan_level(Trials& trials);
+  void plan_neighbours(Trials& trials);
   bool has_rare_root() const;
+  bool has_doubt_on_axis() const;
   bool is_near_start(std::span<const double> point, std::size_t variable) const;
   bool is_wanted(std::span<const double> point) const;
   std::optional<std::size_t> settle(Trials& trials, std::size_t trial);
@@ -56,6 +57,7 @@ class CellSearch {
   std::span<const double> parameters_;
   std::span<const double> start_;  ///< May be empty.
   bool is_quick_;
+  bool is_thorough_;
   int level_limit_;
 
   RootSet roots_;

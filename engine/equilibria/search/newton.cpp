@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
-#include "engine/equilibria/search/newton_step.hpp"
 #include "engine/errors.hpp"
 #include "engine/numbers.hpp"
 #include "engine/numerics/pivoted_lu.hpp"
@@ -11,80 +11,60 @@
 namespace bifsweep {
 namespace {
 
-constexpr int steps_per_round = 8;
+/// A run is looked at after so many steps, and must show progress after a round of such looks.
+constexpr int steps_per_look = 4;
+constexpr int looks_per_round = 2;
 constexpr int newton_round_limit = 32;
 constexpr double largest_compiled_work = 4000;
 /// In few variables all faces are tried, so no run need change its face, and long formulas make a
 /// search so slow that compiling pays for more.
 constexpr std::size_t few_variables = 6;
 constexpr double largest_compiled_work_in_few = 40000;
-/// Steps as shares of each coordinate's size: one that leaves only rounding after another, one of
-/// a run that is close to a root, and a move that is none.
-constexpr double converged_step = 1e-9;
-constexpr double close_step = 1e-2;
-constexpr double stuck_move = 1e-10;
+/// So many runs share the cost of a kernel's call.
+constexpr std::size_t newton_lanes = 64;
 /// A round that shortens the step by less than this is a setback.
 constexpr double progress_ratio = 0.9;
 /// A species that can invade comes in at this share of its unit.
 constexpr double invader_share = 0.01;
 
-/// What a variable's steps are measured against.
-struct Scale {
-  double small_size;
-  double width;
-};
-
-std::vector<Scale> scales_of(const Box& box) {
-  std::vector<Scale> scales;
-  for (const Range range : box) scales.push_back({small_size(range), range.width()});
-  return scales;
-}
-
-/// Decides after each round of steps whether a run goes on.
+/// Decides at each look whether a run goes on.
 class Progress {
  public:
-  /// `state` is laid out as `newton_state`.
-  std::optional<Trials::End> judge(std::span<const Scale> scales, std::span<const double> state) {
-    const std::size_t n = scales.size();
-    double length = 0;
-    bool is_converged = true, is_close = true, is_stuck = true;
-    for (std::size_t i = 0; i < n; ++i) {  // Without branches, which no CPU could foresee.
-      const double size = std::abs(state[n + i]) + scales[i].small_size;
-      const double step = std::abs(state[2 * n + i]);
-      length += step / (scales[i].width + size);
-      is_converged &= step <= converged_step * size;
-      is_close &= step <= close_step * size;
-      is_stuck &= std::abs(state[i] - state[n + i]) <= stuck_move * size;
-    }
-    if (is_converged) return Trials::End::converged;
-    setbacks_ += length < progress_ratio * shortest_ ? 0 : 1;
-    shortest_ = std::min(shortest_, length);
-    if (!is_stuck && setbacks_ < 2 && ++rounds_ < newton_round_limit) return std::nullopt;
-    return is_close ? Trials::End::stalled : Trials::End::lost;
+  /// From its `standing`, and without branches, which no CPU could foresee.
+  bool is_over(double length, double has_halted) {
+    const bool ends_round = ++looks_ % looks_per_round == 0;
+    setbacks_ += static_cast<int>(ends_round & !(length < progress_ratio * shortest_));
+    shortest_ = std::min(shortest_, std::array{infinity, length}[ends_round ? 1 : 0]);
+    return (has_halted != 0) | (setbacks_ >= 2) | (looks_ >= looks_per_round * newton_round_limit);
   }
 
  private:
   double shortest_ = infinity;
   int setbacks_ = 0;
-  int rounds_ = 0;
+  int looks_ = 0;
 };
 
-void load(Trials& trials, std::size_t trial, std::span<double> state) {
+/// The entries of `state` are those of `newton_state`, and lie `stride` apart.
+void load(Trials& trials, std::size_t trial, double* state, std::size_t stride) {
   const std::size_t n = trials.dimension;
   for (std::size_t i = 0; i < n; ++i) {
-    state[i] = state[n + i] = trials.point(trial)[i];
-    state[2 * n + i] = infinity;
+    state[i * stride] = state[(n + i) * stride] = trials.point(trial)[i];
+    state[(2 * n + i) * stride] = state[(3 * n + i) * stride] = infinity;
   }
 }
 
-void store(Trials& trials, std::size_t trial, std::span<const double> state, Trials::End end) {
+void store(Trials& trials, std::size_t trial, const double* state, std::size_t stride,
+           Trials::End end) {
   const std::size_t n = trials.dimension;
+  const std::size_t first = end == Trials::End::converged ? 0 : n;
   for (std::size_t i = 0; i < n; ++i) {
-    trials.point(trial)[i] = state[n + i];
-    trials.step(trial)[i] = state[2 * n + i];
+    trials.point(trial)[i] = state[(first + i) * stride];
+    trials.step(trial)[i] = state[(2 * n + i) * stride];
   }
   trials.end[trial] = end;
 }
+
+Trials::End end_with_code(double code) { return static_cast<Trials::End>(static_cast<int>(code)); }
 
 /// Newton's step in numbers, for problems too large to have it as a graph.
 class NumericStep {
@@ -153,7 +133,9 @@ class NumericStep {
 }  // namespace
 
 Newton::Newton(const RootProblem& problem, Isa isa, const KernelCache* cache)
-    : problem_(problem), reduced_(problem.reduced, problem.variables, problem.parameters) {
+    : problem_(problem),
+      reduced_(problem.reduced, problem.variables, problem.parameters),
+      tactics_(problem) {
   const State tactic = Tactic(problem.dimension()).symbols();
   const State state = newton_state(problem);
   const std::vector<double> numbers = measures_of_box(problem);
@@ -161,16 +143,20 @@ Newton::Newton(const RootProblem& problem, Isa isa, const KernelCache* cache)
   const bool has_few = problem.dimension() <= few_variables;
   if (work_per_step() > (has_few ? largest_compiled_work_in_few : largest_compiled_work)) {
     const State step = private_symbols("given", problem.dimension());
-    after_step_.emplace(joined(joined(state, step), tactic), after_step(problem, step, measures));
+    const State next = after_step(problem, step, measures);
+    after_step_.emplace(joined(joined(state, step), tactic), next);
+    standing_.emplace(joined(joined(state, step), tactic), standing(problem, state, measures));
     return;
   }
-  KernelSpec spec{.inputs = joined(problem.parameters, tactic), .state = state};
+  KernelSpec spec{
+      .inputs = joined(problem.parameters, tactic), .state = state, .lanes = newton_lanes};
   if (cache != nullptr) {
     box_inputs_ = numbers;
     spec.uniform = measures = private_symbols("measure", numbers.size());
     spec.inputs = joined(spec.inputs, measures);
   }
   spec.next = after_step(problem, newton_step(problem, measures), measures);
+  spec.outputs = standing(problem, state, measures);
   kernel_ = cache != nullptr ? cache->get(spec, isa) : Kernel(spec, isa);
 }
 
@@ -192,60 +178,69 @@ void Newton::run(const Cells& cells, Trials& trials) const {
 
 void Newton::run_in_lanes(const Cells& cells, Trials& trials) const {
   struct Lane {
-    std::optional<std::size_t> trial;
-    std::optional<std::size_t> cell;
+    std::size_t trial = 0;
+    std::size_t cell = -1;
     Progress progress;
   };
   Workspace workspace = kernel_->workspace();
-  const std::vector<Scale> scales = scales_of(problem_.box);
-  std::vector<Lane> lanes(workspace.lanes());
-  std::vector<double> state(3 * trials.dimension), tactic(Tactic::size(trials.dimension));
+  const std::size_t width = workspace.lanes();
+  const std::size_t first_measure = cells.parameter_count() + Tactic::size(trials.dimension);
   for (std::size_t i = 0; i < box_inputs_.size(); ++i)
-    std::ranges::fill(workspace.input(cells.parameter_count() + tactic.size() + i), box_inputs_[i]);
-  for (std::size_t started = 0, finished = 0; finished < trials.size();) {
+    std::ranges::fill(workspace.input(first_measure + i), box_inputs_[i]);
+  double* const tactics = workspace.input(cells.parameter_count()).data();
+  double* const states = workspace.state(0).data();
+  const double* const lengths = workspace.output(0).data();
+  const double* const halts = workspace.output(1).data();
+  const double* const ends = workspace.output(2).data();
+
+  std::vector<Lane> lanes(std::min(width, trials.size()));
+  std::vector<std::size_t> idle(lanes.size());
+  std::iota(idle.begin(), idle.end(), 0);
+  for (std::size_t started = 0, idle_count = idle.size();;) {
     throw_if_stopped();
-    bool has_new_inputs = false;
-    for (std::size_t k = 0; k < lanes.size() && started < trials.size(); ++k) {
-      if (lanes[k].trial) continue;
+    const std::size_t refilled = std::min(idle_count, trials.size() - started);
+    for (const std::size_t k : std::span(idle).first(refilled)) {
       const std::size_t cell = trials.cell[started];
       if (lanes[k].cell != cell) workspace.set_inputs(k, cells.parameters(cell));
-      choose_tactic(problem_, trials.point(started), trials.roams[started] != 0, tactic);
-      for (std::size_t i = 0; i < tactic.size(); ++i) {
-        workspace.input(cells.parameter_count() + i)[k] = tactic[i];
-      }
-      load(trials, started, state);
-      workspace.set_state(k, state);
+      tactics_.choose(trials.point(started), trials.way[started], tactics + k, width);
+      load(trials, started, states + k, width);
       lanes[k] = {started++, cell, {}};
-      has_new_inputs = true;
     }
-    if (has_new_inputs) kernel_->prepare(workspace);
-    kernel_->advance(workspace, steps_per_round);
+    if (refilled > 0) kernel_->prepare(workspace);
+    // The last runs close ranks, so that the few long ones cost only their own lanes.
+    for (; idle_count > refilled; lanes.pop_back()) {
+      const std::size_t k = idle[--idle_count];
+      workspace.copy_lane(lanes.size() - 1, k);
+      lanes[k] = lanes.back();
+    }
+    if (lanes.empty()) return;
+
+    workspace.use_lanes(lanes.size());
+    kernel_->advance(workspace, steps_per_look);
+    kernel_->evaluate(workspace);
+    idle_count = 0;
     for (std::size_t k = 0; k < lanes.size(); ++k) {
-      if (!lanes[k].trial) continue;
-      workspace.get_state(k, state);
-      if (const auto end = lanes[k].progress.judge(scales, state)) {
-        store(trials, *lanes[k].trial, state, *end);
-        lanes[k].trial.reset();
-        ++finished;
-      }
+      idle[idle_count] = k;
+      idle_count += lanes[k].progress.is_over(lengths[k], halts[k]) ? 1 : 0;
     }
+    for (const std::size_t k : std::span(idle).first(idle_count))
+      store(trials, lanes[k].trial, states + k, width, end_with_code(ends[k]));
   }
 }
 
 void Newton::run_one(std::span<const double> parameters, Trials& trials, std::size_t trial) const {
   const std::size_t n = trials.dimension;
-  std::vector<double> inputs(4 * n + Tactic::size(n));
-  const std::span state = std::span(inputs).first(3 * n);
+  std::vector<double> inputs(5 * n + Tactic::size(n));
+  const std::span state = std::span(inputs).first(4 * n);
   const std::span x = state.first(n);
-  const std::span step = std::span(inputs).subspan(3 * n, n);
+  const std::span step = std::span(inputs).subspan(4 * n, n);
   const std::span tactic = std::span(inputs).last(Tactic::size(n));
-  load(trials, trial, state);
-  choose_tactic(problem_, x, trials.roams[trial] != 0, tactic);
+  load(trials, trial, state.data(), 1);
+  tactics_.choose(x, trials.way[trial], tactic.data(), 1);
   const bool is_inside = std::ranges::find(x, 0.0) == x.end();
   int admissions_left = trials.may_change_face && is_inside ? 16 : 0;
 
   NumericStep numeric(problem_, reduced_);
-  const std::vector<Scale> scales = scales_of(problem_.box);
   Progress progress;
   for (int count = 1;; ++count) {
     const bool is_solved = numeric.compute(x, parameters, tactic.last(n), step);
@@ -258,10 +253,11 @@ void Newton::run_one(std::span<const double> parameters, Trials& trials, std::si
       continue;
     }
     after_step_->evaluate(inputs, state);
-    if (is_solved) return store(trials, trial, state, Trials::End::converged);
-    if (count % steps_per_round != 0) continue;
-    const std::optional<Trials::End> end = progress.judge(scales, state);
-    if (end) return store(trials, trial, state, *end);
+    if (is_solved) return store(trials, trial, state.data(), 1, Trials::End::converged);
+    if (count % steps_per_look != 0) continue;
+    const std::vector<double> now = (*standing_)(inputs);
+    if (progress.is_over(now[0], now[1]))
+      return store(trials, trial, state.data(), 1, end_with_code(now[2]));
   }
 }
 

@@ -22,13 +22,24 @@ struct Tactic {
   static std::size_t size(std::size_t dimension) { return 3 + dimension; }
 };
 
-/// The values of `Tactic::symbols` for a run. They are arbitrary, but follow from its start alone.
-/// A run that roams has a start that was chosen with care, and uses the plain method.
-void choose_tactic(const RootProblem& problem, std::span<const double> start, bool roams,
-                   std::span<double> values);
+/// Gives each run its tactic. Unless the run names one, that is arbitrary, but follows from its
+/// start alone.
+class Tactics {
+ public:
+  explicit Tactics(const RootProblem& problem);
 
-/// A run's state: its point, the last point at which the equations were defined, and the step that
-/// was asked for there.
+  /// How many have numbers. The first is the plain method.
+  int count() const;
+  /// Sets the values of `Tactic::symbols`, which lie `stride` apart and must have begun as 0.
+  void choose(std::span<const double> start, int way, double* values, std::size_t stride) const;
+
+ private:
+  std::size_t depths_;
+  std::vector<std::size_t> divisible_;
+};
+
+/// A run's state: its point, the last point at which the equations were defined, the step that
+/// was asked for there, and the step before that.
 State newton_state(const RootProblem& problem);
 
 /// The numbers that a step takes from the box and the limits. The functions below get them as
@@ -40,6 +51,10 @@ State newton_step(const RootProblem& problem, const State& measures);
 
 /// The state after `step`, kept in or near the box. If the step is not finite, the run backs off.
 State after_step(const RootProblem& problem, const State& step, const State& measures);
+
+/// How a run stands in this `state`: the length of its step, whether it has come to a halt, and
+/// the `Trials::End` that it has if it ends here.
+State standing(const RootProblem& problem, const State& state, const State& measures);
 
 /// Below this size a coordinate's changes are measured absolutely.
 double small_size(Range range);

@@ -42,7 +42,7 @@ struct RootFinder::Search {
 
   /// Runs the searches side by side, so that their trials fill the lanes together.
   void run(const Cells& cells, std::span<CellSearch> searches) const {
-    Trials trials{problem.dimension(), !seeds.has_all_faces()};
+    Trials trials{problem.dimension(), !seeds.has_all_faces(), newton.tactic_count()};
     do {
       trials.clear();
       for (CellSearch& search : searches) search.plan(trials);
@@ -59,14 +59,14 @@ struct RootFinder::Search {
     problem.wrap(state);
     for (std::size_t i = 0; i < state.size(); ++i) reach[i] = arrival_distance * std::abs(state[i]);
     if (known.find(state, reach)) return;
-    trials.add(cell, state, true);
+    trials.add(cell, state, Trials::roaming);
     bool has_dropped = false;
     for (const std::size_t i : problem.planes) {
       if (state[i] == 0 || std::abs(state[i]) > dying_share * unit_size(problem.box[i])) continue;
       state[i] = 0;
       has_dropped = true;
     }
-    if (has_dropped && !known.find(state, reach)) trials.add(cell, state, true);
+    if (has_dropped && !known.find(state, reach)) trials.add(cell, state, Trials::roaming);
   }
 
   RootProblem problem;

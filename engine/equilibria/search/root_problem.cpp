@@ -117,6 +117,11 @@ bool RootProblem::has_plane(std::size_t variable) const {
   return std::ranges::binary_search(planes, variable);
 }
 
+bool RootProblem::is_on_axis(std::span<const double> point) const {
+  const auto is_held = [&](std::size_t i) { return point[i] == 0; };
+  return dimension() > 1 && std::ranges::count_if(planes, is_held) == std::ssize(variables) - 1;
+}
+
 double unit_size(Range range) { return range.width() > 0 ? std::min(range.width(), 1.0) : 1; }
 
 }  // namespace bifsweep

@@ -36,6 +36,8 @@ struct RootProblem {
 
   std::size_t dimension() const { return variables.size(); }
   bool has_plane(std::size_t variable) const;
+  /// Whether a point lies on a face that has just one free variable, of several.
+  bool is_on_axis(std::span<const double> point) const;
   bool is_angle(std::size_t variable) const {
     return !turns.empty() && turns[variable].width() > 0;
   }

@@ -101,6 +101,7 @@ bool RootRefiner::polish(Point& point) {
     if (misfit <= (count == 0 ? 1 : root_misfit)) return true;
     step = model_.step();
     if (misfit > root_misfit && try_zeros(point, step, 16)) return true;
+    if (std::isinf(misfit)) return false;  // From a pole, the steps lead away and no more.
     if (!(misfit < polish_ratio * least)) ++setbacks;
     least = std::min(least, misfit);
     if (!std::ranges::all_of(step, [](double entry) { return std::isfinite(entry); })) return false;
@@ -165,8 +166,14 @@ std::optional<Point> RootRefiner::walk(const Point& from, std::size_t variable, 
   constexpr int step_limit = 8;
   Point point = from;
   point[variable] += distance;
+  const bool has_absent = std::ranges::count(from, 0.0) > 0;
+  double last = infinity;
   for (int count = 0; count < step_limit; ++count) {
-    if (model_.move_to(point) <= misfit) return point;
+    const double now = model_.move_to(point);
+    if (now <= misfit) return point;
+    // The others have followed as far as they can. An absent species would hide their progress.
+    if (!has_absent && step_limit * std::abs(last - now) < now - misfit) break;
+    last = now;
     const Point step = model_.step(variable);
     const Point before = point;
     for (std::size_t i = 0; i < point.size(); ++i) point[i] += step[i];

@@ -177,6 +177,13 @@ Seeds::Seeds(const RootProblem& problem, double work_per_step)
   is_thorough_ = has_all_faces_ && (is_linear || (full.wanted() <= 4 * factor * budget &&
                                                   problem.dimension() <= most_variables));
   levels_ = full.levels(is_thorough_ && !is_linear ? most_levels : 1);
+  for (const std::span<const double> level : levels_) {
+    std::vector<double>& kept = off_axes_.emplace_back();
+    for (std::size_t at = 0; at < level.size(); at += problem.dimension()) {
+      const std::span<const double> seed = level.subspan(at, problem.dimension());
+      if (!problem.is_on_axis(seed)) kept.insert(kept.end(), seed.begin(), seed.end());
+    }
+  }
   const std::size_t quick_budget = affordable(quick_work, work_per_step, quick_counts);
   quick_level_ = Spread(problem, 1, quick_budget, increments_).levels(1).front();
 
@@ -189,12 +196,6 @@ Seeds::Seeds(const RootProblem& problem, double work_per_step)
   } else if (is_thorough_ && problem.pole_depth <= most_cheap_depth) {
     cheap_levels_ = std::min(level_count(), static_cast<int>(std::bit_width(cheap / first)));
   }
-}
-
-void Seeds::spread(int level, bool is_quick, const SeedSink& sink) const {
-  const std::span<const double> seeds = is_quick ? quick_level_ : levels_.at(level);
-  const std::size_t n = problem_.dimension();
-  for (std::size_t at = 0; at < seeds.size(); at += n) sink(seeds.subspan(at, n));
 }
 
 std::size_t Seeds::check_count() const {

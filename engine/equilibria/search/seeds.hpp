@@ -17,7 +17,11 @@ class Seeds {
 
   /// Seeds all over each face of the box: half of them evenly, the rest over the orders of
   /// magnitude. Each level after the first doubles their number so far.
-  void spread(int level, bool is_quick, const SeedSink& sink) const;
+  std::span<const double> spread(int level, bool is_quick) const {
+    return is_quick ? quick_level_ : levels_.at(level);
+  }
+  /// Those of a level that lie on no axis.
+  std::span<const double> off_axes(int level) const { return off_axes_.at(level); }
   /// Seeds of about the start's size in each variable.
   void around_start(std::span<const double> start, const SeedSink& sink) const;
   /// The start itself, and seeds far beyond the guessed ranges, on its side of 0.
@@ -58,6 +62,7 @@ class Seeds {
   int bounded_levels_ = 0;
   std::vector<double> increments_;
   std::vector<std::vector<double>> levels_;  ///< Seed after seed.
+  std::vector<std::vector<double>> off_axes_;
   std::vector<double> quick_level_;
 };
 
