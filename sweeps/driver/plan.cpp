@@ -21,7 +21,9 @@ Schema tiled_schema(const Plan& plan) {
   const std::size_t inputs = plan.job.parameters.size() + plan.job.start.size();
   const double bytes = untiled.bytes_per_cell(usual_room) + 8 * static_cast<double>(inputs);
   schema.tile_shape = choose_tile_shape(
-      untiled.tiling.grid_shape, {bytes, plan.seconds_per_cell(), 8 * history_values(plan.job)});
+      untiled.tiling.grid_shape, {bytes, plan.seconds_per_cell(), 8 * history_values(plan.job),
+                                  static_cast<double>(untiled.largest_chunk_bytes()),
+                                  static_cast<double>(untiled.chunk_count(usual_room))});
   return schema;
 }
 

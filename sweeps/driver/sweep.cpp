@@ -88,10 +88,12 @@ void make_file(OutputLock& lock, const Attributes& attributes, const Plan& plan,
   ResultFile file = lock.create_file(attributes);
   GridWriter writer(file, plan.schema, plan.layout, execution.compression);
   std::uint64_t sum = 0;
+  std::size_t tiles_left = tiles.size();
   stream_tiles(
       tiles, plan.tiles_in_flight(execution.threads),
       [&](std::size_t index) { return source.get(index); },
       [&](const PackedTile& tile) {
+        lock.make_room(tile.byte_count(), tile.byte_count() * --tiles_left);
         writer.write(tile);
         sum += tile.checksum;
         if (!is_expendable()) lock.write_behind();

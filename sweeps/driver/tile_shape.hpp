@@ -8,7 +8,9 @@ namespace bifsweep {
 struct CellCost {
   double bytes = 0;  ///< In memory, while its tile is computed.
   double seconds = 0;
-  double history_bytes = 0;  ///< That its orbit holds while it is followed.
+  double history_bytes = 0;    ///< That its orbit holds while it is followed.
+  double chunk_bytes = bytes;  ///< In the largest of its tile's chunks.
+  double chunk_count = 1;
 };
 
 /// A near-square box of cells. It is the unit of work, of saving and of sharding, and the file's

@@ -103,6 +103,11 @@ void File::sync() {
 
 void File::begin_sync() { sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE); }
 
+void File::reserve(std::uint64_t bytes) {
+  fallocate(descriptor_, FALLOC_FL_KEEP_SIZE, lseek(descriptor_, 0, SEEK_END),
+            static_cast<off_t>(bytes));
+}
+
 void File::touch() {
   retrying([&] { return futimens(descriptor_, nullptr); });
 }

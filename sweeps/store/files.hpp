@@ -40,6 +40,8 @@ class File {
   // These are mere help, which some file systems refuse, and never throw.
   /// Starts what `sync` waits for.
   void begin_sync();
+  /// Sets aside room for so many more bytes, without changing the size. `truncate` frees it.
+  void reserve(std::uint64_t bytes);
   void touch();
   void let_all_read();
 

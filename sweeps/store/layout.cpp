@@ -75,4 +75,18 @@ double Layout::bytes_per_cell(std::size_t room) const {
   return total;
 }
 
+std::size_t Layout::chunk_count(std::size_t room) const {
+  std::size_t count = 0;
+  for (const DatasetLayout& dataset : datasets)
+    count += dataset.scheme_count() * (std::ranges::count(dataset.grows, true) > 0 ? room : 1);
+  return count;
+}
+
+std::size_t Layout::largest_chunk_bytes() const {
+  std::size_t largest = 0;
+  for (const DatasetLayout& dataset : datasets)
+    largest = std::max(largest, dataset.value_size() * Slab{{}, dataset.chunk_shape}.size());
+  return largest;
+}
+
 }  // namespace bifsweep

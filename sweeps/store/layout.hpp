@@ -30,6 +30,9 @@ struct Layout {
 
   /// With `room` places along each dimension that grows.
   double bytes_per_cell(std::size_t room) const;
+  /// Of one tile, likewise.
+  std::size_t chunk_count(std::size_t room) const;
+  std::size_t largest_chunk_bytes() const;
 };
 
 }  // namespace bifsweep

@@ -16,6 +16,8 @@ constexpr std::chrono::milliseconds write_behind_interval(100);
 /// Far less than the silence after which a lock is taken over, yet light on a file server.
 constexpr std::chrono::milliseconds trust_interval(200);
 constexpr std::uint64_t quickly_synced_bytes = 8 << 20;
+constexpr std::uint64_t least_reserved_bytes = 4 << 20;
+constexpr std::uint64_t most_reserved_bytes = 32 << 20;
 constexpr const char* advice = "; name another output, or replace it with --force";
 
 void require_possible_output(const std::string& path) {
@@ -141,6 +143,15 @@ ResultFile OutputLock::create_file(const Attributes& attributes) const {
   return ResultFile::create(partial_path(), attributes);
 }
 
+void OutputLock::make_room(std::uint64_t bytes, std::uint64_t expected) {
+  if (room_.value_or(0) < bytes) {
+    if (expected < least_reserved_bytes) return;
+    room_ = bytes + std::min(expected, most_reserved_bytes);
+    File(partial_path(), File::Mode::append).reserve(*room_);
+  }
+  if (room_) *room_ -= bytes;
+}
+
 void OutputLock::write_behind() {
   const auto now = std::chrono::steady_clock::now();
   if (now - last_write_behind_ < write_behind_interval) return;
@@ -151,8 +162,9 @@ void OutputLock::write_behind() {
 void OutputLock::publish(ResultFile& file, bool is_expendable) const {
   require_held();
   file.close();
-  File partial(partial_path(), File::Mode::read);
+  File partial(partial_path(), room_ ? File::Mode::append : File::Mode::read);
   if (!partial.is_open()) throw_write_error(partial_path());
+  if (room_) partial.truncate(partial.size());
   if (!is_expendable || partial.size() < quickly_synced_bytes) partial.sync();
   require_held();
   if (!rename_file(partial_path(), path_)) throw_write_error(path_);

@@ -37,6 +37,9 @@ class OutputLock {
   void require_held_lately() const;
 
   ResultFile create_file(const Attributes& attributes) const;
+  /// Announces a write of so many `bytes`, and how many more are `expected` after it. Room that is
+  /// set aside in large pieces halves the system's work for many small writes.
+  void make_room(std::uint64_t bytes, std::uint64_t expected);
   /// Keeps the disk busy while the file grows, so that `publish` has little to wait for.
   void write_behind();
   /// Closes the file, gives it the output's name and removes the journal. Unless it
@@ -53,6 +56,7 @@ class OutputLock {
   /// By the calendar, the one clock that goes on while the machine sleeps.
   mutable std::atomic<std::chrono::system_clock::time_point> seen_held_;
   bool is_done_ = false;
+  std::optional<std::uint64_t> room_;  ///< What is left of that, if any was set aside.
   std::chrono::steady_clock::time_point last_write_behind_;
 };
 

@@ -32,10 +32,32 @@ std::string_view bytes_of(std::span<const Value> values) {
   return {reinterpret_cast<const char*>(values.data()), values.size_bytes()};
 }
 
-/// Calls `copy(from, to, count)` for each run of values that are adjacent both in the box `part` of
-/// an array of `shape` and at the origin of a chunk.
+/// Evenly spaced runs of values that are adjacent both in a tile's block and in a chunk.
+struct Runs {
+  std::size_t from;
+  std::size_t to;
+  std::size_t length;
+  std::size_t count = 1;
+  std::size_t from_gap = 0;
+  std::size_t to_gap = 0;
+};
+
+/// Most runs are the few values of one point, for which a loop of unknown length is slow.
+template <std::size_t Length = 1, class Value>
+void copy_runs(const Value* block, Value* chunk, Runs runs) {
+  constexpr std::size_t longest_unrolled = 5;
+  if constexpr (Length <= longest_unrolled) {
+    if (runs.length != Length) return copy_runs<Length + 1>(block, chunk, runs);
+  }
+  const std::size_t bytes = (Length <= longest_unrolled ? Length : runs.length) * sizeof(Value);
+  for (std::size_t k = 0; k < runs.count; ++k)
+    std::memcpy(chunk + runs.to + k * runs.to_gap, block + runs.from + k * runs.from_gap, bytes);
+}
+
+/// Calls `copy` with the runs that take the box `part` of an array of `shape` to the origin of a
+/// chunk.
 template <class Copy>
-void for_each_run(const std::vector<std::size_t>& shape, const Slab& part,
+void for_all_runs(const std::vector<std::size_t>& shape, const Slab& part,
                   const std::vector<std::size_t>& chunk_shape, const Copy& copy) {
   std::vector<std::size_t> from_stride(shape.size());
   std::vector<std::size_t> to_stride(shape.size());
@@ -52,13 +74,11 @@ void for_each_run(const std::vector<std::size_t>& shape, const Slab& part,
   }
   // The last dimension that has several runs gets a loop of its own, since runs may be short.
   while (outer > 0 && part.count[outer - 1] == 1) --outer;
-  if (outer == 0) return copy(from, 0, run);
+  if (outer == 0) return copy({from, 0, run});
   const std::size_t row = part.count[--outer];
-  const std::size_t from_gap = from_stride[outer];
-  const std::size_t to_gap = to_stride[outer];
   std::vector<std::size_t> place(outer);
   for (std::size_t to = 0, left = part.size() / (run * row); left > 0; --left) {
-    for (std::size_t k = 0; k < row; ++k) copy(from + k * from_gap, to + k * to_gap, run);
+    copy({from, to, run, row, from_stride[outer], to_stride[outer]});
     for (std::size_t at = outer; at-- > 0;) {
       from += from_stride[at];
       to += to_stride[at];
@@ -74,30 +94,40 @@ void for_each_run(const std::vector<std::size_t>& shape, const Slab& part,
 template <class Value>
 Chunk cut_chunk(std::span<const Value> values, const Tiling& chunks, const Slab& part,
                 Value absent) {
-  constexpr std::size_t shortest_copied_whole = 8;  // Below this a call costs more than a loop.
   const std::size_t size = Slab{{}, chunks.tile_shape}.size();
   std::span<const Value> content;
-  std::shared_ptr<std::vector<Value>> copy;
-  const auto take = [&](std::size_t from, std::size_t to, std::size_t count) {
-    if (count == size) {
-      content = values.subspan(from, count);
+  std::shared_ptr<Value[]> copy;  // NOLINT(*-avoid-c-arrays): a vector would be filled twice.
+  for_all_runs(chunks.grid_shape, part, chunks.tile_shape, [&](const Runs& runs) {
+    if (runs.length == size) {
+      content = values.subspan(runs.from, size);
       return;
     }
-    if (!copy) copy = std::make_shared<std::vector<Value>>(size, absent);
-    Value* const target = copy->data() + to;
-    if (count >= shortest_copied_whole) {
-      std::copy_n(&values[from], count, target);
-    } else {
-      for (std::size_t i = 0; i < count; ++i) target[i] = values[from + i];
+    if (!copy) {
+      copy.reset(new Value[size]);
+      content = {copy.get(), size};
+      if (part.size() < size) std::fill_n(copy.get(), size, absent);
     }
-  };
-  for_each_run(chunks.grid_shape, part, chunks.tile_shape, take);
-  if (copy) content = *copy;
+    copy_runs(values.data(), copy.get(), runs);
+  });
   if (all_absent(content, absent)) return {};
   Chunk chunk;
   chunk.bytes = bytes_of(content);
   chunk.owner = std::move(copy);
   return chunk;
+}
+
+/// In blocks of a fixed size, which the compiler makes a few vector instructions.
+template <class Value>
+std::size_t count_of(std::span<const Value> values, int wanted) {
+  constexpr std::size_t block = 128;
+  const auto value = static_cast<Value>(wanted);
+  std::size_t total = 0;
+  for (; values.size() >= block; values = values.subspan(block)) {
+    std::uint8_t count = 0;
+    for (std::size_t i = 0; i < block; ++i) count += values[i] == value ? 1 : 0;
+    total += count;
+  }
+  return total + std::ranges::count(values, value);
 }
 
 template <class Value>
@@ -108,15 +138,10 @@ void tally(const DatasetLayout& dataset, std::span<const Value> values,
   for (std::size_t scheme = 0; scheme < dataset.scheme_count(); ++scheme) {
     std::vector<std::size_t> row(flags.size() + 1);
     const auto own = values.subspan(scheme * share, share);
-    for (auto run = own.begin(); run != own.end();) {
-      const auto end = std::find_if(run, own.end(), [&](Value value) { return value != *run; });
-      if (*run != dataset.spec.absent) {
-        const auto flag = std::ranges::find(flags, static_cast<int>(*run), &Flag::value);
-        if (flag != flags.end()) row[flag - flags.begin()] += end - run;
-        row.back() += end - run;
-      }
-      run = end;
+    for (std::size_t k = 0; k < flags.size(); ++k) {
+      if (flags[k].value != dataset.spec.absent) row[k] = count_of(own, flags[k].value);
     }
+    row.back() = share - count_of(own, dataset.spec.absent);
     tallies.insert(tallies.end(), row.begin(), row.end());
   }
 }

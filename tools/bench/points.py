@@ -70,18 +70,23 @@ def grids() -> Rows:
 
 
 def numba() -> Rows:
-    from points_peer import main_job  # Compiling it takes some seconds.
+    from points_peer import SCHEMES, main_job  # Compiling it takes some seconds.
 
     side = 500
     a12, dt = (axis.ravel() for axis in np.meshgrid(
         np.linspace(0.4, 0.8, side), np.linspace(0.01, 1, side), indexing="ij"))
-    main_job(a12[:1], dt[:1])
-    begin = time.process_time()
-    theirs = main_job(a12, dt)[1]
-    peer = time.process_time() - begin
-    ours = cpu_seconds(f"{mutualism(side)} --scheme nsfd:q=10")
-    yield (f"`nsfd:q=10`, {side} x {side}: speed against Numba",
-           f"{peer / ours:.1f}x, with {lost(theirs, listed_points()[0]).sum():.0f} points fewer")
+    main_job(0, a12[:1], dt[:1])
+    peer, theirs, ours, alone = [], [], [], []
+    for number in range(len(SCHEMES)):  # In turns, so that a slow spell hits both.
+        begin = time.process_time()
+        theirs.append(main_job(number, a12, dt)[1])
+        peer.append(time.process_time() - begin)
+        alone.append(cpu_seconds(f"{mutualism(side)} --scheme {SCHEMES[number]}"))
+        ours.append(cpu_seconds(f"{mutualism(side)} --scheme {','.join(SCHEMES)}"))
+    fewer = lost(np.concatenate(theirs), listed_points()[0]).sum()
+    yield (f"`{','.join(SCHEMES)}`, {side} x {side}: speed against Numba",
+           f"{sum(peer) / np.median(ours):.1f}x, with {fewer:.0f} points fewer")
+    yield ("each of them alone", ", ".join(f"{a / b:.1f}x" for a, b in zip(peer, alone)))
 
 
 def older() -> Rows:

@@ -1,6 +1,7 @@
 #include "engine/stepping/maps/variants.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "engine/numbers.hpp"
@@ -42,6 +43,15 @@ State deciding_parameters(const System& map) {
                           : map.parameters;
 }
 
+std::vector<bool> inputs_read(const Tape& tape) {
+  std::vector<bool> is_read(tape.instructions().size());
+  for (const auto& [op, operands, constant] : tape.instructions()) {
+    for (int k = 0; k < arity(op); ++k) is_read[operands[k]] = true;
+  }
+  is_read.resize(tape.input_count());
+  return is_read;
+}
+
 }  // namespace
 
 MapKernel::MapKernel(const KernelSpec& spec, Isa isa)
@@ -65,24 +75,33 @@ MapVariants::MapVariants(System map, Attachments attachments, Compilation compil
       conditions_(deciding_, joined(truths_of(parameter_conditions(formulas_, deciding_)),
                                     whole_exponents(formulas_, deciding_))),
       has_nested_fractions_(attachments_.passengers == 0 && !map_.has_events() &&
-                            !map_.has_delays() && has_nested_fractions(map_)) {}
+                            !map_.has_delays() && has_nested_fractions(map_)),
+      is_in_conditions_(inputs_read(conditions_)) {}
 
 // A kind is: whether fractions may be rewritten, the parameters' classes if so, the conditions, and
-// the exponents that are whole.
+// the exponents that are whole. It comes in as that of the cell before, which differs in little.
 void MapVariants::describe(const Cells& cells, std::size_t cell, double bound,
                            std::string& kind) const {
   const bool rewrite_fractions =
       has_nested_fractions_ && bound <= usual_bound &&
       std::ranges::all_of(cells.start(cell), [](double start) { return start >= 0; });
-  kind.assign(1, static_cast<char>(rewrite_fractions));
-  if (rewrite_fractions) {
-    for (const double value : cells.parameters(cell)) kind.push_back(class_of(value));
+  const std::span<const double> now = cells.parameters(cell);
+  const std::span<const double> before = cells.parameters(cell > 0 ? cell - 1 : 0);
+  const bool is_anew = cell == 0 || kind.front() != static_cast<char>(rewrite_fractions);
+  kind.resize(1 + now.size() + conditions_.output_slots().size());
+  kind.front() = static_cast<char>(rewrite_fractions);
+  bool needs_conditions = cell == 0;
+  for (std::size_t k = 0; k < now.size(); ++k) {
+    if (!is_anew && std::bit_cast<std::uint64_t>(now[k]) == std::bit_cast<std::uint64_t>(before[k]))
+      continue;
+    kind[1 + k] = rewrite_fractions ? class_of(now[k]) : '\0';
+    needs_conditions = needs_conditions || is_in_conditions_[k];
   }
-  if (conditions_.output_slots().empty()) return;
+  if (!needs_conditions) return;
   thread_local std::vector<double> slots;
-  conditions_.trace(cells.parameters(cell), slots);
-  for (const std::uint32_t slot : conditions_.output_slots())
-    kind.push_back(static_cast<char>(slots[slot]));
+  conditions_.trace(now, slots);
+  for (std::size_t at = 1 + now.size(); const std::uint32_t slot : conditions_.output_slots())
+    kind[at++] = static_cast<char>(slots[slot]);
 }
 
 std::size_t MapVariants::variant_for(const std::string& kind,

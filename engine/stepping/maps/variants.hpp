@@ -48,6 +48,7 @@ class MapVariants {
   State deciding_;
   Tape conditions_;
   bool has_nested_fractions_;
+  std::vector<bool> is_in_conditions_;  ///< For each parameter.
   mutable std::mutex mutex_;
   mutable std::map<std::string, std::size_t> by_kind_;
   mutable std::deque<Variant> variants_;
