@@ -121,6 +121,8 @@ void arrange_vectors(KernelPlan& plan, const ExprSet& moving) {
   if (is_short(step) && spec.inner.symbols.empty()) {
     const std::size_t held = choose_held_vectors(step, spec.state.size(), plan.isa, vectors);
     plan.holds_state = held > 0;
+    plan.holds_extreme = held > 0 && spec.watched > 0 &&
+                         held * (spec.state.size() + 1) <= register_count(plan.isa) / 2;
     plan.bundles = std::max<std::size_t>(1, held);
     plan.order = most_urgent_first(spec.next, moving);
   } else {

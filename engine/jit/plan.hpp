@@ -17,6 +17,7 @@ struct KernelPlan {
   /// Whether a group takes all its steps at once, with its state in registers. Otherwise the groups
   /// take each step in turn, with their state in its rows.
   bool holds_state = false;
+  bool holds_extreme = false;  ///< Whether there are registers for the unsigned maximum too.
   /// Whether it is cut into so many pieces that most values pass through memory anyway. Careful
   /// allocation of registers then doubles the time to compile, and gains none.
   bool is_huge = false;

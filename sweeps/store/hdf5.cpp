@@ -72,6 +72,14 @@ Id file_access() {
   return access;
 }
 
+Id transfer_of(std::size_t value_count) {
+  constexpr std::size_t largest_value_bytes = 16;
+  Id transfer(H5Pcreate(H5P_DATASET_XFER));
+  if (value_count < piece_values / 2)
+    H5Pset_buffer(transfer, (value_count + 1) * largest_value_bytes, nullptr, nullptr);
+  return transfer;
+}
+
 Id text_type() {
   Id type(H5Tcopy(H5T_C_S1));
   H5Tset_size(type, H5T_VARIABLE);

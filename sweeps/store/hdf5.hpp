@@ -66,6 +66,9 @@ auto retrying(const Call& call) {
 /// File access without the library's locks, which NFS and Lustre often refuse.
 Id file_access();
 
+/// The transfer of so many values. The library would clear a megabyte to convert even one.
+Id transfer_of(std::size_t value_count);
+
 /// UTF-8 strings of any length.
 Id text_type();
 

@@ -191,7 +191,8 @@ void ResultFile::write(const std::string& dataset, const Slab& slab,
   Id id = handles_->dataset(dataset);
   handles_->remove_attribute(id, "flag_counts");
   const auto [stored, memory] = handles_->select(id, slab);
-  handles_->check(H5Dwrite(id, H5T_NATIVE_DOUBLE, memory, stored, H5P_DEFAULT, values.data()));
+  handles_->check(H5Dwrite(id, H5T_NATIVE_DOUBLE, memory, stored, hdf5::transfer_of(values.size()),
+                           values.data()));
   handles_->check(H5Dclose(id.release()));  // Only now do buffered values reach the disk.
 }
 
@@ -204,7 +205,8 @@ void ResultFile::write_text(const std::string& dataset, const std::vector<std::s
   for (const std::string& value : values) pointers.push_back(value.c_str());
   const hdf5::Lock lock;
   Id id = handles_->dataset(dataset);
-  handles_->check(H5Dwrite(id, hdf5::text_type(), H5S_ALL, H5S_ALL, H5P_DEFAULT, pointers.data()));
+  handles_->check(H5Dwrite(id, hdf5::text_type(), H5S_ALL, H5S_ALL,
+                           hdf5::transfer_of(values.size()), pointers.data()));
   handles_->check(H5Dclose(id.release()));
 }
 

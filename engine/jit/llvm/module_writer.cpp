@@ -130,6 +130,7 @@ class ModuleWriter {
     call_each(pieces, base);
     GraphEmitter emitter = emitter_at(base, rows, plan_.interleave);
     const std::vector<Bundle> next = write_step(emitter);
+    if (spec_.watched > 0) write_extreme(emitter, next, false);
     store_state(emitter, next);
     if_both_signs([&] { write_extreme(emitter, next, true); });
     groups.close(parameter(Parameter::groups));
@@ -146,32 +147,43 @@ class ModuleWriter {
       emitters.push_back(emitter_at(builder_.address(base, offset), rows_, plan_.interleave));
       for (std::size_t i = 0; i < spec_.state.size(); ++i)
         states[b].push_back(emitters[b].load_row(plan_.first_state() + i));
+      if (plan_.holds_extreme) states[b].push_back(emitters[b].load_row(extreme_row(false)));
     }
     Loop steps(builder_);
     for (std::size_t b = 0; b < plan_.bundles; ++b) {
+      for (Bundle& value : states[b]) value = steps.carry(value);
       for (std::size_t i = 0; i < spec_.state.size(); ++i)
-        emitters[b].bind(spec_.state[i], states[b][i] = steps.carry(states[b][i]));
+        emitters[b].bind(spec_.state[i], states[b][i]);
     }
     std::vector<std::vector<Bundle>> next;
-    for (GraphEmitter& emitter : emitters) next.push_back(write_step(emitter));
+    for (std::size_t b = 0; b < plan_.bundles; ++b) {
+      std::vector<Bundle>& own = next.emplace_back(write_step(emitters[b]));
+      if (plan_.holds_extreme) {
+        own.push_back(extreme_with(states[b].back(), own, false));
+      } else if (spec_.watched > 0) {
+        write_extreme(emitters[b], own, false);
+      }
+    }
     if_both_signs([&] {
       for (std::size_t b = 0; b < plan_.bundles; ++b) write_extreme(emitters[b], next[b], true);
     });
     for (std::size_t b = 0; b < plan_.bundles; ++b) {
-      for (std::size_t i = 0; i < spec_.state.size(); ++i) steps.pass_on(states[b][i], next[b][i]);
+      for (std::size_t i = 0; i < states[b].size(); ++i) steps.pass_on(states[b][i], next[b][i]);
     }
     steps.close(parameter(Parameter::steps));
-    for (std::size_t b = 0; b < plan_.bundles; ++b) store_state(emitters[b], next[b]);
+    for (std::size_t b = 0; b < plan_.bundles; ++b) {
+      store_state(emitters[b], next[b]);
+      if (plan_.holds_extreme) emitters[b].store_row(next[b].back(), extreme_row(false));
+    }
     groups.close(parameter(Parameter::groups));
   }
 
-  /// The next state of one bundle. Its unsigned maximum is kept at every step.
+  /// The next state of one bundle.
   std::vector<Bundle> write_step(GraphEmitter& emitter) {
     if (!spec_.inner.symbols.empty()) emit_inner_iteration(spec_, builder_, emitter);
     for (const Expr& operation : plan_.order) emitter.emit(operation);
     std::vector<Bundle> next;
     for (const Expr& e : spec_.next) next.push_back(emitter.emit(e));
-    if (spec_.watched > 0) write_extreme(emitter, next, false);
     for (std::size_t k = 0; k < spec_.memory.values.size(); ++k) {
       const auto symbol = std::ranges::find(spec_.state, spec_.memory.values[k]);
       emitter.write_memory(next[symbol - spec_.state.begin()], emitter.emit(spec_.memory.row), k);
@@ -180,7 +192,7 @@ class ModuleWriter {
   }
 
   void store_state(const GraphEmitter& emitter, const std::vector<Bundle>& state) const {
-    for (std::size_t i = 0; i < state.size(); ++i)
+    for (std::size_t i = 0; i < spec_.next.size(); ++i)
       emitter.store_row(state[i], plan_.first_state() + i);
   }
 
@@ -202,14 +214,22 @@ class ModuleWriter {
     LLVMPositionBuilderAtEnd(ir, after);
   }
 
-  void write_extreme(const GraphEmitter& emitter, const std::vector<Bundle>& next, bool is_signed) {
-    const std::size_t row = plan_.first_extreme() + (is_signed ? 0 : 1);
-    Bundle extreme = emitter.load_row(row);
+  /// The unsigned maximum is kept at every step, and the signed one if both signs are wanted.
+  std::size_t extreme_row(bool is_signed) const {
+    return plan_.first_extreme() + (is_signed ? 0 : 1);
+  }
+
+  Bundle extreme_with(Bundle extreme, const std::vector<Bundle>& next, bool is_signed) const {
     for (std::size_t k = 0; k < extreme.size(); ++k) {
       for (std::size_t i = 0; i < spec_.watched; ++i)
         extreme[k] = builder_.larger_words(extreme[k], next[i][k], is_signed);
     }
-    emitter.store_row(extreme, row);
+    return extreme;
+  }
+
+  void write_extreme(const GraphEmitter& emitter, const std::vector<Bundle>& next, bool is_signed) {
+    const std::size_t row = extreme_row(is_signed);
+    emitter.store_row(extreme_with(emitter.load_row(row), next, is_signed), row);
   }
 
   const KernelPlan& plan_;

@@ -15,6 +15,8 @@ namespace {
 constexpr double short_stretch = 240;
 constexpr double long_stretch = 960;
 constexpr double long_leg = 8000;
+/// Where no orbit may skip ahead, nothing is gained by an early check.
+constexpr double unskipped_stretch = 4 * long_stretch;
 /// The history of so many steps stays in the fastest cache.
 constexpr std::size_t steps_per_arc = 64;
 
@@ -39,7 +41,7 @@ class MapLanes : public LanesOfMap {
     const FlushSubnormals flush;
     constexpr std::int64_t interval = Attachments::renewal_interval;
     if (step_.renewed_rows == 0) {
-      const std::int64_t steps = steps_for_all(long_stretch);
+      const std::int64_t steps = steps_for_all(every_step_ ? unskipped_stretch : long_stretch);
       run_checked(steps);
       for (std::size_t lane = 0; lane < size() && !every_step_; ++lane) skip_ahead(lane, steps);
       return;
