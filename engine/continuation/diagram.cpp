@@ -90,8 +90,9 @@ Diagram curves_of(const Problem& problem, const Setting& setting, const Seeds& s
                   const ParallelFor& parallel_for) {
   const PlaneSearch search(problem, setting, seeds, parallel_for);
   Diagram diagram = outline_of(search.found(), seeds);
-  for (const FixedPointPath& piece : pieces_of(search.found()))
-    diagram.curves.push_back(curve_of(piece));
+  const std::vector<FixedPointPath> pieces = pieces_of(search.found());
+  diagram.curves.resize(pieces.size());
+  parallel_for(pieces.size(), [&](std::size_t k) { diagram.curves[k] = curve_of(pieces[k]); });
   const PlaneSearch::Gaps& gaps = search.gaps();
   diagram.unfollowed.insert(diagram.unfollowed.end(), gaps.dead_ends.begin(), gaps.dead_ends.end());
   diagram.doubtful_seed_branches = gaps.branches;

@@ -48,6 +48,8 @@ struct KernelSpec {
   State uniform;
   /// If not 0, a workspace has this many lanes, or as few more as its vectors allow.
   std::size_t lanes = 0;
+  /// So many vectors at most alternate their instructions. Each adds to the time to compile.
+  std::size_t most_interleaved = 4;
   /// Whether numbers below 2.2e-308 are worked with, which on many CPUs is slow.
   bool keeps_subnormals = false;
 };

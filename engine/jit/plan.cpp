@@ -75,10 +75,10 @@ bool is_short(const StepCost& step) { return step.latency <= 56 && step.instruct
 
 /// Interleaving hides latency, but each vector needs registers of its own and makes compiling
 /// longer.
-std::size_t choose_interleave(const StepCost& step, std::size_t state_rows, Isa isa) {
+std::size_t choose_interleave(const StepCost& step, const KernelSpec& spec, Isa isa) {
   constexpr std::size_t most_instructions = 1000;
-  std::size_t interleave = 4;
-  while (interleave > 1 && (interleave * state_rows > register_count(isa) ||
+  std::size_t interleave = spec.most_interleaved;
+  while (interleave > 1 && (interleave * spec.state.size() > register_count(isa) ||
                             interleave * step.instructions > most_instructions)) {
     interleave /= 2;
   }
@@ -126,7 +126,7 @@ void arrange_vectors(KernelPlan& plan, const ExprSet& moving) {
     plan.bundles = std::max<std::size_t>(1, held);
     plan.order = most_urgent_first(spec.next, moving);
   } else {
-    plan.interleave = choose_interleave(step, spec.state.size(), plan.isa);
+    plan.interleave = choose_interleave(step, spec, plan.isa);
   }
   plan.groups = std::max<std::size_t>(1, vectors / (plan.interleave * plan.bundles));
 }

@@ -78,7 +78,7 @@ void BranchSet::follow(std::vector<Start> starts) {
   std::erase_if(starts, is_needless);
   std::vector<FixedPointPath> traced(starts.size());
   parallel_for_(starts.size(), [&](std::size_t i) {
-    traced[i] = {trace(*starts[i].curve, starts[i].node), starts[i].curve};
+    traced[i] = {trace(*starts[i].curve, starts[i].node, parallel_for_), starts[i].curve};
   });
   for (std::size_t i = 0; i < starts.size(); ++i) {
     if (!is_needless(starts[i])) add(std::move(traced[i]));

@@ -108,7 +108,7 @@ class PulsedSearch {
     }
     seed.node = seed.curve->adapted(seed.node).value_or(seed.node);
     const std::size_t flown_before = Shooting::flight_count();
-    Path path = (is_newborn ? trace_onward : trace)(*seed.curve, seed.node);
+    Path path = is_newborn ? trace_onward(*seed.curve, seed.node) : trace(*seed.curve, seed.node);
     if (is_newborn) path.ends[0] = End::joins;
     seed.curve->name_runaways(path);
     flown_ += Shooting::flight_count() - flown_before;

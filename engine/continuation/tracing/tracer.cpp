@@ -1,6 +1,7 @@
 #include "engine/continuation/tracing/tracer.hpp"
 
 #include <algorithm>
+#include <atomic>
 
 #include "engine/continuation/tracing/zeros.hpp"
 #include "engine/errors.hpp"
@@ -208,13 +209,22 @@ void extend(const Curve& curve, Path& piece, Node node) {
 
 Path trace_onward(const Curve& curve, const Node& start) { return Walk(curve, start).run(); }
 
-Path trace(const Curve& curve, const Node& start) {
-  Path onward = trace_onward(curve, start);
-  if (onward.ends[1] == End::closed) {
+Path trace(const Curve& curve, const Node& start, const ParallelFor& parallel_for) {
+  Path onward;
+  Path path;
+  std::atomic<bool> is_closed = false;
+  parallel_for(2, [&](std::size_t direction) {
+    if (direction == 0) {
+      onward = trace_onward(curve, start);
+      is_closed = onward.ends[1] == End::closed;
+    } else if (!is_closed) {
+      path = trace_onward(curve, reversed(start));
+    }
+  });
+  if (is_closed) {
     onward.ends[0] = End::closed;
     return onward;
   }
-  Path path = trace_onward(curve, reversed(start));
   std::ranges::reverse(path.nodes);
   std::ranges::transform(path.nodes, path.nodes.begin(), reversed);
   path.nodes.insert(path.nodes.end(), onward.nodes.begin() + 1, onward.nodes.end());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/continuation/tracing/curve.hpp"
+#include "engine/continuation/tracing/problem.hpp"
 
 namespace bifsweep::continuation {
 
@@ -16,7 +17,7 @@ struct Path {
 /// very edge is crossed like any other.
 Path trace_onward(const Curve& curve, const Node& start);
 /// The same both ways.
-Path trace(const Curve& curve, const Node& start);
+Path trace(const Curve& curve, const Node& start, const ParallelFor& parallel_for = one_by_one);
 
 /// Whether a node is within the curve's bounds, edges included.
 bool is_inside(const Curve& curve, const Node& node);

@@ -148,8 +148,10 @@ Newton::Newton(const RootProblem& problem, Isa isa, const KernelCache* cache)
     standing_.emplace(joined(joined(state, step), tactic), standing(problem, state, measures));
     return;
   }
-  KernelSpec spec{
-      .inputs = joined(problem.parameters, tactic), .state = state, .lanes = newton_lanes};
+  KernelSpec spec{.inputs = joined(problem.parameters, tactic),
+                  .state = state,
+                  .lanes = newton_lanes,
+                  .most_interleaved = 2};
   if (cache != nullptr) {
     box_inputs_ = numbers;
     spec.uniform = measures = private_symbols("measure", numbers.size());
