@@ -206,8 +206,10 @@ bool Linearizer::gather(const Tables& tables, Linearization& result) const {
   const std::size_t n = dimension_;
   result.value.resize(outputs_.size());
   result.value_error.resize(outputs_.size());
-  result.jacobian.assign(outputs_.size() * n, 0);
-  result.jacobian_error.assign(outputs_.size() * n, 0);
+  if (!result.keeps_zeros || result.jacobian.empty()) {
+    result.jacobian.assign(outputs_.size() * n, 0);
+    result.jacobian_error.assign(outputs_.size() * n, 0);
+  }
   result.ties = tables.ties;
   double total = 0;
   for (std::size_t i = 0; i < outputs_.size(); ++i) {

@@ -16,6 +16,9 @@ struct Linearization {
   std::vector<double> jacobian_error;
   /// How many operations are within rounding of where they change from one piece to another.
   std::size_t ties = 0;
+  /// Set by an owner who gives it to one linearizer alone, and writes no entry that is always 0.
+  /// Then those are cleared only once.
+  bool keeps_zeros = false;
 
   /// An error that is above 0 and below this marks a result that was lost to underflow.
   static constexpr double underflow = 1e-250;
@@ -48,6 +51,10 @@ class Linearizer {
   /// Whether some sum has a term with all its digits that the other's error drowns.
   bool has_swamped_term(std::span<const double> point, std::span<const double> parameters) const;
 
+  /// Those in which a function's slope may be other than 0.
+  std::span<const std::uint32_t> variables_of(std::size_t function) const {
+    return variables_of_[function];
+  }
   std::size_t operation_count() const { return row_of_.size(); }
 
  private:

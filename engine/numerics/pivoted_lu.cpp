@@ -8,11 +8,10 @@ namespace bifsweep {
 
 namespace {
 
-/// Above this size, the search of a whole matrix for each pivot would outweigh a sparse one's
-/// arithmetic.
+/// Above this size, the search of a whole matrix for each pivot would take too long.
 constexpr std::size_t most_fully_searched = 32;
-/// A pivot below this share of the first may tell the rank, so it must be the largest that is left.
-constexpr double telling_pivot = 1e-4;
+/// Lists of entries pay where fewer than one in so many is other than 0.
+constexpr std::size_t least_sparsity = 8;
 
 }  // namespace
 
@@ -29,33 +28,29 @@ PivotedLu::Place PivotedLu::largest_among(Place first, Place end, Place best) {
 }
 
 /// In a large matrix it is enough that an entry is the largest of its row and of its column (rook
-/// pivoting). It widens `reach` to hold all of that row and column.
-PivotedLu::Place PivotedLu::choose_pivot(std::size_t k, Place& reach) {
+/// pivoting).
+PivotedLu::Place PivotedLu::choose_pivot(std::size_t k) {
   Place best = {k, k};
-  if (columns_ <= most_fully_searched) return largest_among(best, reach, best);
-  reach.column = std::max(reach.column, row_ends_[row_order_[k]]);
-  for (Place last = {rows_, 0}; last.row != best.row || last.column != best.column;) {
+  const Place end = {rows_, columns_};
+  if (columns_ <= most_fully_searched) return largest_among(best, end, best);
+  for (Place last = end; last.row != best.row || last.column != best.column;) {
     last = best;
-    reach.row = std::max({reach.row, k + 1, column_ends_[column_order_[best.column]]});
-    best = largest_among({k, best.column}, {reach.row, best.column + 1}, best);
-    reach.column = std::max({reach.column, k + 1, row_ends_[row_order_[best.row]]});
-    best = largest_among({best.row, k}, {best.row + 1, reach.column}, best);
+    best = largest_among({k, best.column}, {rows_, best.column + 1}, best);
+    best = largest_among({best.row, k}, {best.row + 1, columns_}, best);
   }
-  if (std::abs(at(best.row, best.column)) > (k == 0 ? 0 : telling_pivot * pivot(0))) return best;
-  reach = {rows_, columns_};
-  return largest_among({k, k}, reach, best);
+  const double least = k == 0 ? 0 : RookLu::telling_pivot * pivot(0);
+  return std::abs(at(best.row, best.column)) > least ? best : largest_among({k, k}, end, best);
 }
 
-void PivotedLu::find_ends() {
-  row_ends_.assign(rows_, 0);
-  column_ends_.assign(columns_, 0);
-  for (std::size_t i = 0; i < rows_; ++i) {
-    for (std::size_t j = 0; j < columns_; ++j) {
-      if (at(i, j) == 0) continue;
-      row_ends_[i] = j + 1;
-      column_ends_[j] = i + 1;
-    }
-  }
+void PivotedLu::factor_entries(std::size_t rows, std::size_t columns,
+                               std::span<const MatrixEntry> entries) {
+  rows_ = rows;
+  columns_ = columns;
+  is_sparse_ = columns > most_fully_searched && entries.size() * least_sparsity < rows * columns;
+  if (is_sparse_) return sparse_.factor(rows, columns, entries);
+  lu_.assign(rows * columns, 0);
+  for (const auto& [row, column, value] : entries) at(row, column) = value;
+  eliminate();
 }
 
 void PivotedLu::eliminate() {
@@ -63,31 +58,28 @@ void PivotedLu::eliminate() {
   column_order_.resize(columns_);
   std::iota(row_order_.begin(), row_order_.end(), 0);
   std::iota(column_order_.begin(), column_order_.end(), 0);
-  // Rows and columns from here on are as they were given, and 0 in those that have had a pivot.
-  Place reach = {rows_, columns_};
-  if (columns_ > most_fully_searched) {
-    find_ends();
-    reach = {0, 0};
-  }
   for (std::size_t k = 0; k < columns_; ++k) {
-    const auto [row, column] = choose_pivot(k, reach);
+    const auto [row, column] = choose_pivot(k);
     if (!(std::abs(at(row, column)) > 0)) return;
-    for (std::size_t j = 0; row != k && j < reach.column; ++j) std::swap(at(k, j), at(row, j));
-    for (std::size_t i = 0; column != k && i < reach.row; ++i) std::swap(at(i, k), at(i, column));
+    for (std::size_t j = 0; row != k && j < columns_; ++j) std::swap(at(k, j), at(row, j));
+    for (std::size_t i = 0; column != k && i < rows_; ++i) std::swap(at(i, k), at(i, column));
     std::swap(row_order_[k], row_order_[row]);
     std::swap(column_order_[k], column_order_[column]);
-    for (std::size_t i = k + 1; i < reach.row; ++i) {
+    for (std::size_t i = k + 1; i < rows_; ++i) {
       if (at(i, k) == 0) continue;
       const double factor = at(i, k) /= at(k, k);
-      for (std::size_t j = k + 1; j < reach.column; ++j) at(i, j) -= factor * at(k, j);
+      for (std::size_t j = k + 1; j < columns_; ++j) at(i, j) -= factor * at(k, j);
     }
   }
 }
 
-double PivotedLu::pivot(std::size_t k) const { return std::abs(lu_[k * columns_ + k]); }
+double PivotedLu::pivot(std::size_t k) const {
+  return is_sparse_ ? sparse_.pivot(k) : std::abs(lu_[k * columns_ + k]);
+}
 
 void PivotedLu::solve(std::span<const double> right, std::span<const double> error, double weak,
                       std::span<double> solution) {
+  if (is_sparse_) return sparse_.solve(right, error, weak, solution);
   const bool is_large = columns_ > most_fully_searched;
   work_.resize(columns_);
   work_error_.resize(columns_);

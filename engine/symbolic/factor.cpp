@@ -64,8 +64,11 @@ std::optional<Expr> divided_by_factor(const Expr& e, const Expr& factor, const E
 std::vector<std::optional<Expr>> divided_by_factors(const State& functions, const State& factors) {
   const State nodes = nodes_in_order(functions);
   std::vector<std::optional<Expr>> quotients(functions.size());
+  const bool is_shared =
+      !functions.empty() && 2 * nodes_in_order({functions.front()}).size() > nodes.size();
   for (std::size_t i = 0; i < functions.size(); ++i) {
-    quotients[i] = quotient_among(nodes, functions[i], factors[i], 1);
+    quotients[i] = is_shared ? quotient_among(nodes, functions[i], factors[i], 1)
+                             : divided_by_factor(functions[i], factors[i]);
   }
   return quotients;
 }

@@ -78,7 +78,7 @@ void LocalModel::find_free_variables() {
     is_free_[i] = 0;
     if (point_[i] != 0 || local_.value[i] != 0 || local_.value_error[i] != 0) release(i);
   }
-  for (std::size_t k = 0; k < free_.size(); ++k) {
+  for (std::size_t k = 0; k < free_.size() && free_.size() < n; ++k) {
     for (std::size_t i = 0; i < n; ++i) {
       if (!is_free_[i] && finite_or_zero(local_.jacobian[i * n + free_[k]]) != 0) release(i);
     }
@@ -94,20 +94,27 @@ void LocalModel::factor(std::size_t fixed) {
   std::erase(columns_, fixed);
   sizes_.resize(n);
   for (const std::size_t j : free_) sizes_[j] = size(j);
+  column_of_.assign(n, no_variable);
+  for (std::size_t k = 0; k < columns_.size(); ++k) column_of_[columns_[k]] = k;
   row_scale_.clear();
+  entries_.clear();
   for (const std::size_t i : free_) {
     double terms = 0;
-    for (const std::size_t j : free_) {
+    for (const std::size_t j : residual_.variables_of(i)) {
+      if (!is_free_[j]) continue;
       const double term =
           std::abs(local_.jacobian[i * n + j]) + local_.jacobian_error[i * n + j] / machine_epsilon;
       terms = std::max(terms, finite_or_zero(term) * sizes_[j]);
     }
-    row_scale_.push_back(terms > Linearization::underflow ? 1 / terms : 1);
+    const double scale = terms > Linearization::underflow ? 1 / terms : 1;
+    for (const std::size_t j : residual_.variables_of(i)) {
+      if (column_of_[j] == no_variable) continue;
+      const double slope = finite_or_zero(local_.jacobian[i * n + j]);
+      entries_.push_back({row_scale_.size(), column_of_[j], slope * scale * sizes_[j]});
+    }
+    row_scale_.push_back(scale);
   }
-  lu_.factor(free_.size(), columns_.size(), [&](std::size_t i, std::size_t j) {
-    const double slope = local_.jacobian[free_[i] * n + columns_[j]];
-    return finite_or_zero(slope) * row_scale_[i] * sizes_[columns_[j]];
-  });
+  lu_.factor_entries(free_.size(), columns_.size(), entries_);
 }
 
 const Point& LocalModel::step(std::size_t fixed) {

@@ -64,13 +64,15 @@ class LocalModel {
   const Box& box_;
   std::span<const double> parameters_;
   Point point_;
-  Linearization local_;
-  Linearization widened_;
+  Linearization local_{.keeps_zeros = true};
+  Linearization widened_{.keeps_zeros = true};
   /// All variables but those that are exactly 0 and that their equations keep so.
   std::vector<std::size_t> free_;
   std::vector<std::size_t> columns_;
   std::vector<char> is_free_;
   Point sizes_, row_scale_, right_, right_error_, solution_, step_;
+  std::vector<std::size_t> column_of_;  ///< For each variable; `no_variable` if it has none.
+  std::vector<MatrixEntry> entries_;
   PivotedLu lu_;
 };
 

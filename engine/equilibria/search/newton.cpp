@@ -77,22 +77,32 @@ class NumericStep {
                std::span<const double> divides, std::span<double> step) {
     reduced_.evaluate(x, parameters, local_);
     std::vector<std::size_t> free;
+    std::vector<std::size_t> place(x.size(), held);
     std::vector<double> right, error;
     bool is_solved = true;
     for (std::size_t i = 0; i < x.size(); ++i) {
       if (x[i] == 0 && problem_.has_plane(i)) continue;
+      place[i] = free.size();
       free.push_back(i);
       right.push_back(-local_.value[i]);
       error.push_back(local_.value_error[i]);
       is_solved = is_solved && std::abs(right.back()) <= error.back();
-      if (divides[i] != 0) local_.jacobian[i * x.size() + i] -= local_.value[i] / x[i];
     }
     std::ranges::fill(step, 0);
     if (is_solved) return true;
-    lu_.factor(free.size(), free.size(), [&](std::size_t i, std::size_t j) {
-      const double entry = local_.jacobian[free[i] * x.size() + free[j]];
-      return std::isfinite(entry) ? entry : 0;
-    });
+    entries_.clear();
+    for (const std::size_t i : free) {
+      const auto add = [&](std::size_t j, double shift) {
+        const double entry = local_.jacobian[i * x.size() + j] - shift;
+        if (place[j] != held && std::isfinite(entry))
+          entries_.push_back({place[i], place[j], entry});
+      };
+      add(i, divides[i] != 0 ? local_.value[i] / x[i] : 0);
+      for (const std::size_t j : reduced_.variables_of(i)) {
+        if (j != i) add(j, 0);
+      }
+    }
+    lu_.factor_entries(free.size(), free.size(), entries_);
     std::vector<double> solution(free.size());
     lu_.solve(right, error, infinity, solution);
     for (std::size_t k = 0; k < free.size(); ++k) {
@@ -124,9 +134,12 @@ class NumericStep {
   }
 
  private:
+  static constexpr std::size_t held = -1;
+
   const RootProblem& problem_;
   const Linearizer& reduced_;
-  Linearization local_;
+  Linearization local_{.keeps_zeros = true};
+  std::vector<MatrixEntry> entries_;
   PivotedLu lu_;
 };
 

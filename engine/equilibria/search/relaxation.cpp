@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "engine/numbers.hpp"
+#include "engine/numerics/pivoted_lu.hpp"
 
 namespace bifsweep {
 namespace {
@@ -24,8 +25,6 @@ constexpr double step_safety = 0.9;
 /// by the tolerance. It oscillates then, or has rested while the step grew by 4^this.
 constexpr int most_idle_steps = 40;
 constexpr std::size_t most_path_steps = 4000;
-/// A step passes over a whole matrix, so beyond 100 variables there are fewer steps.
-constexpr std::size_t most_matrix_entries = most_path_steps * 100 * 100;
 /// It rests if so many steps in a row change no variable by more than this share.
 constexpr int resting_steps = 8;
 constexpr double resting_share = 1e-6;
@@ -64,6 +63,68 @@ class Territory {
   double least_ = 1;  ///< The scale of a variable that starts at 0.
 };
 
+/// The linear equations of both stages of a step, with a law in place of each dependent variable's.
+/// They are in each variable's own size, so that a small one is not lost among the large.
+class StageEquations {
+ public:
+  StageEquations(const Linearizer& rates, const WithinTotals& totals,
+                 std::span<const double> parameters)
+      : rates_(rates), dependents_(totals.dependents()), weights_(totals.weights(parameters)) {}
+
+  void factor(const Vector& jacobian, double step, const Vector& sizes) {
+    const std::size_t n = sizes.size();
+    entries_.clear();
+    scales_.resize(n);
+    for (std::size_t i = 0; i < n; ++i) {
+      const std::size_t first = entries_.size();
+      const std::size_t law = std::ranges::find(dependents_, i) - dependents_.begin();
+      const bool is_law = law < dependents_.size();
+      if (is_law) {
+        add_law(i, std::span(weights_).subspan(law * n, n));
+      } else {
+        add_rate(i, std::span(jacobian).subspan(i * n, n), step);
+      }
+      double largest = 0;
+      for (MatrixEntry& entry : std::span(entries_).subspan(first))
+        largest = std::max(largest, std::abs(entry.value *= sizes[entry.column]));
+      for (MatrixEntry& entry : std::span(entries_).subspan(first)) entry.value /= largest;
+      scales_[i] = is_law ? 0 : 1 / largest;
+    }
+    lu_.factor_entries(n, n, entries_);
+  }
+
+  /// Turns a right side into the solution.
+  void solve(Vector& right, const Vector& sizes) {
+    const Vector scaled = from_units(right, scales_);
+    lu_.solve(scaled, scaled, 0, right);
+    right = from_units(std::move(right), sizes);
+  }
+
+ private:
+  void add_law(std::size_t i, std::span<const double> weights) {
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      if (weights[j] != 0) entries_.push_back({i, j, weights[j]});
+    }
+  }
+
+  void add_rate(std::size_t i, std::span<const double> slopes, double step) {
+    const auto entry = [&](std::size_t j) {
+      return std::isfinite(slopes[j]) ? -implicitness * slopes[j] : 0;
+    };
+    entries_.push_back({i, i, entry(i) + 1 / step});
+    for (const std::size_t j : rates_.variables_of(i)) {
+      if (j != i) entries_.push_back({i, j, entry(j)});
+    }
+  }
+
+  const Linearizer& rates_;
+  const std::vector<std::size_t>& dependents_;
+  Vector weights_;
+  Vector scales_;
+  std::vector<MatrixEntry> entries_;
+  PivotedLu lu_;
+};
+
 }  // namespace
 
 Relaxation::Relaxation(const System& flow)
@@ -78,35 +139,16 @@ std::optional<Vector> Relaxation::rest(std::span<const double> parameters,
   Vector x(start.begin(), start.end());
   Vector inputs = with_start(parameters, start);
   const std::span<double> stage = std::span(inputs).last(n);
-  Vector first(n), second(n), next(n), reach(n), matrix(n * n);
-  Matrix augmented(n, n + 1);
-  Linearization local;
+  Vector first(n), second(n), next(n), reach(n);
+  StageEquations stages(linearizer_, totals_, parameters);
+  Linearization local{.keeps_zeros = true};
   Territory territory(x);
   double step = 0;
-
-  const auto solve_stage = [&](Vector& right) {
-    for (std::size_t k = 0; k < n * n; ++k) {
-      matrix[k] = std::isfinite(local.jacobian[k]) ? -implicitness * local.jacobian[k] : 0;
-    }
-    for (std::size_t i = 0; i < n; ++i) matrix[i * (n + 1)] += 1 / step;
-    totals_.constrain(parameters, matrix, right);
-    for (std::size_t i = 0; i < n; ++i) {
-      // In each variable's own size, so that a small one is not lost among the large.
-      double largest = 0;
-      for (std::size_t j = 0; j < n; ++j)
-        largest = std::max(largest, std::abs(matrix[i * n + j]) * reach[j]);
-      for (std::size_t j = 0; j < n; ++j) augmented(i, j) = matrix[i * n + j] * reach[j] / largest;
-      augmented(i, n) = right[i] / largest;
-    }
-    eliminate(augmented);
-    for (std::size_t i = 0; i < n; ++i) right[i] = augmented(i, n) * reach[i];
-  };
 
   int still = 0;
   bool has_moved = true;
   int idle = 0;
-  const std::size_t most_steps = std::min(most_path_steps, most_matrix_entries / (n * n + 1));
-  for (std::size_t count = 0; count < most_steps && idle < most_idle_steps; ++count) {
+  for (std::size_t count = 0; count < most_path_steps && idle < most_idle_steps; ++count) {
     if (std::exchange(has_moved, false)) {
       for (std::size_t i = 0; i < n; ++i)
         reach[i] = known_distance * std::abs(x[i]) + territory.negligible(i);
@@ -123,7 +165,8 @@ std::optional<Vector> Relaxation::rest(std::span<const double> parameters,
       step = path_tolerance / fastest;
     }
     first = local.value;
-    solve_stage(first);
+    stages.factor(local.jacobian, step, reach);
+    stages.solve(first, reach);
     // The variables that have faded keep their sign, which their rates may need.
     const auto moved = [&](std::size_t i, double change) {
       const double value = x[i] + change;
@@ -132,7 +175,7 @@ std::optional<Vector> Relaxation::rest(std::span<const double> parameters,
     for (std::size_t i = 0; i < n; ++i) stage[i] = moved(i, first[i]);
     rates_.evaluate(inputs, second);
     for (std::size_t i = 0; i < n; ++i) second[i] -= 2 * first[i] / step;
-    solve_stage(second);
+    stages.solve(second, reach);
 
     double error = 0;
     double change = 0;

@@ -113,13 +113,27 @@ void add_block(std::span<const double> matrix, std::span<const double> error, st
 }  // namespace
 
 std::vector<char> influence(std::span<const double> matrix, std::size_t n) {
-  std::vector<char> reaches(n * n);
-  for (std::size_t k = 0; k < n * n; ++k) reaches[k] = matrix[k] != 0 || k % (n + 1) == 0;
+  constexpr std::size_t bits = 64;
+  const std::size_t words = (n + bits - 1) / bits;
+  std::vector<std::uint64_t> rows(n * words);
+  const auto holds = [&](std::size_t i, std::size_t j) {
+    return (rows[i * words + j / bits] >> j % bits) % 2 == 1;
+  };
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = 0; j < n; ++j) {
+      if (matrix[i * n + j] != 0 || i == j)
+        rows[i * words + j / bits] |= std::uint64_t{1} << j % bits;
+    }
+  }
   for (std::size_t k = 0; k < n; ++k) {
     for (std::size_t i = 0; i < n; ++i) {
-      if (!reaches[i * n + k]) continue;
-      for (std::size_t j = 0; j < n; ++j) reaches[i * n + j] |= reaches[k * n + j];
+      if (!holds(i, k)) continue;
+      for (std::size_t w = 0; w < words; ++w) rows[i * words + w] |= rows[k * words + w];
     }
+  }
+  std::vector<char> reaches(n * n);
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = 0; j < n; ++j) reaches[i * n + j] = holds(i, j) ? 1 : 0;
   }
   return reaches;
 }

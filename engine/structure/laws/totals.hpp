@@ -32,6 +32,12 @@ class WithinTotals {
 
   bool is_idle() const { return dependents_.empty() && lost_ == 0; }
 
+  /// The variable that each law decides, and the laws' weights, row after row.
+  const std::vector<std::size_t>& dependents() const { return dependents_; }
+  std::vector<double> weights(std::span<const double> parameters) const {
+    return weights_(parameters);
+  }
+
   /// Turns a Jacobian and its errors, row after row, into those of the free variables alone.
   void restrict(std::span<const double> parameters, std::vector<double>& jacobian,
                 std::vector<double>& errors) const;

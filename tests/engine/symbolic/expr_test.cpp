@@ -2,6 +2,7 @@
 
 #include "engine/numbers.hpp"
 #include "engine/symbolic/derivative.hpp"
+#include "engine/symbolic/factor.hpp"
 #include "engine/symbolic/linear_solve.hpp"
 #include "engine/symbolic/tape.hpp"
 #include "engine/symbolic/traversal.hpp"
@@ -89,6 +90,28 @@ TEST_CASE("exprel and its derivatives are accurate through 0") {
   CHECK(value_at(exprel(x), 0) == 1);
   CHECK(value_at(derivative(exprel(x), x), 0) == 0.5);
   CHECK(value_at(derivative(derivative(exprel(x), x), x), 0) == relatively(1.0 / 3, 1e-15));
+}
+
+TEST_CASE("stages and shared quotients shorten a Jacobian, and change only its rounding") {
+  const auto rates = [](const State& at) {
+    const Expr eaten = at[0] * at[1] / (1 + at[0]);
+    return State{at[0] * exp(-at[0]) - eaten, eaten - at[1] * max(at[1], 0.5)};
+  };
+  const State start = {x, y};
+  State slope = rates(start);
+  for (int stage = 0; stage < 3; ++stage) slope = rates(start + 0.3 * slope);
+  const State per_head = {*divided_by_factor(slope[0], x), *divided_by_factor(slope[1], y)};
+  const State shared = with_shared_quotients(per_head, start);
+  const Tape plain(start, joined(per_head, flattened(jacobian(per_head, start))));
+  const Tape staged(start, joined(shared, flattened(jacobian_by_stages(shared, start))));
+  CHECK(staged.instructions().size() < plain.instructions().size());
+  Random random(7);
+  for (int trial = 0; trial < 50; ++trial) {
+    const std::array point = {trial == 0 ? 0 : random.uniform(0, 2), random.uniform(0, 2)};
+    const std::vector<double> expected = plain(point);
+    for (std::size_t k = 0; k < expected.size(); ++k)
+      CHECK(staged(point)[k] == near(expected[k], 1e-13));
+  }
 }
 
 TEST_CASE("a linear system is solved where the first pivot is 0") {

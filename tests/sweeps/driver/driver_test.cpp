@@ -144,6 +144,9 @@ TEST_CASE("tiles fill the lanes, bound the memory and waste little of the file")
   }
   CHECK(choose_tile_shape({512, 512}, {50, 3e-5}) == Sizes{16, 16});
   CHECK(Tiling{{2000}, choose_tile_shape({2000}, {50, 1e-3})}.tile_count() == 32);
+  // Many chunks ask for large tiles, but no chunk outgrows a reader's cache.
+  CHECK(choose_tile_shape({512, 512}, {3000, 1e-5, 0, 1024, 150}) == Sizes{32, 32});
+  CHECK(choose_tile_shape({512, 512}, {3000, 1e-5, 0, 2048, 150}) == Sizes{16, 32});
 }
 
 TEST_CASE("tiles are consumed in order, with few in flight, until the first failure") {

@@ -168,5 +168,18 @@ TEST_CASE("the quick search has the stable and the branching spurious points, an
   CHECK(thorough.summary.find("--search thorough") == std::string::npos);
 }
 
+TEST_CASE("a thorough search goes through a cluster of points beside the poles of a stage") {
+  const Run run("--model mutualism --set a12=0.5 --set dt=0.6 --search thorough");
+  const Values points = run["fixed_point"];
+  // By mpmath's findroot, at 50 digits.
+  for (const Values& point : {Values{0.0336336336856, 40.57655390862},
+                              {0.0351017263628, 33.97005575921},
+                              {33.73776354566, 0.03565650402905},
+                              {39.73654453456, 0.03476015498755},
+                              {101.300942595, 4.236594979231}}) {
+    CHECK(run["spurious"].at(place_of(point, points)) == 1);
+  }
+}
+
 }  // namespace
 }  // namespace bifsweep::testing
