@@ -24,6 +24,7 @@ Rows = Iterator[tuple[str, str]]
 PROGRAM = str(BUILD / "bifsweep")
 EXAMPLES = Path("/usr/share/doc/xppaut/examples/ode")
 SAME_POINT = 1e-6
+PATIENCE = 120  # Seconds, after which a command counts as hung.
 REFUSED = 2  # The exit status for input that a command cannot take.
 
 
@@ -39,7 +40,7 @@ def cpu_seconds(options: str, program: str = PROGRAM, command: str = "run") -> f
     Path("out.h5").unlink(missing_ok=True)
     before = used()
     subprocess.run([program, command, *options.split(), "--quiet", "-o", "out.h5"], check=True,
-                   capture_output=True)
+                   capture_output=True, timeout=PATIENCE)
     return used() - before
 
 

@@ -62,6 +62,7 @@ CellSearch::CellSearch(const RootProblem& problem, const Seeds& seeds, RootRefin
       is_in_doubt_(is_quick_ || !seeds.is_thorough()) {}
 
 void CellSearch::take_hints(const RootSet& hints) {
+  expects_continuum_ = hints.outcome == SearchOutcome::continuum;
   for (std::size_t i = 0; i < hints.size(); ++i) {
     Finding finding = refine(hints.point(i), true);
     if (finding.point.empty()) continue;
@@ -212,8 +213,8 @@ void CellSearch::look_above_zero() {
 }
 
 RootSet CellSearch::finish() {
+  if (has_continuum_ || expects_continuum_) drop_ends_of_continuum();
   if (has_continuum_) {
-    drop_ends_of_continuum();
     roots_.outcome = SearchOutcome::continuum;
   } else if (is_in_doubt_ || is_cut_short_) {
     roots_.outcome = SearchOutcome::possibly_incomplete;
@@ -289,7 +290,8 @@ std::optional<std::size_t> CellSearch::record(Finding finding) {
   return roots_.size() - 1;
 }
 
-/// Where a continuum meets a face, the point looks isolated within that face.
+/// Where a continuum meets a face, the point looks isolated within that face. It may be all that a
+/// quick search sees of a continuum which the hints have.
 void CellSearch::drop_ends_of_continuum() {
   refiner_.set_parameters(parameters_);
   RootSet isolated{roots_.dimension};
@@ -298,6 +300,7 @@ void CellSearch::drop_ends_of_continuum() {
       isolated.add(roots_.point(i), roots_.radius(i));
     }
   }
+  has_continuum_ = has_continuum_ || isolated.size() < roots_.size();
   roots_ = std::move(isolated);
 }
 

@@ -77,6 +77,7 @@ class CellSearch {
   std::size_t end_trial_ = 0;
   bool is_checking_ = false;
   bool has_continuum_ = false;
+  bool expects_continuum_ = false;
   bool is_cut_short_ = false;
   bool is_in_doubt_ = false;  ///< There is a sign that roots were missed.
 };

@@ -96,7 +96,7 @@ std::vector<std::size_t> Copies::representatives(const RootSet& roots) const {
 }
 
 RootSet Copies::originals(const RootSet& roots) const {
-  RootSet result{roots.dimension};
+  RootSet result{.dimension = roots.dimension, .outcome = roots.outcome};
   for (std::size_t k = 0; const std::size_t place : representatives(roots)) {
     if (place != k++) continue;
     const Copy copy = brought_home(roots, place);

@@ -168,6 +168,16 @@ TEST_CASE("the quick search has the stable and the branching spurious points, an
   CHECK(thorough.summary.find("--search thorough") == std::string::npos);
 }
 
+TEST_CASE("a quick search takes no end of a continuum for a point of its own") {
+  // Wherever the pendulum rests, it does so with any mass m.
+  const Run run("--model own.ode --box m=0:1,x=-3:3,v=-1:1",
+                "m' = -abs(v)*m\nx' = v\nv' = (-v - (1 + m)*sin(x) + 0.1/(2 - cos(x)))/(2 + m)\n"
+                "init m=0.5, x=1\n");
+  CHECK(run["equilibrium_search"] == Values{2});
+  CHECK(run["fixed_point_search"] == Values{2});
+  CHECK(std::ranges::count(run["spurious"], 0.0) == 0);
+}
+
 TEST_CASE("a thorough search goes through a cluster of points beside the poles of a stage") {
   const Run run("--model mutualism --set a12=0.5 --set dt=0.6 --search thorough");
   const Values points = run["fixed_point"];
