@@ -55,6 +55,40 @@ std::optional<Expr> quotient_among(const State& nodes, const Expr& e, const Expr
   return quotients.contains(e) ? std::optional(quotients.at(e)) : std::nullopt;
 }
 
+struct Product {
+  Expr factor;
+  Expr quotient;
+};
+using Products = ExprMap<Product>;
+
+/// The sums among `nodes` in which every term has one of `factors`.
+Products products_among(const State& nodes, const State& factors) {
+  Products products;
+  for (const Expr& factor : factors) {
+    for (const auto& [whole, part] : quotients_among(nodes, factor, 1)) {
+      const bool is_sum = whole.op() == Op::add || whole.op() == Op::subtract;
+      if (is_sum && whole != factor) products.try_emplace(whole, Product{factor, part});
+    }
+  }
+  return products;
+}
+
+State as_products(const State& functions, const Products& products) {
+  State parts;  // They come first, so that each is rewritten before its sum.
+  for (const Expr& node : nodes_in_order(functions)) {
+    if (const auto found = products.find(node); found != products.end())
+      parts.insert(parts.end(), {found->second.factor, found->second.quotient});
+  }
+  ExprMap<Expr> done;
+  const State all = rewrite(joined(parts, functions), [&](const Expr& node, State args) {
+    const auto found = products.find(node);
+    if (found == products.end() || !done.contains(found->second.quotient))
+      return done[node] = rebuilt(node, std::move(args));
+    return done[node] = done.at(found->second.factor) * done.at(found->second.quotient);
+  });
+  return {all.begin() + std::ssize(parts), all.end()};
+}
+
 }  // namespace
 
 std::optional<Expr> divided_by_factor(const Expr& e, const Expr& factor, const Expr& one) {
@@ -76,25 +110,18 @@ std::vector<std::optional<Expr>> divided_by_factors(const State& functions, cons
 State with_shared_quotients(const State& functions, const State& factors) {
   const State nodes = nodes_in_order(functions);
   const ExprSet held(nodes.begin(), nodes.end());
-  ExprMap<std::pair<Expr, Expr>> products;  // The factor and the quotient.
-  for (const Expr& factor : factors) {
-    for (const auto& [whole, part] : quotients_among(nodes, factor, 1)) {
-      const bool is_sum = whole.op() == Op::add || whole.op() == Op::subtract;
-      if (is_sum && held.contains(part)) products.try_emplace(whole, factor, part);
-    }
+  Products shared = products_among(nodes, factors);
+  std::erase_if(shared, [&](const auto& entry) { return !held.contains(entry.second.quotient); });
+  const State once = as_products(functions, shared);
+
+  // A stage's state over the variable is then a factor of every term of the next stage's rate.
+  const State remaining = nodes_in_order(once);
+  State ratios;
+  for (const Expr& node : remaining) {
+    if (node.op() != Op::multiply || node.arg(1).op() != Op::add) continue;
+    if (std::ranges::count(factors, node.arg(0)) > 0) ratios.push_back(node.arg(1));
   }
-  State parts;  // They come first, so that each is rewritten before its sum.
-  for (const Expr& node : nodes) {
-    if (products.contains(node)) parts.push_back(products.at(node).second);
-  }
-  ExprMap<Expr> done;
-  const State all = rewrite(joined(parts, functions), [&](const Expr& node, State args) {
-    const auto product = products.find(node);
-    const bool is_shared = product != products.end() && done.contains(product->second.second);
-    return done[node] = is_shared ? product->second.first * done.at(product->second.second)
-                                  : rebuilt(node, std::move(args));
-  });
-  return {all.begin() + std::ssize(parts), all.end()};
+  return as_products(once, products_among(remaining, ratios));
 }
 
 }  // namespace bifsweep

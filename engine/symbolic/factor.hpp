@@ -14,7 +14,8 @@ std::optional<Expr> divided_by_factor(const Expr& e, const Expr& factor, const E
 std::vector<std::optional<Expr>> divided_by_factors(const State& functions, const State& factors);
 
 /// The functions, with each sum that they hold both whole and divided by one of `factors` made
-/// from its quotient. The rates of a Runge-Kutta map and those per head are then computed once.
+/// from its quotient. The rates of a Runge-Kutta map and those per head are then computed once,
+/// and what all terms of a rate have in common is taken out.
 State with_shared_quotients(const State& functions, const State& factors);
 
 }  // namespace bifsweep

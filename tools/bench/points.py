@@ -94,15 +94,16 @@ def older() -> Rows:
     program = os.environ.get("BIFSWEEP_OLDER")
     if program is None:
         return
-    options = f"{mutualism(20)} --scheme rk4"
+    options = f"{mutualism(40)} --scheme euler,rk4,nsfd"
     before = cpu_seconds(options, program)
     theirs, stability = listed_points()
     for effort in ("quick", "thorough"):
         seconds = cpu_seconds(f"{options} --search {effort}")
         missing = lost(theirs, listed_points()[0])
-        yield (f"`rk4 --search {effort}`, 20 x 20: speed against the older program",
+        yield (f"`euler,rk4,nsfd --search {effort}`, 40 x 40: speed against the older program",
                f"{before / seconds:.1f}x; of {(stability >= 0).sum()} points it lacks "
-               f"{missing.sum():.0f}, {missing[stability == 1].sum():.0f} of them stable")
+               f"{missing.sum():.0f}, {missing[stability == 1].sum():.0f} of them stable, "
+               f"and it has {lost(listed_points()[0], theirs).sum():.0f} others")
 
 
 def implicit() -> Rows:
