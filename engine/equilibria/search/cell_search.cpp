@@ -11,7 +11,8 @@ namespace {
 
 /// A root that fewer of the spread seeds have reached suggests others that none has.
 constexpr int convincing_hits = 4;
-/// Roots that fewer reach come in clusters, where each draws the runs of one tactic and no others.
+/// Roots that fewer reach, or that poles wall in, come in clusters. Each of them may draw the runs
+/// of one tactic and no others.
 constexpr int hits_of_hidden_root = 12;
 constexpr int round_limit = 40;
 /// Few seeds cover a line, so after these levels an axis gets more only for its own roots' sake.
@@ -145,7 +146,8 @@ void CellSearch::plan_neighbours(Trials& trials) {
   const std::size_t end = is_quick_ ? std::min(roots_.size(), quick_root_limit) : roots_.size();
   for (; surrounded_ < end; ++surrounded_) {
     if (!problem_.contains(roots_.point(surrounded_))) continue;
-    tries_all = is_thorough_ && notes_[surrounded_].hits < hits_of_hidden_root;
+    tries_all =
+        is_thorough_ && (problem_.has_walls() || notes_[surrounded_].hits < hits_of_hidden_root);
     seeds_.along(roots_.point(surrounded_), notes_[surrounded_].soft_direction, sink);
     if (!is_quick_) seeds_.surround(roots_, surrounded_, sink);
   }
