@@ -58,7 +58,8 @@ MatrixEntry RookLu::choose_pivot(std::size_t column) const {
   while (best.value != 0 && row_sizes_[best.row] > std::abs(best.value))
     best = largest_in_column(largest_in_row(best.row).column);
   if (std::abs(best.value) > (pivots_.empty() ? 0 : telling_pivot * pivot(0))) return best;
-  return largest_in_row(std::ranges::max_element(row_sizes_) - row_sizes_.begin());
+  const auto largest = std::ranges::max_element(row_sizes_);
+  return *largest > 0 ? largest_in_row(largest - row_sizes_.begin()) : MatrixEntry{};
 }
 
 void RookLu::clear_column(const MatrixEntry& pivot) {
@@ -79,7 +80,10 @@ void RookLu::subtract(std::size_t row, const MatrixEntry& pivot) {
   const double multiple = cleared->value / pivot.value;
   *cleared = terms.back();
   terms.pop_back();
-  if (multiple == 0) return;
+  if (multiple == 0) {  // It may have underflowed.
+    row_sizes_[row] = std::abs(largest_in_row(row).value);
+    return;
+  }
   rows_[row].lower.push_back({pivots_.size(), multiple});
 
   for (std::size_t k = 0; k < terms.size(); ++k) term_of_column_[terms[k].place] = k + 1;

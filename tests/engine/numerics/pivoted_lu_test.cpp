@@ -1,5 +1,8 @@
 #include "engine/numerics/pivoted_lu.hpp"
 
+#include <set>
+
+#include "engine/numbers.hpp"
 #include "engine/numerics/dense/linear_algebra.hpp"
 #include "tests/support/close.hpp"
 #include "tests/support/random.hpp"
@@ -38,6 +41,24 @@ TEST_CASE("a system with a known solution is solved, whether it is small, sparse
         CHECK(norm(solution - expected) == near(0, 1e-13));
       }
     }
+  }
+}
+
+TEST_CASE("entries of any size leave each column of a sparse matrix one pivot") {
+  constexpr std::size_t size = 40;
+  Random random(5);
+  for (int trial = 0; trial < 200; ++trial) {
+    Matrix a = scrambled(size, size, 3, random);
+    for (double& entry : a.entries) {
+      const double kind = random.uniform(0, 1);
+      if (entry == 0 || kind > 0.7) continue;
+      entry = kind < 0.3 ? 0 : random.log_uniform(1e-300, 1e300);
+      if (trial % 4 == 0 && kind > 0.68) entry = kind > 0.69 ? infinity : not_a_number;
+    }
+    const PivotedLu lu = factored(a);
+    std::set<std::size_t> columns;
+    for (std::size_t k = 0; k < size; ++k) columns.insert(lu.pivot_column(k));
+    CHECK(columns.size() == size);
   }
 }
 
