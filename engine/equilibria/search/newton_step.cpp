@@ -39,9 +39,6 @@ constexpr double stuck_move = 1e-10;
 constexpr double held_step = 32;
 /// and has changed by less than this share.
 constexpr double held_change = 0.05;
-/// A run travels if its step changes by less than this share, and is too long to be rounding.
-constexpr double travel_change = 0.01;
-constexpr double least_travel = 1e-5;
 constexpr std::size_t most_numbered_depths = 8;
 
 Expr is_finite(const Expr& e) { return less(abs(e), infinity); }
@@ -240,15 +237,12 @@ State standing(const RootProblem& problem, const State& state, const State& meas
     const Expr step = abs(state[2 * n + i]);
     length = length + step / (own.width + size);
     is_converged = is_converged * less_equal(step, converged_step * size);
+    is_close = is_close * less_equal(step, close_step * size);
     const Expr move = abs(state[i] - state[n + i]);
-    const Expr change = abs(state[2 * n + i] - state[3 * n + i]);
-    // Down the tail of an exponential the steps are all alike, as they are near no root.
-    const Expr travels =
-        less(change, travel_change * step) * less(step, 2 * move) * less(least_travel * size, step);
-    is_close = select(travels, 0, is_close * less_equal(step, close_step * size));
     is_stuck = is_stuck * less_equal(move, stuck_move * size);
-    const Expr presses =
-        less(held_step * move, step) * less(change, held_change * step) * less(move, size);
+    const Expr presses = less(held_step * move, step) *
+                         less(abs(state[2 * n + i] - state[3 * n + i]), held_change * step) *
+                         less(move, size);
     is_pressed = max(is_pressed, presses);
     is_held = is_held * max(presses, less_equal(step, close_step * size));
   }

@@ -55,7 +55,8 @@ bool RootRefiner::is_lost_in_rounding(const Point& point) {
 }
 
 /// Sets to 0 the coordinates that are within `factor * reach` of it, if that gives a root. Newton's
-/// method only ever comes near such a root, and the misfit, being relative, does not fall.
+/// method only ever comes near such a root, and the misfit, being relative, does not fall. The
+/// model is left at the last point tried.
 bool RootRefiner::try_zeros(Point& point, const Point& reach, double factor) {
   const auto is_near_zero = [&](std::size_t i) {
     return point[i] != 0 && std::abs(point[i]) <= factor * std::abs(reach[i]) &&
@@ -70,7 +71,6 @@ bool RootRefiner::try_zeros(Point& point, const Point& reach, double factor) {
   if (trial.empty()) return false;
   const bool is_root = model_.move_to(trial) <= root_misfit;
   if (is_root) point = trial;
-  if (!is_root) model_.move_to(point);
   return is_root;
 }
 
