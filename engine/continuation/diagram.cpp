@@ -7,6 +7,7 @@
 #include "engine/continuation/fixed_points/recurrences.hpp"
 #include "engine/continuation/periodic_orbits.hpp"
 #include "engine/continuation/plane/plane_search.hpp"
+#include "engine/lazy.hpp"
 
 namespace bifsweep::continuation {
 namespace {
@@ -103,8 +104,9 @@ Diagram curves_of(const Problem& problem, const Setting& setting, const Seeds& s
 
 QuickSearch quick_search_of(const Problem& problem) {
   const System& system = problem.system;
-  const auto is_feasible = [&problem](const Solution& solution) {
-    return problem.start.empty() || Feasibility(problem).holds_at(solution);  // It is seldom asked.
+  const auto feasibility = std::make_shared<const Lazy<Feasibility>>();
+  const auto is_feasible = [&problem, feasibility](const Solution& solution) {
+    return problem.start.empty() || feasibility->get(problem).holds_at(solution);
   };
   return {{system.rates, system.variables, system.parameters}, is_feasible};
 }
