@@ -23,6 +23,7 @@ from measure import BUILD, Array, print_machine, print_table
 Rows = Iterator[tuple[str, str]]
 PROGRAM = str(BUILD / "bifsweep")
 EXAMPLES = Path("/usr/share/doc/xppaut/examples/ode")
+ROUNDS = 5
 SAME_POINT = 1e-6
 PATIENCE = 120  # Seconds, after which a command counts as hung.
 REFUSED = 2  # The exit status for input that a command cannot take.
@@ -62,10 +63,11 @@ def grids() -> Rows:
     for side, schemes, given, extras in [
             (500, "euler,nsfd:q=10,neds", "euler,nsfd:q=10,neds", [""]),
             (100, "euler,rk4,nsfd", "euler,rk4,nsfd:q=10", ["", " --compute consistency"])]:
-        orbits = min(cpu_seconds(f"{mutualism(side)} --scheme {given} --compute orbit")
-                     for _ in range(2))
         for extra in extras:
-            whole = cpu_seconds(f"{mutualism(side)} --scheme {schemes}{extra}")
+            orbits, whole = np.median([
+                (cpu_seconds(f"{mutualism(side)} --scheme {given} --compute orbit"),
+                 cpu_seconds(f"{mutualism(side)} --scheme {schemes}{extra}"))
+                for _ in range(ROUNDS)], axis=0)
             yield (f"`{schemes}{extra}`, {side} x {side}: against its orbits",
                    f"{whole / orbits:.1f}x ({whole:.1f} s)")
 
@@ -115,7 +117,7 @@ def implicit() -> Rows:
                                        ("lorenz", "r=25:30", "0.002:0.005", 10000)]:
         options = (f"--model {model} --scheme trapezoid --vary {first}:256 --vary dt={steps}:128 "
                    f"--transient {count} --compute orbit --keep 1 --every-step")
-        ratios = [cpu_seconds(options, program) / cpu_seconds(options) for _ in range(5)]
+        ratios = [cpu_seconds(options, program) / cpu_seconds(options) for _ in range(ROUNDS)]
         yield (f"Orbits of {model} under `trapezoid`: speed against the older program",
                f"{np.median(ratios):.2f}x")
 
