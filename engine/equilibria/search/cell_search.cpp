@@ -149,7 +149,11 @@ void CellSearch::plan_neighbours(Trials& trials) {
     tries_all =
         is_thorough_ && (problem_.has_walls() || notes_[surrounded_].hits < hits_of_hidden_root);
     seeds_.along(roots_.point(surrounded_), notes_[surrounded_].soft_direction, sink);
-    if (!is_quick_) seeds_.surround(roots_, surrounded_, sink);
+    if (is_quick_) {
+      seeds_.invade(roots_.point(surrounded_), sink);
+    } else {
+      seeds_.surround(roots_, surrounded_, sink);
+    }
   }
   tries_all = false;
   for (; is_checking_ && mirrored_ < end; ++mirrored_) seeds_.mirror(roots_, mirrored_, sink);

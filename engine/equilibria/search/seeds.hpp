@@ -30,6 +30,8 @@ class Seeds {
   /// Seeds for a root that has branched off `root`, or will meet it at a fold.
   void along(std::span<const double> root, std::span<const double> soft_direction,
              const SeedSink& sink) const;
+  /// Seeds for a root that has branched off `root` by the invasion of a species absent there.
+  void invade(std::span<const double> root, const SeedSink& sink) const;
   /// Seeds for the roots that hide close to one of `roots`, or between it and its neighbours.
   void surround(const RootSet& roots, std::size_t index, const SeedSink& sink) const;
   /// Where the common symmetries of models would put the like of one of `roots`.
@@ -53,6 +55,7 @@ class Seeds {
  private:
   void add_beside(std::span<const double> root, const std::function<double(std::size_t)>& offset,
                   const SeedSink& sink) const;
+  void move_one(std::span<const double> root, std::size_t moved, const SeedSink& sink) const;
   std::size_t check_count() const;
 
   const RootProblem& problem_;

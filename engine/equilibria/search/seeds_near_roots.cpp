@@ -62,6 +62,20 @@ void Seeds::along(std::span<const double> root, std::span<const double> soft_dir
   }
 }
 
+void Seeds::move_one(std::span<const double> root, std::size_t moved, const SeedSink& sink) const {
+  const double size = root[moved] == 0 ? unit_size(problem_.box[moved]) : root[moved];
+  for (const double share : root[moved] == 0 ? invader_sizes : lone_changes) {
+    add_beside(
+        root, [&](std::size_t i) { return i == moved ? share * size : 0; }, sink);
+  }
+}
+
+void Seeds::invade(std::span<const double> root, const SeedSink& sink) const {
+  for (const std::size_t absent : problem_.planes) {
+    if (root[absent] == 0) move_one(root, absent, sink);
+  }
+}
+
 void Seeds::surround(const RootSet& roots, std::size_t index, const SeedSink& sink) const {
   const std::size_t n = roots.dimension;
   const std::span<const double> root = roots.point(index);
@@ -72,12 +86,7 @@ void Seeds::surround(const RootSet& roots, std::size_t index, const SeedSink& si
     }
   }
   // Weakly coupled variables have roots that differ in one of them, and a face has them beside it.
-  for (std::size_t moved = 0; n > 1 && moved < n; ++moved) {
-    const double size = root[moved] == 0 ? unit_size(problem_.box[moved]) : root[moved];
-    for (const double share : root[moved] == 0 ? invader_sizes : lone_changes) {
-      add([&](std::size_t i) { return i == moved ? share * size : 0; });
-    }
-  }
+  for (std::size_t moved = 0; n > 1 && moved < n; ++moved) move_one(root, moved, sink);
   for (std::size_t k = 0; k < 6 * (n - 1); ++k) {
     const double reach = k % 3 == 0 ? 2 : k % 3 == 1 ? 0.7 : 0.2;
     add([&](std::size_t i) {

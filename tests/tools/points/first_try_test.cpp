@@ -168,6 +168,14 @@ TEST_CASE("the quick search has the stable and the branching spurious points, an
   CHECK(thorough.summary.find("--search thorough") == std::string::npos);
 }
 
+TEST_CASE("a quick search has the points that branch off where a species is absent") {
+  const Run run("--model mutualism --set a12=0.5882352941176471 --set dt=0.15974789915966386");
+  // By mpmath's findroot, at 50 digits.
+  for (const Values& point :
+       {Values{0.1555750851175, 30.09902756973}, {30.1014432517, 0.1549230813239}})
+    CHECK(run["stability"].at(place_of(point, run["fixed_point"])) == 1);
+}
+
 TEST_CASE("a quick search takes no end of a continuum for a point of its own") {
   // Wherever the pendulum rests, it does so with any mass m.
   const Run run("--model own.ode --box m=0:1,x=-3:3,v=-1:1",
