@@ -78,8 +78,6 @@ State with_fused_products(const State& roots, const State& changing) {
   });
 }
 
-}  // namespace
-
 State with_shared_reciprocals(const State& roots) {
   const State primitive = in_primitives(roots);
   const ExprSet exact = feeding_edges(primitive);
@@ -94,6 +92,17 @@ State with_shared_reciprocals(const State& roots) {
     if (is_free(node) && uses.at(node.arg(1)) > 1) return args[0] * (1 / args[1]);
     return rebuilt(node, std::move(args));
   });
+}
+
+}  // namespace
+
+void share_reciprocals(State& values, ExprMatrix& slopes) {
+  std::vector<Expr*> places;
+  for (Expr& value : values) places.push_back(&value);
+  for (State& row : slopes) {
+    for (Expr& slope : row) places.push_back(&slope);
+  }
+  rewrite_each(places, with_shared_reciprocals);
 }
 
 State lowered(const State& roots, const State& changing) {

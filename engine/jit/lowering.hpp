@@ -13,6 +13,6 @@ State lowered(const State& roots, const State& changing);
 /// With one division for each divisor that several have, but where the last bit can decide a
 /// branch. That adds a rounding, so it is for equations that are iterated on, and `lowered` does
 /// not do it.
-State with_shared_reciprocals(const State& roots);
+void share_reciprocals(State& values, ExprMatrix& slopes);
 
 }  // namespace bifsweep

@@ -47,6 +47,7 @@ class AuditAnalysis : public Analysis {
         isa_(isa),
         flow_(job.model.system()),
         plain_flow_(without_delays(flow_)),
+        has_regular_pulses_(flow_.has_events() && continuation::has_regular_pulses(flow_)),
         solutions_(job, isa),
         tools_(job.schemes.size()) {
     if (!flow_.is_forced()) equilibria_.emplace(job, isa);
@@ -209,7 +210,7 @@ class AuditAnalysis : public Analysis {
   /// Steps are cut at each pulse, so those that span several show all that longer ones would.
   AuditCell for_orbits(AuditCell cell, const OdeSolution& ode) const {
     constexpr double most_turns_in_step = 4;
-    if (flow_.has_events() && ode.end.turn_time > 0 && continuation::has_regular_pulses(flow_))
+    if (has_regular_pulses_ && ode.end.turn_time > 0)
       cell.max_dt = std::min(cell.max_dt, most_turns_in_step * ode.end.turn_time);
     return cell;
   }
@@ -218,6 +219,7 @@ class AuditAnalysis : public Analysis {
   Isa isa_;
   System flow_;
   System plain_flow_;
+  bool has_regular_pulses_;
   OdeSolutions solutions_;
   Lazy<StabilityAnalyser> stability_;
   Lazy<StabilityAnalyser> plain_stability_;

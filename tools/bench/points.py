@@ -101,11 +101,12 @@ def older() -> Rows:
     theirs, stability = listed_points()
     for effort in ("quick", "thorough"):
         seconds = cpu_seconds(f"{options} --search {effort}")
-        missing = lost(theirs, listed_points()[0])
+        ours = listed_points()[0]
+        missing = lost(theirs, ours)
         yield (f"`euler,rk4,nsfd --search {effort}`, 40 x 40: speed against the older program",
                f"{before / seconds:.1f}x; of {(stability >= 0).sum()} points it lacks "
                f"{missing.sum():.0f}, {missing[stability == 1].sum():.0f} of them stable, "
-               f"and it has {lost(listed_points()[0], theirs).sum():.0f} others")
+               f"and it has {lost(ours, theirs).sum():.0f} others")
 
 
 def implicit() -> Rows:

@@ -136,9 +136,8 @@ void CellSearch::plan_level(Trials& trials) {
 }
 
 void CellSearch::plan_neighbours(Trials& trials) {
-  bool tries_all = false;
-  const SeedSink sink = [&](std::span<const double> seed) {
-    if (!tries_all) return trials.add(cell_, seed);
+  const SeedSink once = [&](std::span<const double> seed) { trials.add(cell_, seed); };
+  const SeedSink with_each_tactic = [&](std::span<const double> seed) {
     for (int k = 0; k < trials.tactic_count; ++k)
       trials.add(cell_, seed, Trials::first_numbered + k);
   };
@@ -146,8 +145,8 @@ void CellSearch::plan_neighbours(Trials& trials) {
   const std::size_t end = is_quick_ ? std::min(roots_.size(), quick_root_limit) : roots_.size();
   for (; surrounded_ < end; ++surrounded_) {
     if (!problem_.contains(roots_.point(surrounded_))) continue;
-    tries_all =
-        is_thorough_ && (problem_.has_walls() || notes_[surrounded_].hits < hits_of_hidden_root);
+    const bool is_hidden = problem_.has_walls() || notes_[surrounded_].hits < hits_of_hidden_root;
+    const SeedSink& sink = is_thorough_ && is_hidden ? with_each_tactic : once;
     seeds_.along(roots_.point(surrounded_), notes_[surrounded_].soft_direction, sink);
     if (is_quick_) {
       seeds_.invade(roots_.point(surrounded_), sink);
@@ -155,8 +154,7 @@ void CellSearch::plan_neighbours(Trials& trials) {
       seeds_.surround(roots_, surrounded_, sink);
     }
   }
-  tries_all = false;
-  for (; is_checking_ && mirrored_ < end; ++mirrored_) seeds_.mirror(roots_, mirrored_, sink);
+  for (; is_checking_ && mirrored_ < end; ++mirrored_) seeds_.mirror(roots_, mirrored_, once);
 }
 
 void CellSearch::collect(Trials& trials) {

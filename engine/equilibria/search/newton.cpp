@@ -156,9 +156,9 @@ Newton::Newton(const RootProblem& problem, Isa isa, const KernelCache* cache)
   const bool has_few = problem.dimension() <= few_variables;
   if (work_per_step() > (has_few ? largest_compiled_work_in_few : largest_compiled_work)) {
     const State step = private_symbols("given", problem.dimension());
-    const State next = after_step(problem, step, measures);
-    after_step_.emplace(joined(joined(state, step), tactic), next);
-    standing_.emplace(joined(joined(state, step), tactic), standing(problem, state, measures));
+    const State inputs = joined(joined(state, step), tactic);
+    after_step_.emplace(inputs, after_step(problem, step, measures));
+    standing_.emplace(inputs, standing(problem, state, measures));
     return;
   }
   KernelSpec spec{.inputs = joined(problem.parameters, tactic),

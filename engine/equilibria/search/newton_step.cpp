@@ -71,19 +71,15 @@ struct Linearized {
 
 /// In as few operations as can be, since nearly all the time of a search goes into these.
 Linearized linearized(const RootProblem& problem, const Expr& pick) {
-  const std::size_t n = problem.dimension();
+  const auto n = std::ssize(problem.variables);
   const State functions = with_shared_quotients(
       in_primitives(joined(problem.reduced, log_multipliers(problem, pick))), problem.variables);
-  State all = flattened(jacobian_by_stages(functions, problem.variables));
-  all.insert(all.end(), functions.begin(), functions.begin() + std::ssize(problem.variables));
-  all = with_shared_reciprocals(all);
-  const auto row = [&](std::size_t k) { return State(&all[k * n], &all[k * n] + n); };
-  Linearized result{.values = row(2 * n)};
-  for (std::size_t i = 0; i < n; ++i) {
-    result.slopes.push_back(row(i));
-    result.clearing.push_back(row(n + i));
-  }
-  return result;
+  State values(functions.begin(), functions.begin() + n);
+  ExprMatrix slopes = jacobian_by_stages(functions, problem.variables);
+  share_reciprocals(values, slopes);
+  return {.values = values,
+          .slopes = ExprMatrix(slopes.begin(), slopes.begin() + n),
+          .clearing = ExprMatrix(slopes.begin() + n, slopes.end())};
 }
 
 /// One variable's, in the order of `measures_of_box`.

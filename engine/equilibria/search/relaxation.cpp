@@ -24,7 +24,7 @@ constexpr double step_safety = 0.9;
 /// The solution is left after so many steps in which no variable has gone beyond its range so far
 /// by the tolerance. It oscillates then, or has rested while the step grew by 4^this.
 constexpr int most_idle_steps = 40;
-constexpr std::size_t most_path_steps = 4000;
+constexpr int most_path_steps = 4000;
 /// It rests if so many steps in a row change no variable by more than this share.
 constexpr int resting_steps = 8;
 constexpr double resting_share = 1e-6;
@@ -147,8 +147,7 @@ std::optional<Vector> Relaxation::rest(std::span<const double> parameters,
 
   int still = 0;
   bool has_moved = true;
-  int idle = 0;
-  for (std::size_t count = 0; count < most_path_steps && idle < most_idle_steps; ++count) {
+  for (int count = 0, idle = 0; count < most_path_steps && idle < most_idle_steps; ++count) {
     if (std::exchange(has_moved, false)) {
       for (std::size_t i = 0; i < n; ++i)
         reach[i] = known_distance * std::abs(x[i]) + territory.negligible(i);

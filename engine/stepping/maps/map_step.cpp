@@ -36,12 +36,7 @@ Expr is_settled(const State& unknowns, const State& correction) {
 /// Newton's method without row exchanges, which keeps the zeros of a sparse model and does not
 /// depend on units. It finishes only where the elimination has been harmless.
 InnerIteration::Rule plain_rule(const State& unknowns, State residual, ExprMatrix slopes) {
-  const State cheaper = with_shared_reciprocals(joined(residual, flattened(slopes)));
-  auto entry = cheaper.begin();
-  for (Expr& e : residual) e = *entry++;
-  for (State& row : slopes) {
-    for (Expr& e : row) e = *entry++;
-  }
+  share_reciprocals(residual, slopes);
   const Elimination solved = eliminate_in_order(slopes, residual);
   // An infinite slope gives a correction of 0 without a solution.
   Expr total = 0;
